@@ -1,0 +1,144 @@
+"""What a check returns. These classes are also the stored format, field for field.
+
+Prose fields (``statement``, ``hypotheses``, ``note``, ``fault``, ``repair``) may hold LaTeX between
+dollar signs: ``$...$`` inline and ``$$...$$`` on a line of its own. All other text is plain.
+"""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, Literal
+
+Verdict = Literal["proved", "passed", "refuted", "inconclusive"]
+Relation = Literal[">=", "<=", "=="]
+
+Role = Literal["claim", "step", "erratum", "strengthening", "solution"]
+"""A statement of the paper; a step of its proof; a fault in its text; a result of our own; one
+algorithm's answer on one given instance."""
+
+ErratumKind = Literal["statement", "proof-step", "gap"]
+"""The statement is false; a step of its proof is false; the proof has a gap, with no counterexample known."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Case:
+    """One instance, and both sides of the inequality ``left relation right`` on it.
+
+    ``inputs`` maps each argument of the check to a JSON object with a ``"type"``, a readable
+    ``"text"`` and the data that rebuilds it. A ``"function"`` has ``"n"`` and ``"values"``, its table as
+    exact strings: element ``i`` is in set number ``m`` when bit ``i`` of ``m`` is set.
+    ``details`` names what the check saw on the way, such as the algorithm's set and the optimal one.
+    """
+
+    inputs: dict[str, dict[str, Any]]
+    left: Fraction
+    relation: Relation
+    right: Fraction
+    details: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evidence:
+    """How a verdict was reached.
+
+    Of ``tried`` cases, ``met`` satisfied the hypotheses and were decided. ``undecided`` satisfied them but
+    fell between the bound that passes and the bound that refutes. ``observed`` has one number for each
+    met case, or an even sample of them that includes the least: a ratio, or the slack divided by the larger
+    side. Either way, less than ``bound`` is a violation. ``tolerance`` is set where floats decided.
+    """
+
+    method: str
+    tried: int
+    met: int
+    undecided: int = 0
+    measure: Literal["ratio", "slack"] = "slack"
+    bound: float = 0.0
+    observed: tuple[float, ...] = ()
+    tolerance: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Erratum:
+    """A fault in the printed text. ``checked_by`` names the claims that check the repair."""
+
+    kind: ErratumKind
+    fault: str
+    repair: str
+    checked_by: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solution:
+    """One algorithm's answer on one given instance, in the instance's own labels.
+
+    ``parameters`` is empty when the algorithm ran as its theorem states. Otherwise it lists the practical
+    values used, and ``guarantee`` says that none is claimed. ``optimum_method`` says how the optimum was
+    found; where the search ran out of time, ``Result.optimum`` is absent and ``upper_bound`` is set.
+    """
+
+    algorithm: str
+    elements: tuple[str, ...]
+    feasible: bool
+    guarantee: str
+    parameters: dict[str, str] = field(default_factory=dict)
+    optimum_method: str
+    optimal_elements: tuple[str, ...] = ()
+    upper_bound: Fraction | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The verdict on one claim or one solution.
+
+    ``group`` is the heading that it stands under: "Theorem 1", or an instance's name. ``reason`` says why
+    a verdict is not the plain good one, and what to try. ``expected`` marks an erratum whose witness
+    must refute. ``command`` reproduces this one result. ``value`` and ``optimum`` belong to the case that
+    has ``worst_ratio``.
+    """
+
+    name: str
+    verdict: Verdict
+    expected: bool = False
+    title: str = ""
+    group: str = ""
+    role: Role = "claim"
+    statement: str = ""
+    source: str = ""
+    hypotheses: str = ""
+    note: str = ""
+    reason: str = ""
+    command: str = ""
+    worst_ratio: Fraction | None = None
+    value: Fraction | None = None
+    optimum: Fraction | None = None
+    evidence: Evidence | None = None
+    tightest: Case | None = None
+    counterexample: Case | None = None
+    erratum: Erratum | None = None
+    solution: Solution | None = None
+
+    @property
+    def exit_status(self) -> int:
+        """0 if all is as it should be, 1 for a failure, 3 if inconclusive."""
+        if self.expected:
+            return 0 if self.verdict == "refuted" else 1
+        return {"proved": 0, "passed": 0, "refuted": 1, "inconclusive": 3}[self.verdict]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """The results of one command, and what it takes to reproduce them."""
+
+    results: tuple[Result, ...]
+    command: str = ""
+    seed: int | None = None
+    versions: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def exit_status(self) -> int:
+        """1 if any result failed, otherwise 3 if any is inconclusive, otherwise 0."""
+        statuses = {result.exit_status for result in self.results}
+        return 1 if 1 in statuses else max(statuses, default=0)
+
+    def __getitem__(self, name: str) -> Result:
+        """The result called ``name``."""
+        return {result.name: result for result in self.results}[name]
