@@ -1,0 +1,82 @@
+"""Rationals as text and back, at any size.
+
+Everything goes through ``Decimal``: ``str(int)`` stops at 4,300 digits and ``float`` at 1e308.
+"""
+
+import re
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from fractions import Fraction
+
+MAX_DIGITS = 100_000
+"""The most digits, or the largest exponent, that is read: conversion takes quadratic time."""
+
+_DIGITS = r"[0-9]++"
+_NUMBER = re.compile(
+    rf"(?P<top>[-+]?{_DIGITS})/(?P<bottom>{_DIGITS})"
+    rf"|(?P<mantissa>[-+]?(?:{_DIGITS}(?:\.[0-9]*+)?|\.{_DIGITS}))(?:[eE][-+]?(?P<exponent>{_DIGITS}))?"
+)
+
+
+def exact(number: Fraction) -> str:
+    """``"-3/4"`` or ``"7"``, with every digit."""
+    top, bottom = (str(Decimal(int(part))) for part in (number.numerator, number.denominator))
+    return top if bottom == "1" else f"{top}/{bottom}"
+
+
+def parse(text: str) -> Fraction:
+    """The rational written as ``"3/4"``, ``"0.75"`` or ``"75e-2"``. Raises ``ValueError`` otherwise."""
+    match = _NUMBER.fullmatch(text.strip())
+    shown = repr(text if len(text) <= 30 else text[:27] + "...")
+    if match is None:
+        raise ValueError(f"{shown} is not a rational number")
+    longest = max(len((part or "").lstrip("+-")) for part in match.groups())
+    if longest > MAX_DIGITS or Decimal(match["exponent"] or 0) > MAX_DIGITS:
+        raise ValueError(f"{shown} is past the limit of {MAX_DIGITS:,} digits")
+    if match["mantissa"]:
+        return Fraction(Decimal(match[0]))
+    if not Decimal(match["bottom"]):
+        raise ValueError(f"{shown} divides by zero")
+    return Fraction(int(Decimal(match["top"])), int(Decimal(match["bottom"])))
+
+
+def decimal(number: Fraction | float, digits: int = 4) -> str:
+    """``number`` rounded to ``digits`` significant digits."""
+    value = _rounded(Fraction(number), digits)
+    return format(value, "f" if -5 < value.adjusted() < max(digits, 9) else "e")
+
+
+def brief(number: Fraction, digits: int = 6) -> str:
+    """One short form: exact where that is short, otherwise a decimal marked as rounded."""
+    text = exact(number)
+    return text if len(text) <= 9 else _marked(number, digits).removeprefix("= ")
+
+
+def both(number: Fraction, digits: int = 6) -> str:
+    """The exact form, abbreviated if long, then its decimal: ``"1/3 ≈ 0.333333"``."""
+    text = "/".join(_abbreviated(part) for part in exact(number).split("/"))
+    if number.denominator == 1 and len(text) <= 12:
+        return text
+    return f"{text} {_marked(number, digits)}"
+
+
+def digits_to_tell_apart(left: Fraction, right: Fraction) -> int:
+    """Enough significant digits, from 6 to 20, for unequal numbers to look unequal."""
+    if left == right:
+        return 6
+    return next((d for d in range(6, 20) if _rounded(left, d) != _rounded(right, d)), 20)
+
+
+def _rounded(number: Fraction, digits: int) -> Decimal:
+    context = Context(prec=digits, Emax=MAX_EMAX, Emin=MIN_EMIN)
+    return context.normalize(context.divide(int(number.numerator), int(number.denominator)))
+
+
+def _marked(number: Fraction, digits: int) -> str:
+    sign = "=" if Fraction(_rounded(number, digits)) == number else "≈"
+    return f"{sign} {decimal(number, digits)}"
+
+
+def _abbreviated(integer: str) -> str:
+    if len(integer) <= 30:
+        return integer
+    return f"{integer[:8]}…{integer[-4:]} ({len(integer.lstrip('-')):,} digits)"

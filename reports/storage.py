@@ -1,0 +1,82 @@
+"""A run as a JSON file. Format 1 is kept for ever: later releases only add optional fields."""
+
+import json
+import os
+from dataclasses import Field, fields, is_dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, get_args
+
+import msgspec
+
+from submodcheck.reference.errors import InvalidInput
+from submodcheck.reports import numbers
+from submodcheck.reports.files import StrPath, write_text
+from submodcheck.verify.results import Run
+
+FORMAT = 1
+
+
+class _Header(msgspec.Struct):
+    """Read first, so that a newer file is called newer rather than malformed."""
+
+    format: int
+
+
+def write_json(run: Run, path: StrPath) -> None:
+    """Write ``run`` to ``path``, whole or not at all. Rationals become exact strings."""
+    try:
+        text = json.dumps({"format": FORMAT, **_plain(run)}, ensure_ascii=False, allow_nan=False)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InvalidInput(f"cannot write {os.fspath(path)!r}: {error}") from None
+    write_text(path, msgspec.json.format(text.encode(errors="replace"), indent=1).decode() + "\n")
+
+
+def read_json(path: StrPath) -> Run:
+    """The run stored at ``path``. Runs no code; raises ``InvalidInput`` if the file is not a result file."""
+    name = repr(os.fspath(path))
+    try:
+        data = Path(path).read_bytes().removeprefix(b"\xef\xbb\xbf")
+    except (OSError, ValueError) as error:
+        raise InvalidInput(f"cannot read {name}: {getattr(error, 'strerror', None) or error}") from None
+    if not data.strip():
+        raise InvalidInput(f"{name} is empty")
+    try:
+        version = msgspec.json.decode(data, type=_Header).format
+        if version == FORMAT:
+            return msgspec.json.decode(data, type=Run, dec_hook=_rational)
+    except msgspec.ValidationError as error:
+        raise InvalidInput(f"{name} is not a submodcheck result file: {error}") from None
+    except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
+        raise InvalidInput(f"{name} is not valid JSON: {error}") from None
+    advice = "; upgrade submodcheck to read it" if version > FORMAT else ""
+    raise InvalidInput(f"{name} has format {version}, but this release reads format {FORMAT}{advice}")
+
+
+def _plain(value: Any) -> Any:
+    """``value`` in the types that JSON has."""
+    if is_dataclass(value):
+        present = ((field, getattr(value, field.name)) for field in fields(value))
+        return {field.name: _field(field, item) for field, item in present if item is not None}
+    if isinstance(value, Fraction):
+        return numbers.exact(value)
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return value.tolist() if hasattr(value, "tolist") else value  # NumPy's scalars and arrays
+
+
+def _field(field: Field[Any], value: Any) -> Any:
+    """A rational field is a string even when it was given an int or a float."""
+    return _plain(Fraction(value) if Fraction in (field.type, *get_args(field.type)) else value)
+
+
+def _rational(kind: type, value: Any) -> Fraction:
+    if kind is not Fraction:
+        raise NotImplementedError(kind)
+    if type(value) is int:
+        return Fraction(value)
+    if not isinstance(value, str):
+        raise TypeError('Expected a rational number as a string, such as "3/4"')
+    return numbers.parse(value)
