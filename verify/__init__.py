@@ -1,0 +1,1 @@
+"""Optima, expectations and claims. Everything here returns results; nothing prints."""

@@ -1,0 +1,1 @@
+"""Constraints: which sets, and which fractional points, are allowed."""

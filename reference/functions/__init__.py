@@ -1,0 +1,1 @@
+"""Set functions: the families, and the operations that combine them."""

@@ -1,0 +1,1 @@
+"""Linear programs: HiGHS finds the answer in floats, and rationals confirm it."""

@@ -1,0 +1,1 @@
+"""Rounding a point of a matroid polytope to a random independent set."""

@@ -1,0 +1,58 @@
+"""Algorithm 2: any packing polytope, by continuous greedy twice and smooth local search.
+
+Guarantee: (2e - 2)/(13e - 9) ≈ 0.13 of the maximum of F over the polytope, in expectation, less the errors of
+its two grids. Source: Fadaei, Fazli and Safari, Theorem 3 and §4.4.
+"""
+
+from dataclasses import dataclass
+
+from submodcheck.reference.algorithms.continuous_greedy import Trajectory, continuous_greedy
+from submodcheck.reference.algorithms.smooth_local_search import SmoothSearchStages, fmv_y_stages
+from submodcheck.reference.constraints.base import Constraint
+from submodcheck.reference.constraints.polytope import PackingPolytope, polytope_of
+from submodcheck.reference.extension import Extension, multilinear
+from submodcheck.reference.functions.base import SetFunction
+from submodcheck.reference.randomness import Rng
+from submodcheck.reference.vectors import Vector
+
+
+@dataclass(frozen=True)
+class Algorithm2Stages:
+    """Steps 1 to 5, up to the one random draw. y1 and y2 are the ends of ``first`` and ``second``."""
+
+    F: Extension
+    first: Trajectory
+    y1_prime: Vector
+    box_search: SmoothSearchStages
+    P_prime: PackingPolytope
+    second: Trajectory
+    y2_prime: Vector
+
+    def best(self, y1_max: Vector) -> Vector:
+        """Step 6."""
+        return max(self.first.end, self.second.end, y1_max, self.y1_prime, self.y2_prime, key=self.F)
+
+    def draw(self, rng: Rng) -> Vector:
+        return self.best(self.box_search.draw(rng))
+
+
+def algorithm2(f: SetFunction, constraint: Constraint, rng: Rng, *, steps: int | None = None) -> Vector:
+    """A random fractional point of the constraint's polytope. ``steps`` defaults to the paper's n².
+
+    >>> import random
+    >>> from submodcheck.reference import Cardinality, DirectedCut
+    >>> print(algorithm2(DirectedCut(2, [(0, 1)]), Cardinality(2, 1), random.Random(0)))
+    (1, 0)
+    """
+    return algorithm2_stages(multilinear(f), polytope_of(constraint), steps=steps).draw(rng)
+
+
+def algorithm2_stages(F: Extension, P: PackingPolytope, *, steps: int | None = None) -> Algorithm2Stages:
+    """:func:`algorithm2`, up to its draw."""
+    first = continuous_greedy(F, P, steps=steps)  # step 1
+    y1_prime = first.best_tail(F)  # step 2
+    box_search = fmv_y_stages(F, first.end)  # step 3
+    P_prime = P.below(Vector.ones(P.n) - first.end)  # step 4
+    second = continuous_greedy(F, P_prime, steps=steps)
+    y2_prime = second.best_tail(F)  # step 5
+    return Algorithm2Stages(F, first, y1_prime, box_search, P_prime, second, y2_prime)

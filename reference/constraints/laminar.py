@@ -1,0 +1,95 @@
+"""Matroids given by limits on nested or disjoint sets: free, uniform, partition and laminar."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from submodcheck.reference.constraints.base import counts_within
+from submodcheck.reference.constraints.matroid import Limit, Matroid
+from submodcheck.reference.errors import InvalidInput
+from submodcheck.reference.scalars import as_count, call_source
+from submodcheck.reference.subsets import TABLE_LIMIT, Subset, as_subset, require_small
+
+
+class LaminarMatroid(Matroid):
+    """At most ``most`` of each ``(members, most)`` in ``limits``. Sets are nested or disjoint."""
+
+    def __init__(self, n: int, limits: Iterable[tuple[Iterable[int], int]]) -> None:
+        super().__init__(n)
+        self.limits = tuple((as_subset(members, n), as_count(most, "a limit")) for members, most in limits)
+        for (one, _), (other, _) in combinations(self.limits, 2):
+            if not (one.isdisjoint(other) or one <= other or other <= one):
+                raise InvalidInput(f"sets must be nested or disjoint, got {sorted(one)} and {sorted(other)}")
+
+    @cached_property
+    def _limits(self) -> Sequence[Limit]:
+        return [(members, most) for members, most in self.limits if most < len(members)]
+
+    def _allows(self, S: Subset) -> bool:
+        return all(len(S & members) <= most for members, most in self._limits)
+
+    def _rank(self, S: Subset) -> int:
+        for members, most in sorted(self._limits, key=lambda limit: len(limit[0])):
+            S -= frozenset(sorted(S & members)[most:])
+        return len(S)
+
+    def _minor(self, elements: Sequence[int], given: Subset) -> Matroid:
+        limits = [
+            ([i for i, e in enumerate(elements) if e in members], most - len(given & members))
+            for members, most in self._limits
+        ]
+        return LaminarMatroid(len(elements), limits)
+
+    def feasible_table(self) -> NDArray[np.bool_]:
+        require_small(self.n, TABLE_LIMIT, "a table")
+        table = np.ones(1 << self.n, np.bool_)
+        for members, most in self._limits:
+            table &= counts_within(members, self.n) <= most
+        return table
+
+    def __repr__(self) -> str:
+        return call_source(self, self.n, self.limits)
+
+
+class FreeMatroid(LaminarMatroid):
+    """No constraint: every set is feasible."""
+
+    def __init__(self, n: int) -> None:
+        super().__init__(n, [])
+
+    def __repr__(self) -> str:
+        return call_source(self, self.n)
+
+
+class UniformMatroid(LaminarMatroid):
+    """The matroid of all sets of at most ``k`` elements."""
+
+    def __init__(self, n: int, k: int) -> None:
+        self.k = as_count(k, "k")
+        super().__init__(n, [(range(as_count(n, "n")), k)])
+
+    def __repr__(self) -> str:
+        return call_source(self, self.n, self.k)
+
+
+class Cardinality(UniformMatroid):
+    """At most ``k`` of the n elements."""
+
+
+class PartitionMatroid(LaminarMatroid):
+    """At most ``capacities[b]`` elements of ``blocks[b]``. The blocks hold each of ``0 .. n-1`` once."""
+
+    def __init__(self, blocks: Iterable[Iterable[int]], capacities: Iterable[int]) -> None:
+        parts, limits = [list(block) for block in blocks], list(capacities)
+        if len(parts) != len(limits):
+            raise InvalidInput(f"capacities must have one entry a block, {len(parts)}, got {len(limits)}")
+        elements = [e for part in parts for e in part]
+        if set(elements) != set(range(len(elements))):
+            raise InvalidInput(f"blocks must hold each of 0 .. n-1 exactly once, got {parts}")
+        super().__init__(len(elements), zip(parts, limits, strict=True))
+
+    def __repr__(self) -> str:
+        return call_source(self, [block for block, _ in self.limits], [most for _, most in self.limits])

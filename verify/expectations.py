@@ -1,0 +1,152 @@
+"""Exact distributions over an algorithm's random choices, by running it once for each outcome."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator, MutableSequence, Sequence
+from fractions import Fraction
+from typing import Any, NoReturn, TypeVar
+
+from submodcheck.reference import InvalidInput, LimitExceeded
+from submodcheck.reference.randomness import Rng
+from submodcheck.reference.scalars import Number, as_number
+
+T = TypeVar("T")
+H = TypeVar("H", bound=Hashable)
+
+OUTCOME_LIMIT = 100_000
+"""The default for the most runs that one distribution may take."""
+
+
+class TooManyOutcomes(LimitExceeded):
+    """The random choices are too many to enumerate."""
+
+
+class NotEnumerable(InvalidInput):
+    """The algorithm uses its generator in a way that has no finite list of outcomes."""
+
+
+class _ScriptedRng:
+    """Makes the choices in ``script`` and then always the first option, noting how many each had."""
+
+    def __init__(self, script: Sequence[int], limit: int) -> None:
+        self._script, self._limit = script, limit
+        self.made: list[tuple[int, int]] = []
+        self.probability = Fraction(1)
+
+    def _branch(self, options: int) -> int:
+        position = len(self.made)
+        if options > self._limit or position >= min(self._limit, 1000):
+            raise TooManyOutcomes(f"the random choices have more than {self._limit} outcomes")
+        taken = self._script[position] if position < len(self._script) else 0
+        if taken >= options:
+            raise NotEnumerable("the algorithm did not repeat itself when given the same random choices")
+        self.made.append((taken, options))
+        return taken
+
+    def _coin(self, p: Fraction) -> bool:
+        heads = self._branch(2) == 0
+        self.probability *= p if heads else 1 - p
+        return heads
+
+    def random(self) -> "_Uniform":
+        return _Uniform(self)
+
+    def randrange(self, start: int, stop: int | None = None, step: int = 1) -> int:
+        values = range(start) if stop is None else range(start, stop, step)
+        if not values:
+            raise ValueError("empty range for randrange()")
+        count = (values[-1] - values[0]) // step + 1
+        self.probability /= count
+        return values[self._branch(count) if count > 1 else 0]
+
+    def randint(self, a: int, b: int) -> int:
+        return self.randrange(a, b + 1)
+
+    def choice(self, options: Sequence[T]) -> T:
+        if not len(options):
+            raise IndexError("Cannot choose from an empty sequence")
+        return options[self.randrange(len(options))]
+
+    def sample(self, population: Sequence[T], k: int) -> list[T]:
+        if not isinstance(population, Sequence):
+            raise TypeError("Population must be a sequence.  For dicts or sets, use sorted(d).")
+        pool = list(population)
+        if not 0 <= k <= len(pool):
+            raise ValueError("Sample larger than population or is negative")
+        return [pool.pop(self.randrange(len(pool))) for _ in range(k)]
+
+    def shuffle(self, items: MutableSequence[Any]) -> None:
+        items[:] = self.sample(list(items), len(items))
+
+    def __getattr__(self, name: str) -> NoReturn:
+        raise NotEnumerable(
+            f"rng.{name} cannot be enumerated; use choice, randrange, sample, shuffle or random"
+        )
+
+
+class _Uniform:
+    """A uniform number in [0, 1) that is only ever compared. Each comparison narrows its interval."""
+
+    __array_ufunc__ = None  # makes NumPy scalars defer to the comparisons below
+
+    def __init__(self, rng: _ScriptedRng) -> None:
+        self._rng = rng
+        self._low, self._high = Fraction(0), Fraction(1)
+
+    def __lt__(self, p: Number) -> bool:
+        if isinstance(p, _Uniform):
+            self._refuse()
+        threshold = Fraction(as_number(p, "a probability"))
+        if not self._low < threshold < self._high:
+            return threshold >= self._high
+        below = self._rng._coin((threshold - self._low) / (self._high - self._low))
+        self._low, self._high = (self._low, threshold) if below else (threshold, self._high)
+        return below
+
+    def __gt__(self, p: Number) -> bool:
+        return not self < p
+
+    __le__, __ge__ = __lt__, __gt__
+
+    def _refuse(self, *_: object) -> NoReturn:
+        raise NotEnumerable(
+            "rng.random() can be enumerated only where it is compared, as in rng.random() < p"
+        )
+
+    __float__ = __int__ = __bool__ = __round__ = __neg__ = __abs__ = __pow__ = __rpow__ = _refuse
+    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = __rtruediv__ = _refuse
+
+
+def outcomes(run: Callable[[Rng], T], *, limit: int = OUTCOME_LIMIT) -> Iterator[tuple[T, Fraction]]:
+    """What ``run(rng)`` returns for each sequence of random choices, with that sequence's probability."""
+    script: list[int] = []
+    for _ in range(limit):
+        rng = _ScriptedRng(script, limit)
+        result = run(rng)
+        if len(rng.made) < len(script):
+            raise NotEnumerable("the algorithm did not repeat itself when given the same random choices")
+        yield result, rng.probability
+        made = rng.made
+        while made and made[-1][0] + 1 == made[-1][1]:
+            made.pop()
+        if not made:
+            return
+        script = [taken for taken, _ in made]
+        script[-1] += 1
+    raise TooManyOutcomes(f"the random choices have more than {limit} outcomes")
+
+
+def distribution(run: Callable[[Rng], H], *, limit: int = OUTCOME_LIMIT) -> dict[H, Fraction]:
+    """The exact probability of each result of ``run(rng)``. Past ``limit`` runs it raises LimitExceeded.
+
+    >>> distribution(lambda rng: rng.randrange(3) > 0)
+    {False: Fraction(1, 3), True: Fraction(2, 3)}
+    """
+    chances: dict[H, Fraction] = defaultdict(Fraction)
+    for result, probability in outcomes(run, limit=limit):
+        chances[result] += probability
+    return dict(chances)
+
+
+def expectation(run: Callable[[Rng], Number], *, limit: int = OUTCOME_LIMIT) -> Number:
+    """The exact mean of ``run(rng)`` over its random choices."""
+    return sum(probability * value for value, probability in outcomes(run, limit=limit))

@@ -1,0 +1,32 @@
+"""The exact optimum, by visiting every set."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from submodcheck.reference import Constraint, SetFunction
+from submodcheck.reference.algorithms.arguments import require_same_ground_set
+from submodcheck.reference.scalars import Number
+from submodcheck.reference.subsets import TABLE_LIMIT, Subset, require_small, subset_of
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """A best feasible set, and its value."""
+
+    elements: Subset
+    value: Number
+
+
+def optimum(f: SetFunction, constraint: Constraint) -> Optimum:
+    """The best feasible set; among equals, the one with the least mask.
+
+    Raises :class:`LimitExceeded` at once past n = 26, or past n = 20 where sets must be visited one by one.
+    """
+    require_same_ground_set(f, constraint)
+    require_small(f.n, TABLE_LIMIT, "the exhaustive optimum")
+    feasible = constraint.feasible_table()
+    values = f.table().numerators
+    best = values.max(where=feasible, initial=values[np.argmax(feasible)])
+    elements = subset_of(int(np.argmax((values == best) & feasible)))
+    return Optimum(elements, f(elements))
