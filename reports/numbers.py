@@ -59,11 +59,20 @@ def both(number: Fraction, digits: int = 6) -> str:
     return f"{text} {_marked(number, digits)}"
 
 
-def digits_to_tell_apart(left: Fraction, right: Fraction) -> int:
-    """Enough significant digits, from 6 to 20, for unequal numbers to look unequal."""
-    if left == right:
-        return 6
-    return next((d for d in range(6, 20) if _rounded(left, d) != _rounded(right, d)), 20)
+def amount(number: Fraction) -> str:
+    """An objective value as a data file would give it: ``"8706.1"``, not ``"87061/10"``."""
+    return _marked(number, 10).removeprefix("= ")
+
+
+def digits_to_tell_apart(left: Fraction, right: Fraction, least: int = 6, most: int = 20) -> int:
+    """Enough significant digits for unequal numbers to look unequal, or ``least`` if ``most`` are too few."""
+    return next((d for d in range(least, most + 1) if _rounded(left, d) != _rounded(right, d)), least)
+
+
+def apart(left: Fraction, right: Fraction) -> tuple[str, str]:
+    """Two short decimals. A near miss does not look like a tie, unless a float's rounding explains it."""
+    digits = digits_to_tell_apart(left, right, 3, 12)
+    return decimal(left, digits), decimal(right, digits)
 
 
 def _rounded(number: Fraction, digits: int) -> Decimal:

@@ -1,0 +1,72 @@
+"""One result told in full, as plain text."""
+
+from collections.abc import Iterator
+
+from submodcheck.reports import wording
+from submodcheck.reports.text import clean, plain_prose, shorten
+from submodcheck.verify.results import Case, Result
+
+REPLAY = "Replay"
+
+
+def describe(result: Result) -> str:
+    """The claim, its verdict, both sides on its worst instance, and the command that replays it."""
+    lines = [heading(result)]
+    lines += [f"  {label}: {text}".replace("\n", "\n    ") for label, text in facts(result)]
+    return "\n".join(lines)
+
+
+def heading(result: Result) -> str:
+    name = "" if wording.title(result) == result.name else f" [{shorten(result.name, 160)}]"
+    return clean(f"{wording.status(result).words.upper()}: {wording.full_title(result)}{name}")
+
+
+def facts(result: Result) -> list[tuple[str, str]]:
+    """Labelled lines, safe to print."""
+    return [(clean(label), clean(text)) for label, text in _facts(result) if text]
+
+
+def _facts(result: Result) -> Iterator[tuple[str, str]]:
+    yield "Claim", _prose(result.statement)
+    yield "Source", shorten(result.source)
+    yield "Hypotheses", _prose(result.hypotheses)
+    yield "Why", wording.reason(result)
+    if result.erratum:
+        yield "Fault", _prose(result.erratum.fault)
+        yield "Repair", _prose(result.erratum.repair)
+    if solution := result.solution:
+        yield "Algorithm", shorten(solution.algorithm)
+        yield "Its set", wording.set_text(solution.elements) + ("" if solution.feasible else ", infeasible")
+        if solution.optimal_elements:
+            yield "An optimal set", wording.set_text(solution.optimal_elements)
+        yield from zip(("Value", "Optimum", "Ratio"), wording.answer(result), strict=True)
+        yield "Guarantee", shorten(solution.guarantee)
+        yield "Practical parameters", wording.parameters(solution.parameters)
+    else:
+        yield "Values" if result.worst_ratio is None else "Worst ratio", wording.worst_in_full(result)
+    if result.counterexample:
+        yield from _case("Counterexample", result.counterexample)
+    elif result.tightest:
+        yield from _case("Tightest case", result.tightest)
+    if result.evidence:
+        yield "Evidence", wording.tally(result.evidence)
+        yield "Method", shorten(result.evidence.method)
+    yield "Note", _prose(result.note)
+    yield REPLAY, result.command
+
+
+def _case(label: str, case: Case) -> Iterator[tuple[str, str]]:
+    left, right = wording.sides(case)
+    yield label, f"the claim needs left {case.relation} right"
+    yield "  left", left
+    yield "  right", right
+    for name, stored in case.inputs.items():
+        name = shorten(name, 40)
+        yield f"  {name}", wording.input_text(stored)
+        yield f"  values of {name}", ", ".join(f"{s}: {value}" for s, value in wording.value_table(stored))
+    for name, text in case.details.items():
+        yield f"  {shorten(name, 40)}", shorten(text)
+
+
+def _prose(text: str) -> str:
+    return plain_prose(shorten(text, 2000))

@@ -1,0 +1,129 @@
+"""Results arranged for a reader. The page and the terminal share this order and this headline."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from submodcheck.reports.text import count
+from submodcheck.verify.results import Result, Run
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A result and its place: its run (from 1), a unique anchor, and an erratum's number."""
+
+    result: Result
+    run: int
+    anchor: str
+    label: str = ""
+
+
+@dataclass
+class Group:
+    """What one run has under one heading."""
+
+    title: str
+    run: int
+    claims: list[Entry] = field(default_factory=list)
+    steps: list[Entry] = field(default_factory=list)
+    errata: list[Entry] = field(default_factory=list)
+    solutions: list[Entry] = field(default_factory=list)
+
+    @property
+    def steps_holding(self) -> int:
+        return sum(entry.result.exit_status == 0 for entry in self.steps)
+
+
+class Outline:
+    """The results of some runs, sorted into sections, each in order of first appearance."""
+
+    def __init__(self, runs: Sequence[Run]) -> None:
+        self.runs = runs
+        self.entries: list[Entry] = []
+        self.errata: list[Entry] = []
+        self.strengthenings: list[Entry] = []
+        self._groups: dict[tuple[int, str], Group] = {}
+        self._slugs: Counter[str] = Counter()
+        for number, run in enumerate(runs, 1):
+            for result in run.results:
+                self._add(result, number)
+        self.groups = [group for group in self._groups.values() if group.claims or group.steps]
+        self.instances = [group for group in self._groups.values() if group.solutions]
+        self.failures = [entry for entry in self.entries if entry.result.exit_status == 1]
+        self.inconclusive = [entry for entry in self.entries if entry.result.exit_status == 3]
+        self.problems = self.failures + self.inconclusive
+        titles = [title for _, title in self._groups]
+        self.needs_run_numbers = len(set(titles)) < len(titles)  # two runs share a heading
+
+    def _add(self, result: Result, run: int) -> None:
+        slug = re.sub(r"[^A-Za-z0-9]+", "-", result.name).strip("-")[:80]
+        self._slugs[slug] += 1
+        anchor = f"r-{slug}" + (f"_{self._slugs[slug]}" if self._slugs[slug] > 1 else "")
+        is_erratum = result.role == "erratum" or result.expected
+        entry = Entry(result, run, anchor, f"E{len(self.errata) + 1}" if is_erratum else "")
+        self.entries.append(entry)
+        group = self._groups.setdefault((run, result.group), Group(result.group, run))
+        if is_erratum:
+            self.errata.append(entry)
+            group.errata.append(entry)
+        elif result.role == "strengthening":
+            self.strengthenings.append(entry)
+        elif result.solution is not None:
+            group.solutions.append(entry)
+        else:
+            (group.steps if result.role == "step" else group.claims).append(entry)
+
+    def find(self, name: str, run: int) -> Entry | None:
+        """The entry called ``name``, from ``run`` if that has one."""
+        named = (entry for entry in self.entries if entry.result.name == name)
+        return min(named, key=lambda entry: entry.run != run, default=None)
+
+    @property
+    def headline(self) -> str:
+        """One sentence that answers "what holds?"."""
+        if self.problems:
+            return self._bad_news()
+        claims = [entry for group in self.groups for entry in group.claims]
+        steps = [entry for group in self.groups for entry in group.steps]
+        checks = claims + steps or self.strengthenings
+        if checks:
+            parts = ((len(claims), "claim"), (len(steps), "proof step"))
+            subject = " and ".join(count(*part) for part in parts if part[0]) or count(len(checks), "claim")
+            proved = sum(entry.result.verdict == "proved" for entry in checks)
+            if proved == len(checks):
+                sentence = f"Proved {subject} for the stated class and size"
+            else:
+                sentence = f"No violation found in {subject}" + (f" ({proved:,} proved)" if proved else "")
+            if self.errata:
+                verb = "is" if len(self.errata) == 1 else "are"
+                sentence += f", once {count(len(self.errata), 'fault')} in the printed text {verb} repaired"
+            return sentence + "."
+        if self.errata:
+            return f"The printed text has {count(len(self.errata), 'known fault')}; nothing else was found."
+        return self.solutions_line or "There are no results."
+
+    @property
+    def solutions_line(self) -> str:
+        """One sentence on the solved instances, or nothing."""
+        results = [entry.result for group in self.instances for entry in group.solutions]
+        if not results:
+            return ""
+        feasible = sum(bool(result.solution and result.solution.feasible) for result in results)
+        sentence = f"{count(len(results), 'answer')} on {count(len(self.instances), 'instance')}: "
+        sentence += f"{feasible:,} feasible"
+        if any(result.optimum is not None for result in results):
+            optimal = sum(
+                bool(r.solution and r.solution.feasible and r.optimum is not None and r.value == r.optimum)
+                for r in results
+            )
+            sentence += f", {optimal:,} optimal"
+        return sentence + "."
+
+    def _bad_news(self) -> str:
+        total = count(len(self.entries), "check")
+        failed, unsure = len(self.failures), len(self.inconclusive)
+        verb = "is" if unsure == 1 else "are"
+        if not failed:
+            return f"{unsure:,} of {total} {verb} inconclusive."
+        return f"{failed:,} of {total} failed" + (f", and {unsure:,} {verb} inconclusive." if unsure else ".")

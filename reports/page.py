@@ -1,0 +1,41 @@
+"""Runs as one self-contained HTML page."""
+
+import base64
+import hashlib
+from collections.abc import Sequence
+from importlib.resources import files
+
+from jinja2 import Environment, FunctionLoader, StrictUndefined
+from markupsafe import Markup
+
+from submodcheck.reports import wording
+from submodcheck.reports.mathml import typeset
+from submodcheck.reports.outline import Outline
+from submodcheck.reports.plots import plotter
+from submodcheck.reports.text import clean, count, shorten
+from submodcheck.verify.results import Run
+
+
+def render(runs: Sequence[Run]) -> str:
+    """The page for ``runs``. The same runs always give the same text."""
+    environment = Environment(
+        loader=FunctionLoader(_template),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: value if isinstance(value, Markup) else clean(value),
+    )
+    environment.filters.update(typeset=typeset, shorten=shorten, counted=count, thousands="{:,}".format)
+    script = _template("page.js")
+    with plotter() as plot:
+        environment.globals.update(outline=Outline(runs), wording=wording, plot=plot)
+        return environment.get_template("page.html").render(
+            style=Markup(_template("page.css")),
+            script=Markup(script),
+            script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        )
+
+
+def _template(name: str) -> str:
+    return (files("submodcheck.reports") / "templates" / name).read_text(encoding="utf-8")

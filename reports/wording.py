@@ -1,0 +1,146 @@
+"""The words and figures for one result, shared by the page and the terminal."""
+
+from fractions import Fraction
+from typing import Any, Literal, NamedTuple
+
+from submodcheck.reports import numbers
+from submodcheck.reports.text import count, shorten
+from submodcheck.verify.results import Case, Evidence, Result
+
+MAX_TABLE_N = 5
+"""The largest ground set whose value table is shown."""
+
+RELATIONS = {">=": "≥", "<=": "≤", "==": "="}
+_KINDS = {
+    "statement": "statement false",
+    "proof-step": "proof step false",
+    "gap": "gap, no counterexample known",
+}
+
+
+class Status(NamedTuple):
+    """How a verdict reads. ``tone`` picks its colour and its mark."""
+
+    tone: Literal["proved", "passed", "erratum", "failed", "inconclusive"]
+    words: str
+
+
+def status(result: Result) -> Status:
+    """The verdict in words that keep a known erratum apart from a failure."""
+    if result.expected:
+        if result.verdict == "refuted":
+            return Status("erratum", "refuted as expected")
+        return Status("failed", "not reproduced")
+    subject = "repair " if result.role == "erratum" else ""
+    tone: Any = "failed" if result.verdict == "refuted" else result.verdict
+    return Status(tone, subject + result.verdict)
+
+
+def title(result: Result) -> str:
+    return shorten(result.title or result.name, 160)
+
+
+def full_title(result: Result) -> str:
+    """The title after its group, unless it already starts with that."""
+    own = title(result)
+    return own if own.startswith(result.group) else f"{shorten(result.group, 80)}: {own}"
+
+
+def kind(result: Result) -> str:
+    return _KINDS[result.erratum.kind] if result.erratum else "known fault"
+
+
+def reason(result: Result) -> str:
+    """Why the verdict is not the plain good one."""
+    if result.expected and result.verdict != "refuted" and not result.reason:
+        return f"This erratum's witness must refute the printed text, but the verdict is {result.verdict}."
+    return shorten(result.reason, 2000)
+
+
+def worst(result: Result) -> str:
+    """The worst case against its bound: ``"0.5 vs 0.25"`` or ``"slack 0.1"``."""
+    evidence = result.evidence
+    least = min(evidence.observed, default=None) if evidence else None
+    if evidence and evidence.measure == "ratio":
+        ratio = least if result.worst_ratio is None else result.worst_ratio
+        if ratio is not None:
+            return " vs ".join(numbers.apart(Fraction(ratio), Fraction(evidence.bound)))
+    if result.worst_ratio is not None:
+        return numbers.decimal(result.worst_ratio, 3)
+    return "" if least is None else f"slack {numbers.decimal(least, 2)}"
+
+
+def worst_in_full(result: Result) -> str:
+    """The worst ratio, with the value and optimum that give it."""
+    named = (("value", result.value), ("optimum", result.optimum))
+    parts = ", ".join(f"{name} {numbers.brief(number)}" for name, number in named if number is not None)
+    if result.worst_ratio is None:
+        return parts
+    return numbers.both(result.worst_ratio) + (f" ({parts})" if parts else "")
+
+
+def tally(evidence: Evidence) -> str:
+    """Cases tried, met and undecided, and the tolerance if floats decided."""
+    sentence = f"{count(evidence.tried, 'case')} tried, {evidence.met:,} met the hypotheses"
+    if evidence.undecided:
+        sentence += f" and were decided, {evidence.undecided:,} more were undecided"
+    if evidence.tolerance is not None:
+        sentence += f". Floats decided, with tolerance {evidence.tolerance:g}"
+    return sentence + "."
+
+
+def sides(case: Case) -> tuple[str, str]:
+    """Both sides, exactly and as decimals that differ if the sides do."""
+    digits = numbers.digits_to_tell_apart(case.left, case.right)
+    return numbers.both(case.left, digits), numbers.both(case.right, digits)
+
+
+def input_text(stored: dict[str, Any]) -> str:
+    return shorten(str(stored.get("text") or stored.get("type") or "no description"))
+
+
+def value_table(stored: dict[str, Any]) -> list[tuple[str, str]]:
+    """Each set and its value, smallest sets first; nothing unless ``stored`` is a small function."""
+    n, values = stored.get("n"), stored.get("values")
+    if stored.get("type") != "function" or type(n) is not int or not 0 <= n <= MAX_TABLE_N:
+        return []
+    if not isinstance(values, list | tuple) or len(values) != 1 << n:
+        return []
+    sets = {mask: [i for i in range(n) if mask >> i & 1] for mask in range(1 << n)}
+    return [
+        ("{" + ",".join(map(str, sets[mask])) + "}" if mask else "∅", _stored_number(values[mask]))
+        for mask in sorted(sets, key=lambda mask: (len(sets[mask]), sets[mask]))
+    ]
+
+
+def _stored_number(value: object) -> str:
+    try:
+        return numbers.brief(numbers.parse(str(value)), 5)
+    except ValueError:
+        return shorten(str(value), 20)
+
+
+def answer(result: Result) -> tuple[str, str, str]:
+    """A solution's value, optimum and ratio. Against an upper bound, the last two are marked."""
+    bound = result.solution.upper_bound if result.solution and result.optimum is None else None
+    optimum = result.optimum if bound is None else bound
+    ratio = result.worst_ratio
+    if ratio is None and result.value is not None and optimum is not None and optimum > 0:
+        ratio = Fraction(result.value) / optimum
+    at_most, at_least = ("", "") if bound is None else ("≤ ", "≥ ")
+    return (
+        "" if result.value is None else numbers.amount(result.value),
+        "" if optimum is None else at_most + numbers.amount(optimum),
+        "" if ratio is None else at_least + numbers.apart(ratio, Fraction(1))[0],
+    )
+
+
+def set_text(elements: tuple[str, ...], limit: int = 600) -> str:
+    shown = ", ".join(elements)
+    if len(shown) > limit:
+        return f"{{{shown[:limit].rsplit(', ', 1)[0]}, …}} ({count(len(elements), 'element')})"
+    return f"{{{shown}}}"
+
+
+def parameters(values: dict[str, str]) -> str:
+    return shorten(", ".join(f"{name} = {value}" for name, value in values.items()))

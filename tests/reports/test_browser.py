@@ -1,0 +1,112 @@
+"""The page as a reader meets it, in Chromium."""
+
+import shutil
+from contextlib import contextmanager
+
+import pytest
+
+from submodcheck.reports import write_html
+
+DESKTOP, PHONE = {"width": 1280, "height": 800}, {"width": 360, "height": 740}
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    api = pytest.importorskip(
+        "playwright.sync_api", reason="playwright is not installed; it is in the dev extra"
+    )
+    executable = next(
+        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+    )
+    if executable is None:
+        pytest.skip("no Chromium on PATH")
+    with api.sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=executable, args=FLAGS)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def visit(browser, tmp_path):
+    """Opens the page for some runs, and fails if it makes a request or logs an error."""
+
+    @contextmanager
+    def visit(runs, viewport=DESKTOP, fragment="", **options):
+        path = tmp_path / "report.html"
+        write_html(runs, path)
+        requests, errors = [], []
+        with browser.new_context(viewport=viewport, offline=True, **options) as context:
+            page = context.new_page()
+            page.on("request", lambda request: requests.append(request.url.partition("#")[0]))
+            page.on("console", lambda message: errors.append(message.text))
+            page.on("pageerror", lambda error: errors.append(error))
+            page.goto(path.as_uri() + fragment)
+            yield page
+        assert requests == [path.as_uri()]
+        assert errors == []
+
+    return visit
+
+
+def on_screen(page, selector):
+    box = page.locator(selector).bounding_box()
+    return box["y"] >= 0 and box["y"] + box["height"] <= page.viewport_size["height"]
+
+
+def overflow(page):
+    return page.evaluate("""() => {
+        document.querySelectorAll("details").forEach(node => node.open = true);
+        return document.documentElement.scrollWidth - document.documentElement.clientWidth;
+    }""")
+
+
+def test_problems_come_first_and_errata_are_not_among_them(visit, bad_run):
+    with visit(bad_run, PHONE) as page:
+        assert page.inner_text("h1") == "2 of 10 checks failed, and 1 is inconclusive."
+        assert on_screen(page, "#problems")
+        assert page.locator("#problems a").all_inner_texts() == [
+            "Theorem 1: A broken step",
+            "Theorem 1: A stale erratum",
+            "Theorem 1: A rare case",
+        ]
+        assert page.is_visible("#r-broken .case")
+        assert overflow(page) == 0
+
+
+def test_a_link_unfolds_its_step_every_time(visit, good_run):
+    with visit(good_run) as page:
+        for _ in range(2):
+            assert not page.is_visible("#r-swap-step .statement")
+            page.click("#r-overflow a[href='#r-swap-step']")
+            page.wait_for_selector("#r-swap-step .statement")
+            assert on_screen(page, "#r-swap-step .statement")
+            page.click("#r-swap-step summary")
+    with visit(good_run, fragment="#r-swap-step") as page:
+        assert page.is_visible("#r-swap-step .statement")
+
+
+@pytest.mark.parametrize("scripts", [True, False])
+def test_print_shows_folded_steps(visit, good_run, scripts):
+    with visit(good_run, java_script_enabled=scripts) as page:
+        assert "Folded away." not in page.inner_text("body")
+        if scripts:
+            page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        else:
+            page.emulate_media(media="print")
+        assert "Folded away." in page.inner_text("body")
+
+
+@pytest.mark.parametrize("viewport", [PHONE, DESKTOP], ids=["phone", "desktop"])
+def test_hostile_text_stays_text(visit, hostile_run, viewport):
+    with visit(hostile_run, viewport) as page:
+        assert page.locator("img, [onerror], [href]:not([href^='#']), math [style]").count() == 0
+        assert "<img src=x.png onerror=" in page.inner_text("#problems")
+        assert page.title() == "submodcheck: 5 of 5 checks failed."
+        assert overflow(page) == 0
