@@ -8,8 +8,6 @@ With the theorem's parameters the enumeration is at least 4,096 deep, so on any 
 it is brute force.
 """
 
-from fractions import Fraction
-
 from submodcheck.reference.algorithms.arguments import require_constraint
 from submodcheck.reference.algorithms.enumeration import (
     EnumerationStages,
@@ -25,7 +23,6 @@ from submodcheck.reference.constraints.polytope import Knapsacks
 from submodcheck.reference.extension import multilinear
 from submodcheck.reference.functions.base import SetFunction
 from submodcheck.reference.randomness import Rng
-from submodcheck.reference.scalars import Exact
 from submodcheck.reference.subsets import Subset
 
 
@@ -55,9 +52,4 @@ def algorithm1_stages(
 
 def step3(rest: Residual, parameters: Parameters) -> FractionalSearchStages:
     """Problem (1) of the paper."""
-    return fractional_local_search_stages(multilinear(rest.h), rest.polytope, tolerance=tolerance(parameters))
-
-
-def tolerance(parameters: Parameters) -> Exact:
-    """The local search's tolerance: ε, which costs at most ε/8 of the optimum, or 0.01 where ε is 0."""
-    return parameters.eps or Fraction(1, 100)
+    return fractional_local_search_stages(multilinear(rest.h), rest.polytope, tolerance=parameters.tolerance)

@@ -21,11 +21,18 @@ class Parameters:
 
     Sets A of up to ``depth`` elements are tried. An element is discarded if its gain exceeds
     ``value_threshold`` · f(A) (None: never), or its weight exceeds ``size_threshold`` times a knapsack's
-    remaining room. The knapsacks then shrink by the factor 1 - ``eps``.
+    remaining room. The knapsacks then shrink by the factor 1 - ``eps``. ``tolerance`` is that of Algorithm
+    1's local search.
     """
 
     def __init__(
-        self, *, eps: Number, depth: int, value_threshold: Number | None = None, size_threshold: Number = 1
+        self,
+        *,
+        eps: Number,
+        depth: int,
+        value_threshold: Number | None = None,
+        size_threshold: Number = 1,
+        tolerance: Number = 0.01,
     ) -> None:
         self.eps = as_exact(eps, "eps", least=0)
         if self.eps >= 1:
@@ -35,18 +42,22 @@ class Parameters:
         if value_threshold is not None:
             self.value_threshold = as_exact(value_threshold, "value_threshold", least=0)
         self.size_threshold = as_exact(size_threshold, "size_threshold", least=0)
+        self.tolerance = as_exact(tolerance, "tolerance", least=0)
 
     @classmethod
     def of_theorem(cls, knapsacks: int, eps: Number | None = None) -> "Parameters":
         """The paper's: depth 1/ε⁴, rounded up, and thresholds ε⁴ and kε³, for 0 < ε < 1/(4k²).
 
+        The tolerance is 2ε², small enough that (1 - ε)²/(4 + 2·tolerance) >= (1 - 2ε)/4.
         The default ε is 0.12/k², just small enough for 0.25 - 2ε to be positive with one knapsack.
         """
         k = max(as_count(knapsacks, "knapsacks"), 1)
         e = Fraction(12, 100 * k * k) if eps is None else Fraction(as_exact(eps, "eps"))
         if not 0 < e < Fraction(1, 4 * k * k):
             raise InvalidInput(f"eps must lie between 0 and 1/(4k²) = 1/{4 * k * k}, got {eps}")
-        return cls(eps=e, depth=math.ceil(e**-4), value_threshold=e**4, size_threshold=k * e**3)
+        return cls(
+            eps=e, depth=math.ceil(e**-4), value_threshold=e**4, size_threshold=k * e**3, tolerance=2 * e**2
+        )
 
     def __repr__(self) -> str:
         return call_source(self, **vars(self))
