@@ -1,5 +1,6 @@
 """The words and figures for one result, shared by the page and the terminal."""
 
+import math
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
@@ -32,8 +33,7 @@ def status(result: Result) -> Status:
             return Status("erratum", "refuted as expected")
         return Status("failed", "not reproduced")
     subject = "repair " if result.role == "erratum" else ""
-    tone: Any = "failed" if result.verdict == "refuted" else result.verdict
-    return Status(tone, subject + result.verdict)
+    return Status("failed" if result.verdict == "refuted" else result.verdict, subject + result.verdict)
 
 
 def title(result: Result) -> str:
@@ -60,8 +60,8 @@ def reason(result: Result) -> str:
 def worst(result: Result) -> str:
     """The worst case against its bound: ``"0.5 vs 0.25"`` or ``"slack 0.1"``."""
     evidence = result.evidence
-    least = min(evidence.observed, default=None) if evidence else None
-    if evidence and evidence.measure == "ratio":
+    least = min(filter(math.isfinite, evidence.observed), default=None) if evidence else None
+    if evidence and evidence.measure == "ratio" and math.isfinite(evidence.bound):
         ratio = least if result.worst_ratio is None else result.worst_ratio
         if ratio is not None:
             return " vs ".join(numbers.apart(Fraction(ratio), Fraction(evidence.bound)))
@@ -96,7 +96,8 @@ def sides(case: Case) -> tuple[str, str]:
 
 
 def input_text(stored: dict[str, Any]) -> str:
-    return shorten(str(stored.get("text") or stored.get("type") or "no description"))
+    texts = (stored.get("text"), stored.get("type"), "no description")
+    return shorten(next(text for text in texts if text and isinstance(text, str)))
 
 
 def value_table(stored: dict[str, Any]) -> list[tuple[str, str]]:
@@ -114,6 +115,8 @@ def value_table(stored: dict[str, Any]) -> list[tuple[str, str]]:
 
 
 def _stored_number(value: object) -> str:
+    if isinstance(value, list | dict):
+        return "not a number"
     try:
         return numbers.brief(numbers.parse(str(value)), 5)
     except ValueError:

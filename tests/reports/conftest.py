@@ -100,6 +100,16 @@ def bad_run(good_run):
 
 
 @pytest.fixture(scope="session")
+def paper_run(good_run):
+    """As many claims and errata as the paper has."""
+    groups = [f"Theorem {number}" for number in range(1, 14)]
+    long_formula = "$$" + " + ".join([r"F(x \vee y_1)"] * 8) + r" \ge F(x)$$"
+    claims = [replace(CLAIM, name=group, group=group, statement=long_formula) for group in groups]
+    errata = [replace(ERRATUM, name=f"fault in {group}", group=group) for group in groups[:8]]
+    return replace(good_run, results=(*claims, STEP, *errata, OURS, ANSWER))
+
+
+@pytest.fixture(scope="session")
 def hostile_run():
     """Markup, escape sequences and outsize values in every field."""
     text = (
@@ -125,7 +135,9 @@ def hostile_run():
         **dict.fromkeys(("name", "title", "group", "source", "reason", "command"), text),
         **dict.fromkeys(("statement", "hypotheses", "note"), prose),
         **dict.fromkeys(("worst_ratio", "value", "optimum"), huge),
-        evidence=Evidence(method=text, tried=1, met=1, observed=(-1e308, 1e308), tolerance=1e-9),
+        evidence=Evidence(
+            method=text, tried=1, met=1, observed=(float("-inf"), -1e308, 1e308), tolerance=1e-9
+        ),
         counterexample=case,
     )
     solution = Solution(

@@ -67,6 +67,26 @@ def overflow(page):
     }""")
 
 
+def test_the_first_screen_says_what_holds_and_the_page_fits_a_phone(visit, paper_run):
+    with visit(paper_run) as page:
+        assert page.inner_text("h1").startswith("No violation found")
+        assert page.locator(".failed, .inconclusive").count() == 0
+        claims = [result for result in paper_run.results if result.role in ("claim", "strengthening")]
+        assert page.locator(".claims .verdict.passed").count() == len(claims)
+        assert page.locator(".faults li").count() == sum(r.role == "erratum" for r in paper_run.results)
+        assert on_screen(page, "#overview")
+        assert on_screen(page, "#legend")
+        assert "not a proof" in page.inner_text("#legend")
+        assert page.locator("code.latex").all_inner_texts() == []
+        assert page.locator("article math").first.is_visible()
+        assert page.locator("article .plot").first.is_visible()
+
+        page.set_viewport_size(PHONE)
+        assert overflow(page) == 0
+        clipped = "nodes => nodes.filter(n => n.scrollWidth > n.clientWidth + 1).map(n => n.textContent)"
+        assert page.eval_on_selector_all(".statement", clipped) == []
+
+
 def test_problems_come_first_and_errata_are_not_among_them(visit, bad_run):
     with visit(bad_run, PHONE) as page:
         assert page.inner_text("h1") == "2 of 10 checks failed, and 1 is inconclusive."
