@@ -107,6 +107,11 @@ def source(value: object) -> str:
     return repr(value)
 
 
+def callable_source(function: object) -> str:
+    """A function's name, or a callable object's ``repr``."""
+    return getattr(function, "__name__", None) or repr(function)
+
+
 def call_source(instance: object, *arguments: object, **options: object) -> str:
     """The call that constructs ``instance``, for its ``repr``."""
     parts = [*map(source, arguments), *(f"{key}={source(value)}" for key, value in options.items())]

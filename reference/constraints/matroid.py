@@ -7,6 +7,7 @@ from functools import cached_property
 from submodcheck.reference.constraints.base import Constraint
 from submodcheck.reference.constraints.decomposition import pack
 from submodcheck.reference.errors import InvalidInput
+from submodcheck.reference.scalars import callable_source
 from submodcheck.reference.subsets import Subset, all_subsets, as_sequence, as_subset
 from submodcheck.reference.vectors import Vector
 
@@ -98,4 +99,4 @@ class OracleMatroid(Matroid):
         return bool(self._oracle(S))
 
     def __repr__(self) -> str:
-        return f"OracleMatroid({self.n}, {getattr(self._oracle, '__name__', 'oracle')})"
+        return f"OracleMatroid({self.n}, {callable_source(self._oracle)})"

@@ -16,6 +16,7 @@ from submodcheck.reference.scalars import (
     as_number,
     as_numbers,
     call_source,
+    callable_source,
     over_common_denominator,
     quotient,
 )
@@ -143,7 +144,7 @@ class FromCallable(SetFunction):
         return value if type(value) is int else as_number(value, f"the value of {sorted(S)}")
 
     def __repr__(self) -> str:
-        return f"FromCallable({self.n}, {getattr(self.function, '__name__', 'function')})"
+        return f"FromCallable({self.n}, {callable_source(self.function)})"
 
 
 class QueryCounter(SetFunction):

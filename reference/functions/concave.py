@@ -7,7 +7,14 @@ import numpy as np
 from submodcheck.reference.errors import InvalidInput
 from submodcheck.reference.functions.base import SetFunction, Table
 from submodcheck.reference.functions.weights import Weights
-from submodcheck.reference.scalars import Number, as_matrix, as_number, as_numbers, call_source
+from submodcheck.reference.scalars import (
+    Number,
+    as_matrix,
+    as_number,
+    as_numbers,
+    call_source,
+    callable_source,
+)
 from submodcheck.reference.subsets import LOOP_LIMIT, Subset, require_small, subset_sums
 
 
@@ -54,5 +61,4 @@ class ConcaveOfModular(SetFunction):
         return Table([values[position] for position in positions.tolist()])
 
     def __repr__(self) -> str:
-        name = getattr(self.concave, "__name__", None) or repr(self.concave)
-        return f"{call_source(self, self.weights)[:-1]}, {name})"
+        return f"{call_source(self, self.weights)[:-1]}, {callable_source(self.concave)})"

@@ -1,0 +1,183 @@
+"""Strategies that mix the families, the extreme rays and the operations on them."""
+
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache
+
+from hypothesis import strategies as st
+from hypothesis.strategies import DrawFn, SearchStrategy
+
+from submodcheck.reference import (
+    Complement,
+    Contraction,
+    FromCallable,
+    Modular,
+    Restriction,
+    Scaled,
+    SetFunction,
+    Sum,
+    Table,
+)
+from submodcheck.reference.subsets import LOOP_LIMIT, require_small
+from submodcheck.strategies import families
+from submodcheck.strategies.basics import Size, exact_weights, extreme_scales, mixture, sized
+from submodcheck.strategies.cone import Cone
+from submodcheck.strategies.extreme import EXTREME_LIMIT, rays_of
+
+_Shares = list[tuple[int, SearchStrategy[SetFunction]]]
+
+
+def submodular_functions(
+    *,
+    n: Size = None,
+    monotone: bool = False,
+    normalized: bool = False,
+    symmetric: bool = False,
+    floats: bool = False,
+) -> SearchStrategy[SetFunction]:
+    """Non-negative submodular functions: every family, extreme rays, and what the operations make of them.
+
+    Each option, if true, narrows the class. ``normalized`` means f(∅) = 0, and ``symmetric`` that a set and
+    its complement have one value. Values are exact unless ``floats`` is true, which mixes in float data and
+    log-determinants. Extreme rays are left out past n = 7.
+    """
+    Cone(0, monotone, normalized, symmetric)  # refuses contradictory options before anything is drawn
+    return sized(n, lambda size: _mixed(Cone(size, monotone, normalized, symmetric), floats))
+
+
+def tables(
+    *,
+    n: Size = None,
+    monotone: bool = False,
+    normalized: bool = False,
+    symmetric: bool = False,
+    floats: bool = False,
+) -> SearchStrategy[Table]:
+    """:func:`submodular_functions`, as explicit tables."""
+
+    def build(size: int) -> SearchStrategy[Table]:
+        require_small(size, LOOP_LIMIT, "drawing a table")
+        return _mixed(Cone(size, monotone, normalized, symmetric), floats).map(lambda f: f.table())
+
+    return sized(n, build)
+
+
+def callable_functions(
+    *,
+    n: Size = None,
+    monotone: bool = False,
+    normalized: bool = False,
+    symmetric: bool = False,
+    floats: bool = False,
+) -> SearchStrategy[FromCallable]:
+    """:func:`submodular_functions`, behind a plain callable that offers no closed form."""
+    functions = submodular_functions(
+        n=n, monotone=monotone, normalized=normalized, symmetric=symmetric, floats=floats
+    )
+    return functions.map(lambda f: FromCallable(f.n, f))
+
+
+def contractions(*, n: Size = None, monotone: bool = False) -> SearchStrategy[Contraction]:
+    """S -> f(A ∪ S) - f(A) on n remaining elements. Unless ``monotone``, it can be negative."""
+
+    @st.composite
+    def build(draw: DrawFn, size: int) -> Contraction:
+        extra = draw(st.integers(1, 2))
+        f = draw(_mixed(Cone(size + extra, monotone), False))
+        return Contraction(f, draw(st.permutations(range(f.n)))[:extra])
+
+    return sized(n, build)
+
+
+@cache
+def _mixed(cone: Cone, floats: bool) -> SearchStrategy[SetFunction]:
+    plain = _plain(cone)
+    part = mixture((3, plain), (1, st.builds(Scaled, plain, st.sampled_from([2, 3, 10, Fraction(1, 2)]))))
+    rescaled = st.builds(Scaled, plain, extreme_scales)
+    shares: _Shares = [
+        (10, plain),
+        (4, st.builds(Sum, part, part)),
+        (1, st.lists(part, min_size=3, max_size=16).map(lambda parts: Sum(*parts))),
+        (1, rescaled),
+        (2, st.builds(Sum, plain, rescaled)),
+        (2, _restrictions(cone)),
+    ]
+    if not cone.normalized:
+        constants = exact_weights.map(lambda height: Modular([0] * cone.n, offset=height))
+        shares.append((1, st.builds(Sum, plain, constants)))
+    if not (cone.normalized or cone.monotone):
+        shares.append((2, plain.map(Complement)))
+    if floats:
+        inexact = _named(cone, True)
+        factors = st.sampled_from([0.1, 2.5, 1e30, 1e-30])
+        shares += [(12, inexact), (3, st.builds(Sum, inexact, plain)), (3, st.builds(Scaled, plain, factors))]
+    return mixture(*shares)
+
+
+@cache
+def _plain(cone: Cone) -> SearchStrategy[SetFunction]:
+    """Exact functions of ordinary scale."""
+    shares: _Shares = [(5, _named(cone, False))]
+    if cone.n <= EXTREME_LIMIT:
+        shares.append((3, rays_of(cone)))
+    if cone.symmetric:
+        shares.append((2, _named(replace(cone, symmetric=False), False).map(_connectivity)))
+    elif not cone.monotone and cone.n > 1:
+        shares.append((2, _tilted(replace(cone, monotone=True))))
+    return mixture(*shares)
+
+
+@cache
+def _named(cone: Cone, floats: bool) -> SearchStrategy[SetFunction]:
+    n, monotone, normalized = cone.n, cone.monotone, cone.normalized
+    symmetric: _Shares = [
+        (2, families.cuts(n=n, floats=floats)),
+        (2, families.hypergraph_cuts(n=n, floats=floats)),
+    ]
+    if cone.symmetric:
+        return mixture(*symmetric)
+    shares: _Shares = [
+        (1, families.modular_functions(n=n, monotone=monotone, normalized=normalized, floats=floats)),
+        (3 if monotone else 1, families.coverage_functions(n=n, floats=floats)),
+        (2 if monotone else 1, families.facility_locations(n=n, floats=floats)),
+        (
+            2,
+            families.concave_of_modular_functions(
+                n=n, monotone=monotone, normalized=normalized, floats=floats
+            ),
+        ),
+        (1, families.graph_cut_summaries(n=n, monotone=monotone, floats=floats)),
+    ]
+    if floats:
+        shares.append((3, families.log_determinants(n=n, monotone=monotone, normalized=normalized)))
+    else:
+        shares.append((2 if monotone else 1, families.matroid_rank_functions(n=n)))
+    if not monotone and n > 1:
+        shares += [(5, families.directed_cuts(n=n, floats=floats)), *symmetric]
+    return mixture(*shares)
+
+
+def _connectivity(f: SetFunction) -> SetFunction:
+    """f(S) + f(the rest) - f(∅) - f(everything), which is symmetric, normalised and non-negative."""
+    return Sum(f, Complement(f), Modular([0] * f.n, offset=-f([]) - f(range(f.n))))
+
+
+@st.composite
+def _tilted(draw: DrawFn, cone: Cone) -> SetFunction:
+    """A function less its gains along one order. Those never add up to more than f(S) - f(∅) on any S."""
+    f = draw(_named(cone, False))
+    order = draw(st.permutations(range(f.n)))
+    values = [f(order[:count]) for count in range(f.n + 1)]
+    costs = {e: values[i] - values[i + 1] for i, e in enumerate(order)}
+    return Sum(f, Modular([costs[e] for e in range(f.n)]))
+
+
+@st.composite
+def _restrictions(draw: DrawFn, cone: Cone) -> SetFunction:
+    """A function with one element more, which is left out or always taken."""
+    if cone.symmetric:
+        return _connectivity(draw(_restrictions(replace(cone, symmetric=False))))
+    f = draw(_named(replace(cone, n=cone.n + 1), False))
+    extra = draw(st.integers(0, cone.n))
+    given = [extra] if not cone.normalized and draw(st.booleans()) else []
+    return Restriction(f, [e for e in range(f.n) if e != extra], given=given)

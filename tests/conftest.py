@@ -1,0 +1,12 @@
+"""Property tests draw the same cases on every run, and leave no files behind."""
+
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "submodcheck",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("submodcheck")
