@@ -1,0 +1,54 @@
+"""Check approximation guarantees of submodular maximisation algorithms against their code.
+
+The names below load on first use, so that importing the package costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__all__ = [
+    "InvalidInput",
+    "LimitExceeded",
+    "Result",
+    "Run",
+    "__version__",
+    "load",
+    "report",
+    "save",
+    "solve",
+    "verify_paper",
+]
+
+_HOMES = {
+    "InvalidInput": ("submodcheck.reference.errors", "InvalidInput"),
+    "LimitExceeded": ("submodcheck.reference.errors", "LimitExceeded"),
+    "Result": ("submodcheck.verify.results", "Result"),
+    "Run": ("submodcheck.verify.results", "Run"),
+    "__version__": ("submodcheck.release", "VERSION"),
+    "load": ("submodcheck.reports", "read_json"),
+    "report": ("submodcheck.reporting", "report"),
+    "save": ("submodcheck.reports", "write_json"),
+    "solve": ("submodcheck.solving", "solve"),
+    "verify_paper": ("submodcheck.verify", "verify_paper"),
+}
+
+if TYPE_CHECKING:
+    from submodcheck.reference.errors import InvalidInput, LimitExceeded
+    from submodcheck.reporting import report
+    from submodcheck.reports import read_json as load
+    from submodcheck.reports import write_json as save
+    from submodcheck.solving import solve
+    from submodcheck.verify import verify_paper
+    from submodcheck.verify.results import Result, Run
+
+    __version__: str
+else:  # hidden from type checkers, which would otherwise accept any misspelt name
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        module, attribute = _HOMES[name]
+        return getattr(import_module(module), attribute)
+
+    def __dir__() -> list[str]:
+        return list(__all__)

@@ -1,0 +1,16 @@
+"""The choices and defaults that the command line and the Python functions share. It imports nothing."""
+
+OBJECTIVES = ("cut", "directed-cut", "modular")
+CONSTRAINTS = (
+    "none",
+    "cardinality",
+    "exact-cardinality",
+    "matroid",
+    "knapsack",
+    "matroid-knapsack",
+    "polytope",
+)
+PROFILES = ("quick", "default", "thorough")
+
+REPORT_PATH = "submodcheck-report.html"
+SOLVE_SECONDS = 20.0

@@ -1,0 +1,74 @@
+"""The ``submodcheck`` command, and how each way of ending becomes an exit status.
+
+Commands import the mathematics only when they run, so that ``--help`` is instant.
+"""
+
+import os
+import sys
+import threading
+import traceback
+from collections.abc import Sequence
+from typing import NoReturn
+
+import click
+
+from submodcheck.commands.report import report
+from submodcheck.commands.solve import solve
+from submodcheck.commands.verify import verify
+
+BAD_INPUT, CRASHED, INTERRUPTED = 2, 70, 130
+
+
+@click.group(commands=[verify, solve, report], context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="submodcheck", message="%(package)s %(version)s")
+def cli() -> None:
+    """Check approximation guarantees of submodular maximisation algorithms.
+
+    \b
+    Examples:
+      submodcheck verify
+      submodcheck solve graph.mtx --k 5 --json graph.json
+      submodcheck report graph.json
+
+    \b
+    Exit status:
+      0  nothing was refuted but the paper's known errata
+      1  something was refuted, or a known erratum did not reproduce
+      2  bad usage or input
+      3  something was inconclusive
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run a command and exit with its status."""
+    try:
+        sys.exit(cli.main(arguments, "submodcheck", standalone_mode=False))
+    except (click.Abort, KeyboardInterrupt):
+        _interrupted()
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        sys.exit(BAD_INPUT)
+    except click.UsageError as error:
+        command = error.ctx.command_path if error.ctx else "submodcheck"
+        _refuse(f"{error.format_message()} See '{command} --help'.")
+    except Exception as error:
+        from submodcheck.reference.errors import InvalidInput
+
+        if isinstance(error, InvalidInput):
+            _refuse(str(error))
+        traceback.print_exc()
+        sys.exit(CRASHED)  # Python's own status, 1, would read as "refuted"
+
+
+def _refuse(message: str) -> NoReturn:
+    from submodcheck.reports.text import clean
+
+    click.echo(f"Error: {clean(message)}", err=True)
+    sys.exit(BAD_INPUT)
+
+
+def _interrupted() -> NoReturn:
+    click.echo("Interrupted.", err=True)
+    if threading.active_count() > 1:
+        os._exit(INTERRUPTED)  # a solver is still running, and would abort an orderly shutdown
+    sys.exit(INTERRUPTED)

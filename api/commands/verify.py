@@ -1,0 +1,36 @@
+"""``submodcheck verify``."""
+
+import click
+
+from submodcheck import choices
+from submodcheck.commands.shared import common_options, finish, progress_bar
+
+
+@click.command(short_help="Check the paper's claims and write a report.")
+@click.option(
+    "--profile",
+    type=click.Choice(choices.PROFILES),
+    default="default",
+    show_default=True,
+    help="How many cases each claim gets.",
+)
+@click.option(
+    "--claim", "claims", metavar="NAME", multiple=True, help="Check only this claim or group. Repeatable."
+)
+@common_options(html=choices.REPORT_PATH)
+def verify(profile: str, claims: tuple[str, ...], seed: int, json: str | None, html: str) -> int:
+    """Check the claims of Fadaei, Fazli and Safari's paper against the reference code, and write a report.
+
+    \b
+    Examples:
+      submodcheck verify
+      submodcheck verify --profile quick --html quick.html
+      submodcheck verify --claim theorem1 --seed 7 --json theorem1.json
+    """
+    from submodcheck import verify_paper
+    from submodcheck.outputs import Outputs
+
+    outputs = Outputs(json=json, html=html)
+    with progress_bar() as progress:
+        run = verify_paper(profile=profile, seed=seed, claims=claims, progress=progress)
+    return finish([run], outputs)

@@ -1,0 +1,184 @@
+"""Which of the paper's algorithms apply to an instance, and how each is run on it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from random import Random
+
+from submodcheck import reference
+from submodcheck.reference import (
+    ExactCardinality,
+    FreeMatroid,
+    Knapsacks,
+    Matroid,
+    PackingPolytope,
+    Parameters,
+    UniformMatroid,
+    Vector,
+)
+from submodcheck.reference.algorithms.enumeration import EnumerationStages
+from submodcheck.reference.subsets import Subset
+from submodcheck.verify.solving.effort import BUDGET, SWAP_WORK, Effort, require_affordable
+from submodcheck.verify.solving.instance import Answer, Instance
+from submodcheck.verify.solving.swaps import FastTheorem1
+
+_PLAIN_THEOREM1 = 40
+"""Up to this n, Theorem 1 runs as the reference code itself."""
+
+_BRUTE_FORCE = 10
+"""Up to this n, Algorithm 1 and Theorem 4 run with their theorems' parameters, which visit every set."""
+
+_ALL_SETS = "at this size its enumeration visits every set"
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """``run`` raises ``LimitExceeded``, before any work, if the instance is too large."""
+
+    name: str
+    title: str
+    applies: Callable[[Instance], bool]
+    run: Callable[[Instance, Random], Answer]
+
+
+def _theorem1(instance: Instance, rng: Random) -> Answer:
+    """For at most k elements, the best over all sizes: one of them is the optimum's."""
+    f, k = instance.f, instance.most
+    exactly = isinstance(instance.constraint, ExactCardinality)
+    sizes = [k] if exactly else _affordable_sizes(instance)
+    parameters = {}
+    if not exactly and len(sizes) <= k:
+        parameters["sizes tried"] = f"{len(sizes)} of {k + 1}"
+
+    if f.n <= _PLAIN_THEOREM1:
+        found = [reference.theorem1(f, ExactCardinality(f.n, size)) for size in sizes]
+    else:
+        fast = FastTheorem1(instance.terms)
+        runs = [fast.run(size, SWAP_WORK) for size in sizes]
+        found = [elements for elements, _ in runs]
+        if not all(finished for _, finished in runs):
+            parameters["local search"] = "stopped early"
+    return Answer(
+        elements=max(found, key=f),
+        guarantee="1/4 of the optimum" + ("" if exactly else ", as the best over all sizes"),
+        sure_ratio=Fraction(1, 4),
+        parameters=parameters,
+    )
+
+
+def _affordable_sizes(instance: Instance) -> list[int]:
+    """Every size, or else an even spread up to the one at which a cut is likely to be largest."""
+    effort, k = Effort.of(instance), instance.most
+    if sum(map(effort.swap_search, range(k + 1))) <= BUDGET:
+        return list(range(k + 1))
+    top = min(k, effort.n // 2) if effort.pairs else k
+    count = max(min(int(BUDGET / effort.swap_search(min(top, effort.n // 2))), top), 1)
+    return [top * i // count for i in range(1, count + 1)]
+
+
+def _smooth_local_search(instance: Instance, rng: Random) -> Answer:
+    require_affordable(Effort.of(instance).smooth_search)
+    elements = reference.smooth_local_search(instance.f, FreeMatroid(instance.f.n), rng)
+    return Answer(elements=elements, guarantee="2/5 of the optimum in expectation")
+
+
+def _algorithm1(instance: Instance, rng: Random) -> Answer:
+    f, effort, knapsacks = instance.f, Effort.of(instance), _as_knapsacks(instance)
+    guarantee = f"1/4 - 2ε of the optimum in expectation; {_ALL_SETS}"
+    if f.n <= _BRUTE_FORCE:
+        return Answer(elements=reference.algorithm1(f, knapsacks, rng), guarantee=guarantee)
+    require_affordable(effort.fractional_search)
+    parameters = _practical(effort, effort.depth(effort.fractional_search))
+    stages = reference.algorithm1_stages(f, knapsacks, rng, parameters=parameters)
+    elements, used = _best_draw(instance, stages, effort.step, rng)
+    return Answer(elements=elements, guarantee=guarantee, parameters=used)
+
+
+def _algorithm2(
+    rounding: Callable[[Vector, Matroid, Random], Subset], instance: Instance, rng: Random
+) -> Answer:
+    f, effort = instance.f, Effort.of(instance)
+    steps = effort.steps()
+    require_affordable(effort.algorithm2(steps) + effort.rounding)
+    # One unit-weight knapsack is the uniform matroid's polytope, with a faster oracle.
+    point = reference.algorithm2(f, _as_knapsacks(instance), rng, steps=steps)
+    return Answer(
+        elements=rounding(point, UniformMatroid(f.n, instance.most), rng),
+        guarantee="about 0.13 of the optimum in expectation, less the errors of its grids",
+        parameters={"steps": str(steps)} if steps < f.n**2 else {},
+    )
+
+
+def _theorem4(instance: Instance, rng: Random) -> Answer:
+    f, effort = instance.f, Effort.of(instance)
+    guarantee = f"about 0.13 - O(ε) of the optimum in expectation; {_ALL_SETS}"
+    if f.n <= _BRUTE_FORCE:
+        return Answer(elements=reference.theorem4(f, instance.constraint, rng), guarantee=guarantee)
+    # A modular function has one gradient, so more steps would all follow the same vertex.
+    steps = 4 if effort.pairs else 1
+    rounding = effort.rounding if instance.most < f.n else effort.step
+    each = effort.algorithm2(steps) + rounding
+    require_affordable(each)
+    parameters = _practical(effort, effort.depth(each))
+    stages = reference.theorem4_stages(f, instance.constraint, rng, parameters=parameters, steps=steps)
+    elements, used = _best_draw(instance, stages, rounding, rng)
+    return Answer(elements=elements, guarantee=guarantee, parameters=used | {"steps": str(steps)})
+
+
+def _practical(effort: Effort, depth: int) -> Parameters:
+    """With several knapsacks and only one guess, a little slack lets some of the draws fit."""
+    return Parameters(eps=Fraction(1, 100) if effort.rows > 1 and not depth else 0, depth=depth)
+
+
+def _best_draw(
+    instance: Instance, stages: EnumerationStages, cost: float, rng: Random
+) -> tuple[Subset, dict[str, str]]:
+    """The best feasible set after repeating step 4, and the parameters that led to it."""
+    draws = Effort.of(instance).draws(len(stages.iterations), cost)
+    again = [each.residual.round(each.x, rng) for each in stages.iterations for _ in range(draws - 1)]
+    best = max([stages.solution, *filter(instance.constraint.is_feasible, again)], key=instance.f)
+    used = {
+        "eps": stages.parameters.eps,
+        "depth": stages.parameters.depth,
+        "thresholds": "off",
+        "draws": draws,
+    }
+    return best, {name: str(value) for name, value in used.items()}
+
+
+def _as_knapsacks(instance: Instance) -> Knapsacks:
+    """The constraint, with its limit on the number of elements as one more knapsack."""
+    n, constraint = instance.f.n, instance.constraint
+    rows = []
+    if isinstance(constraint, PackingPolytope):
+        rows = list(zip(constraint.weights, constraint.capacities, strict=True))
+    if instance.most < n or not rows:
+        rows.append((Vector.ones(n), instance.most))
+    return Knapsacks([weights for weights, _ in rows], [capacity for _, capacity in rows])
+
+
+def _under(*kinds: type) -> Callable[[Instance], bool]:
+    return lambda instance: isinstance(instance.constraint, kinds)
+
+
+_MATROIDS = (FreeMatroid, UniformMatroid)
+
+ALGORITHMS = (
+    Algorithm("theorem1", "Theorem 1", _under(ExactCardinality, *_MATROIDS), _theorem1),
+    Algorithm("algorithm1", "Algorithm 1", _under(PackingPolytope, *_MATROIDS), _algorithm1),
+    Algorithm(
+        "algorithm2-pipage",
+        "Algorithm 2, pipage rounding",
+        _under(*_MATROIDS),
+        partial(_algorithm2, reference.pipage_round),
+    ),
+    Algorithm(
+        "algorithm2-swap",
+        "Algorithm 2, swap rounding",
+        _under(*_MATROIDS),
+        partial(_algorithm2, reference.swap_round),
+    ),
+    Algorithm("theorem4", "Theorem 4", _under(PackingPolytope, *_MATROIDS), _theorem4),
+    Algorithm("smooth-local-search", "Smooth local search", _under(FreeMatroid), _smooth_local_search),
+)
