@@ -1,7 +1,7 @@
 """The multilinear extension F(x) = E[f(a set holding each i with probability x_i)], and its gradient."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Any, ClassVar
 
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from submodcheck.reference.functions.base import SetFunction, Table
-from submodcheck.reference.scalars import Number, as_count, quotient
+from submodcheck.reference.scalars import Number, as_count, quotient, require_type
 from submodcheck.reference.subsets import LOOP_LIMIT, Subset
 from submodcheck.reference.vectors import Vector, as_point
 
@@ -95,15 +95,16 @@ class _Sampled(Extension):
 
     def __init__(self, f: SetFunction, samples: int, seed: int) -> None:
         super().__init__(f.n)
-        self._f = f
-        self._thresholds = np.random.default_rng(seed).random((samples, f.n))
+        self._f, self._samples, self._seed = f, samples, seed
 
-    def _draws(self, x: Vector) -> list[Subset]:
-        taken = self._thresholds < np.array([float(p) for p in x])
-        return [frozenset(np.flatnonzero(row).tolist()) for row in taken]
+    def _draws(self, x: Vector) -> Iterator[Subset]:
+        generator = np.random.default_rng(self._seed)
+        chances = np.array([p / x.denominator for p in x.numerators])
+        for _ in range(self._samples):
+            yield frozenset(np.flatnonzero(generator.random(self.n) < chances).tolist())
 
     def _value(self, x: Vector) -> float:
-        return float(sum(map(self._f, self._draws(x))) / Fraction(len(self._thresholds)))
+        return float(sum(map(self._f, self._draws(x))) / Fraction(self._samples))
 
     def _gradient(self, x: Vector) -> Vector:
         totals: list[Number] = [0] * self.n
@@ -111,7 +112,7 @@ class _Sampled(Extension):
             value = self._f(S)
             for e in range(self.n):
                 totals[e] += value - self._f(S - {e}) if e in S else self._f(S | {e}) - value
-        return Vector(totals) * Fraction(1, len(self._thresholds))
+        return Vector(totals) * Fraction(1, self._samples)
 
 
 def multilinear(f: SetFunction, *, samples: int = 200, seed: int = 0) -> Extension:
@@ -120,7 +121,8 @@ def multilinear(f: SetFunction, *, samples: int = 200, seed: int = 0) -> Extensi
     It is in closed form for cuts, coverage, modular functions and what the operations make of them, at any n.
     Otherwise it comes from the table for n <= 20, and beyond that is estimated from ``samples`` random sets.
     """
-    samples = as_count(samples, "samples", least=1)
+    require_type(f, SetFunction, "f")
+    samples, seed = as_count(samples, "samples", least=1), as_count(seed, "seed")
     if f._has_closed_form:
         return _ClosedForm(f)
     if f.n <= LOOP_LIMIT or isinstance(f, Table):

@@ -6,6 +6,8 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
+from submodcheck.reference.errors import LimitExceeded
+
 T = TypeVar("T")
 
 _COIN_LIMIT = 16
@@ -29,6 +31,8 @@ def binomial(trials: int, p: Fraction, rng: Rng) -> int:
     """The number of successes in ``trials`` coins. Few are tossed one by one, so they can be enumerated."""
     if trials <= _COIN_LIMIT:
         return sum(bool(rng.random() < p) for _ in range(trials))
-    generator = np.random.default_rng(rng.randrange(1 << 63))
-    batches, rest = divmod(trials, 1 << 62)
-    return sum(int(generator.binomial(size, float(p))) for size in [1 << 62] * batches + [rest])
+    if trials > 1 << 62:
+        raise LimitExceeded(
+            f"a draw is limited to 2^62 copies of an element, got {trials}; use a larger delta"
+        )
+    return int(np.random.default_rng(rng.randrange(1 << 63)).binomial(trials, float(p)))

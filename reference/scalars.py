@@ -2,16 +2,17 @@
 
 import math
 import operator
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Rational, Real
-from typing import Any
+from typing import Any, TypeVar
 
 from submodcheck.reference.errors import InvalidInput
 
 Exact = int | Fraction
 Number = int | Fraction | float
+T = TypeVar("T")
 
 
 def as_number(value: object, name: str, *, least: Number | None = None) -> Number:
@@ -51,9 +52,35 @@ def as_count(value: Any, name: str, *, least: int = 0) -> int:
     return count
 
 
+def as_list(values: Iterable[T], name: str) -> list[T]:
+    """``values`` as a list."""
+    try:
+        iterator = iter(values)
+    except TypeError:
+        raise InvalidInput(f"{name} must be a list, got {values!r}") from None
+    return list(iterator)
+
+
+def as_labels(values: Iterable[Hashable], name: str) -> tuple[Hashable, ...]:
+    """``values`` as a tuple of hashable labels."""
+    labels = tuple(as_list(values, name))
+    try:
+        hash(labels)
+    except TypeError:
+        raise InvalidInput(f"{name} must hold hashable labels, got {values!r}") from None
+    return labels
+
+
+def require_type(value: object, kind: type, name: str) -> None:
+    """Refuse a ``value`` that is not a ``kind``."""
+    if not isinstance(value, kind):
+        raise InvalidInput(f"{name} must be of type {kind.__name__}, got {type(value).__name__}")
+
+
 def as_numbers(values: Iterable[object], name: str, *, least: Number | None = None) -> tuple[Number, ...]:
     """Each of ``values`` through :func:`as_number`."""
-    return tuple(as_number(value, f"{name}[{i}]", least=least) for i, value in enumerate(values))
+    entries = enumerate(as_list(values, name))
+    return tuple(as_number(value, f"{name}[{i}]", least=least) for i, value in entries)
 
 
 def as_matrix(
@@ -61,7 +88,7 @@ def as_matrix(
 ) -> tuple[tuple[Number, ...], ...]:
     """``rows`` as a rectangular matrix of numbers."""
     matrix = []
-    for j, row in enumerate(rows):
+    for j, row in enumerate(as_list(rows, name)):
         if not isinstance(row, Iterable):
             raise InvalidInput(f"{name} must be a list of rows, but {name}[{j}] is {row!r}")
         matrix.append(as_numbers(row, f"{name}[{j}]", least=least))

@@ -68,9 +68,14 @@ def subsets_up_to(elements: Iterable[int], size: int) -> Iterator[Subset]:
         yield from map(frozenset, combinations(pool, count))
 
 
+def integer_limit(magnitude: int) -> int:
+    """The largest n for a table whose integers reach ``magnitude``."""
+    return TABLE_LIMIT if magnitude < 1 << 60 else LOOP_LIMIT
+
+
 def integer_dtype(n: int, magnitude: int) -> type:
     """The array type for a table on n elements whose integers reach ``magnitude``, if n is allowed."""
-    if magnitude < 1 << 60:
+    if integer_limit(magnitude) == TABLE_LIMIT:
         require_small(n, TABLE_LIMIT, "a table")
         return np.int64
     require_small(n, LOOP_LIMIT, "a table of integers beyond 60 bits")

@@ -6,7 +6,14 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 
 from submodcheck.reference.errors import InvalidInput
-from submodcheck.reference.scalars import Exact, Number, as_exact, call_source, over_common_denominator
+from submodcheck.reference.scalars import (
+    Exact,
+    Number,
+    as_exact,
+    as_list,
+    call_source,
+    over_common_denominator,
+)
 
 
 class Vector:
@@ -22,7 +29,8 @@ class Vector:
     denominator: int
 
     def __init__(self, entries: Iterable[Number]) -> None:
-        numerators, self.denominator = over_common_denominator(as_exact(e, "a coordinate") for e in entries)
+        exact = [as_exact(entry, "a coordinate") for entry in as_list(entries, "a vector")]
+        numerators, self.denominator = over_common_denominator(exact)
         self.numerators = tuple(numerators)
 
     @classmethod
@@ -144,7 +152,7 @@ class Vector:
 
 def as_vector(entries: Iterable[Number], n: int, name: str) -> Vector:
     """``entries`` as a vector of length ``n``."""
-    vector = entries if isinstance(entries, Vector) else Vector(entries)
+    vector = entries if isinstance(entries, Vector) else Vector(as_list(entries, name))
     if len(vector) != n:
         raise InvalidInput(f"{name} must have {n} coordinates, got {len(vector)}")
     return vector

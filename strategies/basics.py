@@ -25,9 +25,7 @@ _WEIGHTS: list[Exact] = [1, 2, 3, 0, 1, 1, 2, 3, 4, 5, 6, 7, 10, 25, Fraction(1,
 _FLOATS = [1.0, 0.5, 0.1, 0.0, 0.2, 0.3, 0.7, 1.5, 2.25, 1 / 3, 3.14159, 12.9]
 
 exact_weights: SearchStrategy[Exact] = st.sampled_from(_WEIGHTS)
-extreme_scales: SearchStrategy[Exact] = st.sampled_from(
-    [1000, Fraction(1, 1000), 2**62, 10**30, Fraction(1, 10**30)]
-)
+extreme_scales: SearchStrategy[Exact] = st.sampled_from([1000, 2**62, *[10**30, Fraction(1, 10**30)] * 2])
 
 
 @cache
@@ -60,7 +58,8 @@ def counts(size: Size, name: str, default: SearchStrategy[int], *, least: int = 
 def sized(n: Size, build: Callable[[int], SearchStrategy[T]]) -> SearchStrategy[T]:
     """Draws n, then from ``build(n)``, which is built only once."""
     if n is None or isinstance(n, SearchStrategy):
-        return counts(n, "n", st.integers(1, DEFAULT_LARGEST_N)).flatmap(cache(build))
+        built = cache(build)  # Hypothesis cannot describe a cached lambda, so it is given a plain one
+        return counts(n, "n", st.integers(1, DEFAULT_LARGEST_N)).flatmap(lambda size: built(size))
     return build(as_count(n, "n"))
 
 

@@ -41,7 +41,7 @@ class Cone:
     def equations(self) -> list[Form]:
         """The forms that are 0 on the cone."""
         full = (1 << self.n) - 1
-        forms = [{S: 1, full ^ S: -1} for S in range(full) if S < full ^ S] if self.symmetric else []
+        forms = [{S: 1, full ^ S: -1} for S in range(full) if full ^ S > S] if self.symmetric else []
         return [{0: 1}, *forms] if self.normalized else forms
 
     def inequalities(self) -> list[Form]:

@@ -143,7 +143,7 @@ def matroid_rank_functions(*, n: Size = None) -> SearchStrategy[MatroidRank]:
 def log_determinants(
     *, n: Size = None, monotone: bool = False, normalized: bool = False
 ) -> SearchStrategy[LogDeterminant]:
-    """Log-determinants of Gram matrices, in floats. A small ridge, with an offset, makes them non-monotone."""
+    """Log-determinants of Gram matrices, in floats. A small ridge makes some of them non-monotone."""
 
     @st.composite
     def build(draw: DrawFn, size: int) -> LogDeterminant:
@@ -161,7 +161,8 @@ def graph_cut_summaries(
 ) -> SearchStrategy[GraphCutSummary]:
     """Graph-cut summarisation of symmetric similarities."""
     half = Fraction(1, 2)
-    penalties = st.sampled_from([half, Fraction(1, 4), 0] if monotone else [1, 1, Fraction(3, 4), half])
+    options: list[Exact] = [half, Fraction(1, 4), 0] if monotone else [1, 1, Fraction(3, 4), half]
+    penalties = st.sampled_from(options)
 
     @st.composite
     def build(draw: DrawFn, size: int) -> GraphCutSummary:

@@ -98,7 +98,7 @@ def _mixed(cone: Cone, floats: bool) -> SearchStrategy[SetFunction]:
         (10, plain),
         (4, st.builds(Sum, part, part)),
         (1, st.lists(part, min_size=3, max_size=16).map(lambda parts: Sum(*parts))),
-        (1, rescaled),
+        (2, rescaled),
         (2, st.builds(Sum, plain, rescaled)),
         (2, _restrictions(cone)),
     ]
@@ -149,7 +149,9 @@ def _named(cone: Cone, floats: bool) -> SearchStrategy[SetFunction]:
         (1, families.graph_cut_summaries(n=n, monotone=monotone, floats=floats)),
     ]
     if floats:
-        shares.append((3, families.log_determinants(n=n, monotone=monotone, normalized=normalized)))
+        shares.append(
+            (4 if monotone else 8, families.log_determinants(n=n, monotone=monotone, normalized=normalized))
+        )
     else:
         shares.append((2 if monotone else 1, families.matroid_rank_functions(n=n)))
     if not monotone and n > 1:

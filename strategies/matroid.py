@@ -95,7 +95,7 @@ def oracle_matroids(*, n: Size = None) -> SearchStrategy[OracleMatroid]:
         places = [list(group) for count in (1, 2, 3, 0) for group in combinations(range(3), count)]
         transversal = rows(st.sampled_from(places), size).map(Matchable)
         binary = rows(st.sampled_from([*range(1, 8), 0]), size).map(IndependentBits)
-        return mixture((1, transversal), (1, binary)).map(lambda oracle: OracleMatroid(size, oracle))
+        return st.builds(OracleMatroid, st.just(size), transversal | binary)
 
     return sized(n, build)
 

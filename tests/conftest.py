@@ -1,4 +1,4 @@
-"""Property tests draw the same cases on every run, and leave no files behind."""
+"""Property tests draw the same cases on every run."""
 
 from hypothesis import HealthCheck, settings
 

@@ -1,9 +1,10 @@
 """Exact distributions over an algorithm's random choices, by running it once for each outcome."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, MutableSequence, Sequence
 from fractions import Fraction
-from typing import Any, NoReturn, TypeVar
+from typing import Any, NamedTuple, NoReturn, TypeVar
 
 from submodcheck.reference import InvalidInput, LimitExceeded
 from submodcheck.reference.randomness import Rng
@@ -15,6 +16,9 @@ H = TypeVar("H", bound=Hashable)
 OUTCOME_LIMIT = 100_000
 """The default for the most runs that one distribution may take."""
 
+_DEPTH_LIMIT = 1000
+_UNREPEATABLE = "the algorithm did not repeat itself when given the same random choices"
+
 
 class TooManyOutcomes(LimitExceeded):
     """The random choices are too many to enumerate."""
@@ -24,26 +28,44 @@ class NotEnumerable(InvalidInput):
     """The algorithm uses its generator in a way that has no finite list of outcomes."""
 
 
+class _Choice(NamedTuple):
+    taken: int
+    options: int
+    first_chance: Fraction
+
+
 class _ScriptedRng:
-    """Makes the choices in ``script`` and then always the first option, noting how many each had."""
+    """Makes the choices in ``script`` and then always the first option, noting each one."""
 
-    def __init__(self, script: Sequence[int], limit: int) -> None:
+    def __init__(self, script: Sequence[_Choice], limit: int) -> None:
         self._script, self._limit = script, limit
-        self.made: list[tuple[int, int]] = []
+        self.made: list[_Choice] = []
         self.probability = Fraction(1)
+        self.failure: InvalidInput | None = None
 
-    def _branch(self, options: int) -> int:
+    def _fail(self, error: InvalidInput) -> NoReturn:
+        self.failure = error  # kept in case the algorithm catches it and carries on
+        raise error
+
+    def _require_few(self, options: int) -> None:
+        if options > self._limit:
+            self._fail(TooManyOutcomes(f"the random choices have more than {self._limit} outcomes"))
+
+    def _branch(self, options: int, first_chance: Fraction) -> int:
         position = len(self.made)
-        if options > self._limit or position >= min(self._limit, 1000):
-            raise TooManyOutcomes(f"the random choices have more than {self._limit} outcomes")
-        taken = self._script[position] if position < len(self._script) else 0
-        if taken >= options:
-            raise NotEnumerable("the algorithm did not repeat itself when given the same random choices")
-        self.made.append((taken, options))
-        return taken
+        self._require_few(max(options, position + 2))
+        if position >= _DEPTH_LIMIT:
+            self._fail(TooManyOutcomes(f"one run makes more than {_DEPTH_LIMIT} random choices"))
+        choice = _Choice(0, options, first_chance)
+        if position < len(self._script):
+            if self._script[position][1:] != choice[1:]:
+                self._fail(NotEnumerable(_UNREPEATABLE))
+            choice = self._script[position]
+        self.made.append(choice)
+        return choice.taken
 
     def _coin(self, p: Fraction) -> bool:
-        heads = self._branch(2) == 0
+        heads = self._branch(2, p) == 0
         self.probability *= p if heads else 1 - p
         return heads
 
@@ -56,7 +78,7 @@ class _ScriptedRng:
             raise ValueError("empty range for randrange()")
         count = (values[-1] - values[0]) // step + 1
         self.probability /= count
-        return values[self._branch(count) if count > 1 else 0]
+        return values[self._branch(count, Fraction(1, count)) if count > 1 else 0]
 
     def randint(self, a: int, b: int) -> int:
         return self.randrange(a, b + 1)
@@ -69,18 +91,36 @@ class _ScriptedRng:
     def sample(self, population: Sequence[T], k: int) -> list[T]:
         if not isinstance(population, Sequence):
             raise TypeError("Population must be a sequence.  For dicts or sets, use sorted(d).")
-        pool = list(population)
-        if not 0 <= k <= len(pool):
+        if not 0 <= k <= len(population):
             raise ValueError("Sample larger than population or is negative")
+        if not k:
+            return []
+        self._require_few(len(population))
+        pool = list(population)
         return [pool.pop(self.randrange(len(pool))) for _ in range(k)]
 
     def shuffle(self, items: MutableSequence[Any]) -> None:
         items[:] = self.sample(list(items), len(items))
 
     def __getattr__(self, name: str) -> NoReturn:
-        raise NotEnumerable(
-            f"rng.{name} cannot be enumerated; use choice, randrange, sample, shuffle or random"
+        self._fail(
+            NotEnumerable(
+                f"rng.{name} cannot be enumerated; use choice, randrange, sample, shuffle or random"
+            )
         )
+
+
+def _as_threshold(p: Number) -> Fraction:
+    """``p`` as a rational. A float that is a rounded fraction, such as 2/3 or 0.9, means that fraction.
+
+    At its binary value it would move an expectation by 1e-17, and so break a guarantee that is tight.
+    """
+    if p in (math.inf, -math.inf):
+        return Fraction(p > 0)
+    number = as_number(p, "a probability")
+    if isinstance(number, float) and float(simple := Fraction(number).limit_denominator(10**7)) == number:
+        return simple
+    return Fraction(number)
 
 
 class _Uniform:
@@ -95,7 +135,7 @@ class _Uniform:
     def __lt__(self, p: Number) -> bool:
         if isinstance(p, _Uniform):
             self._refuse()
-        threshold = Fraction(as_number(p, "a probability"))
+        threshold = _as_threshold(p)
         if not self._low < threshold < self._high:
             return threshold >= self._high
         below = self._rng._coin((threshold - self._low) / (self._high - self._low))
@@ -108,30 +148,32 @@ class _Uniform:
     __le__, __ge__ = __lt__, __gt__
 
     def _refuse(self, *_: object) -> NoReturn:
-        raise NotEnumerable(
-            "rng.random() can be enumerated only where it is compared, as in rng.random() < p"
+        self._rng._fail(
+            NotEnumerable("rng.random() can be enumerated only where it is compared, as in rng.random() < p")
         )
 
     __float__ = __int__ = __bool__ = __round__ = __neg__ = __abs__ = __pow__ = __rpow__ = _refuse
     __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = __rtruediv__ = _refuse
+    __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = __pos__ = __trunc__ = _refuse
 
 
 def outcomes(run: Callable[[Rng], T], *, limit: int = OUTCOME_LIMIT) -> Iterator[tuple[T, Fraction]]:
     """What ``run(rng)`` returns for each sequence of random choices, with that sequence's probability."""
-    script: list[int] = []
+    script: list[_Choice] = []
     for _ in range(limit):
         rng = _ScriptedRng(script, limit)
         result = run(rng)
+        if rng.failure:
+            raise rng.failure
         if len(rng.made) < len(script):
-            raise NotEnumerable("the algorithm did not repeat itself when given the same random choices")
+            raise NotEnumerable(_UNREPEATABLE)
         yield result, rng.probability
         made = rng.made
-        while made and made[-1][0] + 1 == made[-1][1]:
+        while made and made[-1].taken + 1 == made[-1].options:
             made.pop()
         if not made:
             return
-        script = [taken for taken, _ in made]
-        script[-1] += 1
+        script = [*made[:-1], made[-1]._replace(taken=made[-1].taken + 1)]
     raise TooManyOutcomes(f"the random choices have more than {limit} outcomes")
 
 

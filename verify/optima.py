@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from submodcheck.reference import Constraint, SetFunction
+from submodcheck.reference import Constraint, InvalidInput, SetFunction
 from submodcheck.reference.algorithms.arguments import require_same_ground_set
 from submodcheck.reference.scalars import Number
-from submodcheck.reference.subsets import TABLE_LIMIT, Subset, require_small, subset_of
+from submodcheck.reference.subsets import Subset, require_small, subset_of
 
 
 @dataclass(frozen=True)
@@ -24,8 +24,10 @@ def optimum(f: SetFunction, constraint: Constraint) -> Optimum:
     Raises :class:`LimitExceeded` at once past n = 26, or past n = 20 where sets must be visited one by one.
     """
     require_same_ground_set(f, constraint)
-    require_small(f.n, TABLE_LIMIT, "the exhaustive optimum")
+    require_small(f.n, min(f._table_limit, constraint._table_limit), "the exhaustive optimum")
     feasible = constraint.feasible_table()
+    if not feasible.any():
+        raise InvalidInput(f"no set is feasible for {constraint!r}")
     values = f.table().numerators
     best = values.max(where=feasible, initial=values[np.argmax(feasible)])
     elements = subset_of(int(np.argmax((values == best) & feasible)))

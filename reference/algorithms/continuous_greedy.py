@@ -10,7 +10,7 @@ from fractions import Fraction
 from submodcheck.reference.algorithms.arguments import require_constraint
 from submodcheck.reference.constraints.polytope import PackingPolytope
 from submodcheck.reference.extension import Extension
-from submodcheck.reference.scalars import as_count
+from submodcheck.reference.scalars import as_count, require_type
 from submodcheck.reference.vectors import Vector
 
 
@@ -39,6 +39,7 @@ def continuous_greedy(F: Extension, P: PackingPolytope, *, steps: int | None = N
     >>> print(continuous_greedy(multilinear(Modular([2, 1])), Knapsacks([[2, 2]], [3])).end)
     (1, 1/2)
     """
+    require_type(F, Extension, "F")
     require_constraint(P, PackingPolytope, F, "continuous greedy")
     count = max(P.n**2, 1) if steps is None else as_count(steps, "steps", least=1)
     delta = Fraction(1, count)

@@ -11,7 +11,7 @@ from submodcheck.reference.functions.base import SetFunction
 from submodcheck.reference.functions.operations import Restriction
 from submodcheck.reference.randomness import Rng
 from submodcheck.reference.rounding.pipage import pipage_round
-from submodcheck.reference.scalars import Exact, Number, as_count, as_exact, call_source
+from submodcheck.reference.scalars import Exact, Number, as_count, as_exact, call_source, require_type
 from submodcheck.reference.subsets import LOOP_LIMIT, Subset, subsets_up_to
 from submodcheck.reference.vectors import Vector
 
@@ -133,6 +133,7 @@ def enumerate_and_round(
     admits: Callable[[Iterable[int]], bool],
 ) -> EnumerationStages:
     """The loop of Algorithm 1, with ``relax`` as its step 3. A set counts only if ``admits`` accepts it."""
+    require_type(parameters, Parameters, "parameters")
     _require_few_sets(f.n, parameters.depth)
     D: Subset = frozenset()
     iterations = []

@@ -12,7 +12,7 @@ from submodcheck.reference.algorithms.arguments import require_constraint
 from submodcheck.reference.constraints.polytope import PackingPolytope
 from submodcheck.reference.errors import InvalidInput
 from submodcheck.reference.extension import Extension
-from submodcheck.reference.scalars import Exact, Number, as_exact
+from submodcheck.reference.scalars import Exact, Number, as_exact, require_type
 from submodcheck.reference.vectors import Vector
 
 _HALVINGS = 64
@@ -36,6 +36,7 @@ def fractional_local_search_stages(
     F: Extension, P: PackingPolytope, *, tolerance: Number = 0.01
 ) -> FractionalSearchStages:
     """:func:`fractional_local_search`, with both local optima."""
+    require_type(F, Extension, "F")
     require_constraint(P, PackingPolytope, F, "the fractional local search")
     allowed = as_exact(tolerance, "tolerance")
     if allowed <= 0:
@@ -53,11 +54,12 @@ def local_optimum(F: Extension, P: PackingPolytope, tolerance: Exact) -> Vector:
     """
     y = _best_single_element(F, P)
     value = F(y)
+    deficit = -value  # if F starts negative this sets the scale, or the search might never end
     while True:
         gradient = F.gradient(y)
         direction = P.maximize(gradient) - y
         eta = direction @ gradient
-        if eta <= tolerance * (value if value > 0 else -value):
+        if eta <= tolerance * max(value, deficit):
             return y
         step, halvings = Fraction(1), 0
         while (moved := F(y + step * direction)) - value < step * eta / 3:

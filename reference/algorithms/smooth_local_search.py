@@ -15,7 +15,7 @@ from submodcheck.reference.errors import InvalidInput
 from submodcheck.reference.extension import Extension, multilinear
 from submodcheck.reference.functions.base import SetFunction
 from submodcheck.reference.randomness import Rng, binomial
-from submodcheck.reference.scalars import Exact, Number, as_exact
+from submodcheck.reference.scalars import Exact, Number, as_exact, require_type
 from submodcheck.reference.subsets import Subset
 from submodcheck.reference.vectors import Vector, as_point
 
@@ -28,7 +28,7 @@ SAMPLE = Fraction(9, 10)
 
 @dataclass(frozen=True)
 class Multiset:
-    """``copies[i]`` copies of each element i, each standing for ``units[i]`` of it. Only counts are stored."""
+    """``copies[i]`` copies of each element i, each standing for ``units[i]`` of it, stored as counts."""
 
     copies: tuple[int, ...]
     units: tuple[Exact, ...]
@@ -96,6 +96,7 @@ def fmv_y(F: Extension, upper: Iterable[Number], rng: Rng, *, delta: Number | No
 
 def fmv_y_stages(F: Extension, upper: Iterable[Number], *, delta: Number | None = None) -> SmoothSearchStages:
     """:func:`fmv_y`, up to its draw."""
+    require_type(F, Extension, "F")
     step = grid_step(F.n) if delta is None else as_exact(delta, "delta")
     if step <= 0:
         raise InvalidInput(f"delta must be positive, got {delta}")

@@ -58,9 +58,8 @@ def swap_local_search(f: SetFunction, k: int, alpha: Number) -> Subset:
     S = frozenset(range(k))
     while True:
         value = f(S)
-        to_beat = (
-            value + alpha * (value if value > 0 else -value) if alpha else value
-        )  # ends on a negative f too
+        # Taking the size of the value makes the search end on a negative f too.
+        to_beat = value + alpha * (value if value > 0 else -value) if alpha else value
         swaps = (S - {out} | {new} for out, new in product(sorted(S), range(f.n)) if new not in S)
         better = next((T for T in swaps if f(T) > to_beat), None)
         if better is None:

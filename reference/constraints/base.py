@@ -1,7 +1,7 @@
 """What every constraint can do, and the one constraint that is not closed under subsets."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from submodcheck.reference.errors import InvalidInput
 from submodcheck.reference.scalars import as_count, call_source
 from submodcheck.reference.subsets import (
+    LOOP_LIMIT,
     TABLE_LIMIT,
     Subset,
     all_subsets,
@@ -31,11 +32,16 @@ class Constraint(ABC):
         """Whether each set is feasible, by mask. Raises :class:`LimitExceeded` at once if n is too large."""
         return np.fromiter(map(self._allows, all_subsets(self.n)), np.bool_)
 
+    @property
+    def _table_limit(self) -> int:
+        """The largest n that :meth:`feasible_table` accepts."""
+        return LOOP_LIMIT
+
     @abstractmethod
     def _allows(self, S: Subset) -> bool: ...
 
 
-def counts_within(members: Subset, n: int) -> NDArray[np.uint8]:
+def counts_within(members: Container[int], n: int) -> NDArray[np.uint8]:
     """How many of ``members`` each set holds, by mask."""
     require_small(n, TABLE_LIMIT, "a table")
     return fill_subset_sums(np.empty(1 << n, np.uint8), [int(e in members) for e in range(n)])
@@ -53,8 +59,12 @@ class ExactCardinality(Constraint):
     def _allows(self, S: Subset) -> bool:
         return len(S) == self.k
 
+    @property
+    def _table_limit(self) -> int:
+        return TABLE_LIMIT
+
     def feasible_table(self) -> NDArray[np.bool_]:
-        return np.equal(counts_within(frozenset(range(self.n)), self.n), self.k)
+        return np.equal(counts_within(range(self.n), self.n), self.k)
 
     def __repr__(self) -> str:
         return call_source(self, self.n, self.k)

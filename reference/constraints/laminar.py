@@ -1,8 +1,7 @@
 """Matroids given by limits on nested or disjoint sets: free, uniform, partition and laminar."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
 from functools import cached_property
-from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,8 +9,26 @@ from numpy.typing import NDArray
 from submodcheck.reference.constraints.base import counts_within
 from submodcheck.reference.constraints.matroid import Limit, Matroid
 from submodcheck.reference.errors import InvalidInput
-from submodcheck.reference.scalars import as_count, call_source
+from submodcheck.reference.scalars import as_count, as_list, call_source
 from submodcheck.reference.subsets import TABLE_LIMIT, Subset, as_subset, require_small
+
+
+def _as_limit(limit: tuple[Iterable[int], int], n: int) -> Limit:
+    if not isinstance(limit, Sized) or len(limit) != 2:
+        raise InvalidInput(f"a limit must be (members, most), got {limit!r}")
+    members, most = limit
+    return as_subset(members, n), as_count(most, "a limit")
+
+
+def _require_laminar(family: list[Subset]) -> None:
+    smallest: dict[int, Subset] = {}  # for each element, the smallest set so far that holds it
+    for members in sorted(family, key=len, reverse=True):
+        for other in {smallest[e] for e in members if e in smallest}:
+            if not members <= other:
+                raise InvalidInput(
+                    f"sets must be nested or disjoint, got {sorted(other)} and {sorted(members)}"
+                )
+        smallest.update(dict.fromkeys(members, members))
 
 
 class LaminarMatroid(Matroid):
@@ -19,10 +36,8 @@ class LaminarMatroid(Matroid):
 
     def __init__(self, n: int, limits: Iterable[tuple[Iterable[int], int]]) -> None:
         super().__init__(n)
-        self.limits = tuple((as_subset(members, n), as_count(most, "a limit")) for members, most in limits)
-        for (one, _), (other, _) in combinations(self.limits, 2):
-            if not (one.isdisjoint(other) or one <= other or other <= one):
-                raise InvalidInput(f"sets must be nested or disjoint, got {sorted(one)} and {sorted(other)}")
+        self.limits = tuple(_as_limit(limit, self.n) for limit in as_list(limits, "limits"))
+        _require_laminar([members for members, _ in self.limits])
 
     @cached_property
     def _limits(self) -> Sequence[Limit]:
@@ -42,6 +57,10 @@ class LaminarMatroid(Matroid):
             for members, most in self._limits
         ]
         return LaminarMatroid(len(elements), limits)
+
+    @property
+    def _table_limit(self) -> int:
+        return TABLE_LIMIT
 
     def feasible_table(self) -> NDArray[np.bool_]:
         require_small(self.n, TABLE_LIMIT, "a table")
@@ -83,10 +102,11 @@ class PartitionMatroid(LaminarMatroid):
     """At most ``capacities[b]`` elements of ``blocks[b]``. The blocks hold each of ``0 .. n-1`` once."""
 
     def __init__(self, blocks: Iterable[Iterable[int]], capacities: Iterable[int]) -> None:
-        parts, limits = [list(block) for block in blocks], list(capacities)
+        parts = [as_list(block, "a block") for block in as_list(blocks, "blocks")]
+        limits = as_list(capacities, "capacities")
         if len(parts) != len(limits):
             raise InvalidInput(f"capacities must have one entry a block, {len(parts)}, got {len(limits)}")
-        elements = [e for part in parts for e in part]
+        elements = [as_count(e, "an element") for part in parts for e in part]
         if set(elements) != set(range(len(elements))):
             raise InvalidInput(f"blocks must hold each of 0 .. n-1 exactly once, got {parts}")
         super().__init__(len(elements), zip(parts, limits, strict=True))

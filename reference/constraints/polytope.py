@@ -12,8 +12,16 @@ from submodcheck.reference.constraints.matroid import Matroid
 from submodcheck.reference.errors import InvalidInput
 from submodcheck.reference.lp.greedy import fractional_knapsack, polymatroid_greedy
 from submodcheck.reference.lp.packing import Row, maximize_packing
-from submodcheck.reference.scalars import Number, as_exact, as_matrix, call_source
-from submodcheck.reference.subsets import Subset, subset_sums
+from submodcheck.reference.scalars import (
+    Number,
+    as_exact,
+    as_list,
+    as_matrix,
+    as_numbers,
+    call_source,
+    require_type,
+)
+from submodcheck.reference.subsets import Subset, integer_limit, require_small, subset_sums
 from submodcheck.reference.vectors import Vector, as_point, as_vector
 
 
@@ -33,14 +41,20 @@ class PackingPolytope(Constraint):
         matroid: Matroid | None = None,
     ) -> None:
         self.weights = _as_rows(weights)
-        self.capacities = tuple(as_exact(c, f"capacities[{j}]", least=0) for j, c in enumerate(capacities))
+        self.capacities = tuple(
+            as_exact(c, "a capacity") for c in as_numbers(capacities, "capacities", least=0)
+        )
         if len(self.capacities) != len(self.weights):
             raise InvalidInput(
                 f"weights has {len(self.weights)} rows but capacities has {len(self.capacities)} entries"
             )
-        bounds = upper if upper is None or isinstance(upper, Vector) else Vector(upper)
+        if matroid is not None:
+            require_type(matroid, Matroid, "matroid")
+        bounds = upper if upper is None or isinstance(upper, Vector) else Vector(as_numbers(upper, "upper"))
         sizes = {len(row) for row in (*self.weights, bounds) if row is not None}
         sizes |= {matroid.n} if matroid else set()
+        if not sizes:
+            raise InvalidInput("a polytope needs weights, upper or a matroid to give its dimension")
         if len(sizes) != 1:
             raise InvalidInput(f"weights, upper and matroid must agree on n, got {sorted(sizes)}")
         super().__init__(sizes.pop())
@@ -62,7 +76,7 @@ class PackingPolytope(Constraint):
         )
 
     def maximize(self, direction: Iterable[Number], *, closed_form: bool = True) -> Vector:
-        """An exact vertex v with the largest ``direction`` · v. It is 0 wherever the direction is not positive.
+        """An exact vertex v with the largest ``direction`` · v, and 0 where the direction is not positive.
 
         One knapsack alone, or a matroid alone, is solved greedily unless ``closed_form`` is false.
         """
@@ -101,7 +115,12 @@ class PackingPolytope(Constraint):
             and self.matroid._allows(S)
         )
 
+    @property
+    def _table_limit(self) -> int:
+        return min([self.matroid._table_limit, *(integer_limit(sum(row.numerators)) for row in self.weights)])
+
     def feasible_table(self) -> NDArray[np.bool_]:
+        require_small(self.n, self._table_limit, "a table of this constraint")
         table = self.matroid.feasible_table()
         if short := (Vector.ones(self.n) - self.upper).support():
             table &= counts_within(short, self.n) == 0
@@ -120,7 +139,7 @@ class PackingPolytope(Constraint):
 
 
 def _as_rows(weights: Iterable[Iterable[Number]]) -> tuple[Vector, ...]:
-    rows = list(weights)
+    rows = as_list(weights, "weights")
     ready = [row for row in rows if isinstance(row, Vector) and min(row.numerators, default=0) >= 0]
     return tuple(ready if len(ready) == len(rows) else map(Vector, as_matrix(rows, "weights", least=0)))
 
@@ -129,7 +148,7 @@ class Knapsacks(PackingPolytope):
     """Knapsacks: element i weighs ``weights[j][i]`` in knapsack j, which holds ``capacities[j]``."""
 
     def __init__(self, weights: Iterable[Iterable[Number]], capacities: Iterable[Number]) -> None:
-        rows = list(weights)
+        rows = as_list(weights, "weights")
         if not rows:
             raise InvalidInput("weights must have a row for at least one knapsack")
         super().__init__(rows, capacities)
@@ -141,6 +160,7 @@ class MatroidKnapsacks(PackingPolytope):
     def __init__(
         self, matroid: Matroid, weights: Iterable[Iterable[Number]], capacities: Iterable[Number]
     ) -> None:
+        require_type(matroid, Matroid, "matroid")
         super().__init__(weights, capacities, matroid=matroid)
 
     def rank(self, S: Iterable[int]) -> int:
@@ -153,8 +173,9 @@ class MatroidKnapsacks(PackingPolytope):
 
 def polytope_of(constraint: Constraint) -> PackingPolytope:
     """The natural relaxation of any constraint that is closed under subsets."""
+    require_type(constraint, Constraint, "constraint")
     if isinstance(constraint, PackingPolytope):
         return constraint
     if isinstance(constraint, Matroid):
         return PackingPolytope(matroid=constraint)
-    raise InvalidInput(f"{constraint!r} is not closed under subsets, so it has no packing polytope")
+    raise InvalidInput(f"{constraint!r} has no packing polytope: it is neither a matroid nor knapsacks")

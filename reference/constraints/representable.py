@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Sequence
 
 from submodcheck.reference.constraints.matroid import Matroid
 from submodcheck.reference.errors import InvalidInput
-from submodcheck.reference.scalars import Number, as_matrix, call_source
+from submodcheck.reference.scalars import Number, as_labels, as_list, as_matrix, call_source
 from submodcheck.reference.subsets import Subset
 from submodcheck.reference.vectors import Vector
 
@@ -13,7 +13,7 @@ class GraphicMatroid(Matroid):
     """Element e is the edge ``edges[e]``, and a set is independent if it has no cycle."""
 
     def __init__(self, edges: Iterable[Sequence[Hashable]]) -> None:
-        self.edges = tuple(tuple(edge) for edge in edges)
+        self.edges = tuple(as_labels(edge, "an edge") for edge in as_list(edges, "edges"))
         if odd := [edge for edge in self.edges if len(edge) != 2]:
             raise InvalidInput(f"an edge must be (u, v), got {odd[0]!r}")
         super().__init__(len(self.edges))
@@ -34,7 +34,7 @@ class GraphicMatroid(Matroid):
         return self._rank(S) == len(S)
 
     def __repr__(self) -> str:
-        return call_source(self, self.edges)
+        return f"{type(self).__name__}({list(self.edges)})"
 
 
 class LinearMatroid(Matroid):

@@ -19,9 +19,11 @@ from submodcheck.reference.scalars import (
     callable_source,
     over_common_denominator,
     quotient,
+    require_type,
 )
 from submodcheck.reference.subsets import (
     LOOP_LIMIT,
+    TABLE_LIMIT,
     Subset,
     all_subsets,
     as_subset,
@@ -59,6 +61,11 @@ class SetFunction(ABC):
         """All 2^n values. Raises :class:`LimitExceeded` at once if n is too large."""
         require_small(self.n, LOOP_LIMIT, f"tabulating {type(self).__name__}")
         return Table([self._value(S) for S in all_subsets(self.n)])
+
+    @property
+    def _table_limit(self) -> int:
+        """No n above this can be tabulated. It lets callers refuse before they start on anything else."""
+        return LOOP_LIMIT
 
     @abstractmethod
     def _value(self, S: Subset) -> Number: ...
@@ -119,6 +126,10 @@ class Table(SetFunction):
             return tuple(self.numerators.tolist())
         return tuple(quotient(p, self.denominator) for p in self.numerators.tolist())
 
+    @property
+    def _table_limit(self) -> int:
+        return TABLE_LIMIT
+
     def table(self) -> "Table":
         return self
 
@@ -151,6 +162,7 @@ class QueryCounter(SetFunction):
     """``f``, counting the values asked of it: ``queries`` in all, on ``distinct`` different sets."""
 
     def __init__(self, f: SetFunction) -> None:
+        require_type(f, SetFunction, "f")
         super().__init__(f.n)
         self.f = f
         self.queries = 0

@@ -26,6 +26,10 @@ class FacilityLocation(SetFunction):
         benefits = self._weights.integers
         return self._weights.value(sum(max([benefits[at + e] for e in S], default=0) for at in self._starts))
 
+    @property
+    def _table_limit(self) -> int:
+        return self._weights.table_limit
+
     def table(self) -> Table:
         table, benefits = self._weights.empty_table(self.n)
         best = np.zeros_like(table)

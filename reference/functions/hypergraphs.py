@@ -11,7 +11,16 @@ from numpy.typing import NDArray
 from submodcheck.reference.errors import InvalidInput
 from submodcheck.reference.functions.base import SetFunction, Table
 from submodcheck.reference.functions.weights import Weights
-from submodcheck.reference.scalars import Number, as_count, as_number, as_numbers, call_source
+from submodcheck.reference.scalars import (
+    Number,
+    as_count,
+    as_labels,
+    as_list,
+    as_number,
+    as_numbers,
+    call_source,
+    source,
+)
 from submodcheck.reference.subsets import Subset, as_subset, mask_of
 from submodcheck.reference.vectors import Vector
 
@@ -28,6 +37,10 @@ class _Groups(SetFunction):
 
     def _weighted(self) -> Iterable[tuple[Subset, int]]:
         return zip(self._groups, self._weights.integers, strict=True)
+
+    @property
+    def _table_limit(self) -> int:
+        return self._weights.table_limit
 
     def _inside_table(self) -> NDArray[Any]:
         table, weights = self._weights.empty_table(self.n)
@@ -74,14 +87,17 @@ class Coverage(_Groups):
         covers: Iterable[Iterable[Hashable]],
         weights: Mapping[Any, Number] | Sequence[Number] | None = None,
     ) -> None:
-        self.covers = tuple(tuple(dict.fromkeys(items)) for items in covers)
+        self.covers = tuple(
+            tuple(dict.fromkeys(as_labels(items, f"covers[{e}]")))
+            for e, items in enumerate(as_list(covers, "covers"))
+        )
         coverers: dict[Hashable, set[int]] = {}
         for e, items in enumerate(self.covers):
             for item in items:
                 coverers.setdefault(item, set()).add(e)
         given: Mapping[Any, Number] = dict.fromkeys(coverers, 1)
         if weights is not None:
-            given = weights if isinstance(weights, Mapping) else dict(enumerate(weights))
+            given = weights if isinstance(weights, Mapping) else dict(enumerate(as_list(weights, "weights")))
         if missing := [item for item in coverers if item not in given]:
             raise InvalidInput(f"weights has no entry for item {missing[0]!r}")
         self.weights = {item: as_number(given[item], f"weights[{item!r}]", least=0) for item in coverers}
@@ -105,7 +121,8 @@ class Coverage(_Groups):
         return self._inside_gradient(Vector.ones(self.n) - x)
 
     def __repr__(self) -> str:
-        return call_source(self, self.covers, self.weights)
+        weights = ", ".join(f"{item!r}: {source(weight)}" for item, weight in self.weights.items())
+        return f"{type(self).__name__}({[list(items) for items in self.covers]}, {{{weights}}})"
 
 
 class HypergraphCut(_Groups):
@@ -114,7 +131,8 @@ class HypergraphCut(_Groups):
     def __init__(
         self, n: int, hyperedges: Iterable[Iterable[int]], weights: Iterable[Number] | None = None
     ) -> None:
-        self.hyperedges = tuple(as_subset(members, as_count(n, "n")) for members in hyperedges)
+        n = as_count(n, "n")
+        self.hyperedges = tuple(as_subset(members, n) for members in as_list(hyperedges, "hyperedges"))
         count = len(self.hyperedges)
         self.weights = (1,) * count if weights is None else as_numbers(weights, "weights", least=0)
         if len(self.weights) != count:

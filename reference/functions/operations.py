@@ -9,9 +9,8 @@ import numpy as np
 from submodcheck.reference.errors import InvalidInput
 from submodcheck.reference.functions.base import SetFunction, Table
 from submodcheck.reference.functions.weights import Weights
-from submodcheck.reference.scalars import Number, as_number, call_source
+from submodcheck.reference.scalars import Number, as_number, call_source, require_type
 from submodcheck.reference.subsets import (
-    TABLE_LIMIT,
     Subset,
     as_sequence,
     as_subset,
@@ -23,7 +22,7 @@ from submodcheck.reference.vectors import Vector
 
 def _combination(factors: Sequence[Number], functions: Sequence[SetFunction]) -> Table:
     """The table of a linear combination, in integers wide enough for it."""
-    require_small(functions[0].n, TABLE_LIMIT, "a table")
+    require_small(functions[0].n, min(f._table_limit for f in functions), "a table of these parts")
     tables = [f.table() for f in functions]
     weights = Weights(factors, exact=all(table.exact for table in tables))
     scales = Vector.over(weights.integers, weights.denominator)
@@ -39,6 +38,8 @@ class Sum(SetFunction):
     """The sum of functions on one ground set."""
 
     def __init__(self, *parts: SetFunction) -> None:
+        for part in parts:
+            require_type(part, SetFunction, "each part of a sum")
         sizes = sorted({part.n for part in parts})
         if len(sizes) != 1:
             raise InvalidInput(f"a sum needs one or more functions with the same n, got sizes {sizes}")
@@ -47,6 +48,10 @@ class Sum(SetFunction):
 
     def _value(self, S: Subset) -> Number:
         return sum(part._value(S) for part in self.parts)
+
+    @property
+    def _table_limit(self) -> int:
+        return min(part._table_limit for part in self.parts)
 
     def table(self) -> Table:
         return _combination([1] * len(self.parts), self.parts)
@@ -79,11 +84,16 @@ class Scaled(_Derived):
     """``f`` times a non-negative ``factor``."""
 
     def __init__(self, f: SetFunction, factor: Number) -> None:
+        require_type(f, SetFunction, "f")
         super().__init__(f, f.n)
         self.factor = as_number(factor, "factor", least=0)
 
     def _value(self, S: Subset) -> Number:
         return self.factor * self.f._value(S)
+
+    @property
+    def _table_limit(self) -> int:
+        return self.f._table_limit
 
     def table(self) -> Table:
         return _combination([self.factor], [self.f])
@@ -102,11 +112,16 @@ class Complement(_Derived):
     """S -> f(everything outside S)."""
 
     def __init__(self, f: SetFunction) -> None:
+        require_type(f, SetFunction, "f")
         super().__init__(f, f.n)
         self._everything = frozenset(range(f.n))
 
     def _value(self, S: Subset) -> Number:
         return self.f._value(self._everything - S)
+
+    @property
+    def _table_limit(self) -> int:
+        return self.f._table_limit
 
     def table(self) -> Table:
         table = self.f.table()
@@ -129,13 +144,14 @@ class Restriction(_Derived):
     """
 
     def __init__(self, f: SetFunction, elements: Iterable[int], *, given: Iterable[int] = ()) -> None:
+        require_type(f, SetFunction, "f")
         self.given = as_subset(given, f.n)
         self.elements = as_sequence(elements, f.n, apart_from=self.given)
         super().__init__(f, len(self.elements))
 
     def lift(self, S: Iterable[int]) -> Subset:
         """The elements of f's ground set that ``S`` stands for."""
-        return frozenset(self.elements[e] for e in S)
+        return frozenset(self.elements[e] for e in as_subset(S, self.n))
 
     def _embed(self, x: Vector) -> Vector:
         numerators = [0] * self.f.n
@@ -146,7 +162,7 @@ class Restriction(_Derived):
         return Vector.over(numerators, x.denominator)
 
     def _value(self, S: Subset) -> Number:
-        return self.f._value(self.given | self.lift(S))
+        return self.f._value(self.given.union([self.elements[e] for e in S]))
 
     def _multilinear(self, x: Vector) -> Number:
         return self.f._multilinear(self._embed(x))
@@ -162,6 +178,7 @@ class Contraction(Restriction):
     """The paper's f_A: S -> f(A ∪ S) - f(A), on the other elements, renumbered from 0. It can be negative."""
 
     def __init__(self, f: SetFunction, A: Iterable[int]) -> None:
+        require_type(f, SetFunction, "f")
         given = as_subset(A, f.n)
         super().__init__(f, (e for e in range(f.n) if e not in given), given=given)
         self._base = f._value(given)

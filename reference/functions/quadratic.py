@@ -1,7 +1,7 @@
 """Functions that are a constant, plus a term for each element, plus a term for each pair."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
 from fractions import Fraction
 from typing import Any
 
@@ -13,6 +13,7 @@ from submodcheck.reference.scalars import (
     Number,
     all_exact,
     as_count,
+    as_list,
     as_matrix,
     as_number,
     as_numbers,
@@ -59,6 +60,10 @@ class _Quadratic(SetFunction):
         subset = as_subset(S, self.n)
         slopes = self._gradient_numerators(Vector.indicator(subset, self.n))
         return [0 if e in subset else self._weights.value(slope) for e, slope in enumerate(slopes)]
+
+    @property
+    def _table_limit(self) -> int:
+        return self._weights.table_limit
 
     def table(self) -> Table:
         table, terms = self._weights.empty_table(self.n)
@@ -109,8 +114,8 @@ class Modular(_Quadratic):
 
 def _as_edges(edges: Iterable[Sequence[Any]], n: int) -> tuple[Edge, ...]:
     checked = []
-    for edge in edges:
-        if len(edge) not in (2, 3):
+    for edge in as_list(edges, "edges"):
+        if not isinstance(edge, Sized) or len(edge) not in (2, 3):
             raise InvalidInput(f"an edge must be (u, v) or (u, v, weight), got {edge!r}")
         u, v = as_count(edge[0], "an edge's end"), as_count(edge[1], "an edge's end")
         if max(u, v) >= n:

@@ -2,7 +2,7 @@
 
 from submodcheck.reference.constraints.matroid import Matroid
 from submodcheck.reference.functions.base import SetFunction
-from submodcheck.reference.scalars import call_source
+from submodcheck.reference.scalars import call_source, require_type
 from submodcheck.reference.subsets import Subset
 
 
@@ -10,6 +10,7 @@ class MatroidRank(SetFunction):
     """f(S) = the size of the largest independent subset of S."""
 
     def __init__(self, matroid: Matroid) -> None:
+        require_type(matroid, Matroid, "matroid")
         super().__init__(matroid.n)
         self.matroid = matroid
 

@@ -40,7 +40,8 @@ def maximize_floats(
     problem.setObjective(pulp.LpAffineExpression(list(zip(x, objective, strict=True))))
     for coefficients, most in rows:
         problem += pulp.LpAffineExpression([(x[i], a) for i, a in coefficients.items()]) <= most
-    problem.solve(pulp.HiGHS(msg=False, timeLimit=seconds, gapRel=0, gapAbs=0, threads=1))
+    # No thread count: HiGHS refuses to run with one that differs from its first in this process.
+    problem.solve(pulp.HiGHS(msg=False, timeLimit=seconds, gapRel=0, gapAbs=0))
 
     model = problem.solverModel
     info, basis = model.getInfo(), model.getBasis()
