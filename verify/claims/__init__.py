@@ -1,0 +1,1 @@
+"""The claims. Every ``Claim`` at the top level of a module here is registered."""

@@ -1,0 +1,1 @@
+"""The machinery that turns a claim into a result."""

@@ -1,0 +1,1 @@
+"""What several claims share: their cases, and the quantities that their proofs name."""

@@ -1,0 +1,69 @@
+"""Rational enclosures, so that irrational or estimated bounds are still compared exactly."""
+
+import decimal
+from dataclasses import dataclass
+from fractions import Fraction
+
+from submodcheck.reference.scalars import Number
+
+_DIGITS = 24
+_UNDERFLOW = 300
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A number that is known to lie between ``low`` and ``high``."""
+
+    low: Fraction
+    high: Fraction
+
+    @classmethod
+    def of(cls, value: "Number | Interval") -> "Interval":
+        return value if isinstance(value, Interval) else cls(Fraction(value), Fraction(value))
+
+    def __float__(self) -> float:
+        return float((self.low + self.high) / 2)
+
+    def __add__(self, other: "Number | Interval") -> "Interval":
+        other = Interval.of(other)
+        return Interval(self.low + other.low, self.high + other.high)
+
+    def __mul__(self, other: "Number | Interval") -> "Interval":
+        other = Interval.of(other)
+        corners = [a * b for a in (self.low, self.high) for b in (other.low, other.high)]
+        return Interval(min(corners), max(corners))
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __sub__(self, other: "Number | Interval") -> "Interval":
+        return self + Interval.of(other) * -1
+
+    def __rsub__(self, other: Number) -> "Interval":
+        return Interval.of(other) - self
+
+    def __truediv__(self, other: "Number | Interval") -> "Interval":
+        other = Interval.of(other)
+        if other.low <= 0 <= other.high:
+            raise ZeroDivisionError("division by an interval that holds 0")
+        return self * Interval(1 / other.high, 1 / other.low)
+
+    def __rtruediv__(self, other: Number) -> "Interval":
+        return Interval.of(other) / self
+
+
+def exp(exponent: Number) -> Interval:
+    """An enclosure of e to the ``exponent``, some 20 digits wide."""
+    power = Fraction(exponent)
+    if power == 0:
+        return Interval.of(1)
+    if power < -_UNDERFLOW:
+        return Interval(Fraction(0), exp(-_UNDERFLOW).high)
+    down = decimal.Context(prec=_DIGITS, rounding=decimal.ROUND_FLOOR)
+    up = decimal.Context(prec=_DIGITS, rounding=decimal.ROUND_CEILING)
+    # decimal's exp is correctly rounded, so the neighbours of its result enclose the true value.
+    low = down.next_minus(down.exp(down.divide(power.numerator, power.denominator)))
+    high = up.next_plus(up.exp(up.divide(power.numerator, power.denominator)))
+    return Interval(Fraction(low), Fraction(high))
+
+
+E = exp(1)
