@@ -52,6 +52,7 @@ def merged(runs: Sequence[Run]) -> Run:
     packages = dict.fromkeys(package for run in runs for package in run.versions)
     return Run(
         results=tuple(results),
+        subject="; ".join(dict.fromkeys(run.subject for run in runs if run.subject)),
         command="; ".join(run.command for run in runs if run.command),
         seed=seeds.pop() if len(seeds) == 1 else None,
         versions={

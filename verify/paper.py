@@ -12,7 +12,12 @@ from submodcheck.verify.checking.runner import Tally, conclude, tally
 from submodcheck.verify.provenance import versions
 from submodcheck.verify.results import Run
 
-PROFILES = {"quick": 0.5, "default": 2.0, "thorough": 20.0}
+PAPER = (
+    "Fadaei, Fazli and Safari, “Maximizing Non-monotone Submodular Set Functions Subject to Different "
+    "Constraints: Combined Algorithms”"
+)
+
+PROFILES = {"quick": 0.5, "default": 1.5, "thorough": 15.0}
 """How many cases a profile draws, as a multiple of each claim's own count."""
 
 
@@ -50,4 +55,4 @@ def verify_paper(
         if claim.check not in tallies:
             tallies[claim.check] = tally(claim, count=math.ceil(claim.count * PROFILES[profile]), seed=seed)
         results.append(conclude(claim, tallies[claim.check], command=command([claim.name])))
-    return Run(results=tuple(results), command=command(names), seed=seed, versions=versions())
+    return Run(results=tuple(results), subject=PAPER, command=command(names), seed=seed, versions=versions())

@@ -126,9 +126,10 @@ class Result:
 
 @dataclass(frozen=True, kw_only=True)
 class Run:
-    """The results of one command, and what it takes to reproduce them."""
+    """The results of one command, and what it takes to reproduce them. ``subject`` names what was checked."""
 
     results: tuple[Result, ...]
+    subject: str = ""
     command: str = ""
     seed: int | None = None
     versions: dict[str, str] = field(default_factory=dict)

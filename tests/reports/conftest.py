@@ -100,13 +100,8 @@ def bad_run(good_run):
 
 
 @pytest.fixture(scope="session")
-def paper_run(good_run):
-    """As many claims and errata as the paper has."""
-    groups = [f"Theorem {number}" for number in range(1, 14)]
-    long_formula = "$$" + " + ".join([r"F(x \vee y_1)"] * 8) + r" \ge F(x)$$"
-    claims = [replace(CLAIM, name=group, group=group, statement=long_formula) for group in groups]
-    errata = [replace(ERRATUM, name=f"fault in {group}", group=group) for group in groups[:8]]
-    return replace(good_run, results=(*claims, STEP, *errata, OURS, ANSWER))
+def paper_run(verified):
+    return replace(verified, results=(*verified.results, ANSWER))
 
 
 @pytest.fixture(scope="session")

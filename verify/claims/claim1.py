@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import combinations_with_replacement
 
+from hypothesis import strategies as st
+
 from submodcheck import reference as ref
 from submodcheck.reference.algorithms.smooth_local_search import copies_under, grid_step
 from submodcheck.reference.extension import Extension
@@ -18,7 +20,19 @@ from submodcheck.verify.optima import optimum
 
 _TWO_FIFTHS = Fraction(2, 5)
 _COARSE = Fraction(1, 2)
+_HARD = (
+    ref.DirectedCut(2, [(0, 1)]),  # exactly 2/5
+    ref.DirectedCut(3, [(0, 1, 1), (0, 2, 2), (1, 0, 2), (2, 0, 3)]),  # the sample alone reaches only 17/45
+)
+_HARD_BOXES = tuple({"f": f, "u": ref.Vector.ones(f.n)} for f in _HARD)
 _ENUMERATED = "Hypothesis draws the cases. Every random choice is enumerated, so the expectation is exact."
+
+
+def _bounds(n: int) -> st.SearchStrategy[ref.Vector]:
+    """Any box, and often a nearly whole cube: in a small box F is nearly linear, which is easy."""
+    large = st.lists(cases.fractions("1", "19/20"), min_size=n, max_size=n).map(ref.Vector)
+    return large | cases.cube_points(n)
+
 
 claim1 = Group(
     "Claim 1",
@@ -27,7 +41,7 @@ claim1 = Group(
     r"$\delta = 1/(8n^4)$.",
     method="Hypothesis draws the cases. F is linear in each coordinate, so the expectation is exact and F is "
     "largest at a corner of the box.",
-    cases=cases.sized(2, 5, f=cases.functions, u=cases.cube_points),
+    cases=cases.sized(2, 5, f=cases.functions, u=_bounds),
 )
 
 
@@ -51,6 +65,7 @@ def _on_grid(x: ref.Vector) -> ref.Vector:
     r"$$\mathbf{E}[F(y)] \ge \frac{2}{5} \left(F(x) - \frac{f_{max}}{4n^2}\right)$$",
     role="claim",
     note=r"The paper leaves out the expectation. The ratio is taken against $F(x) - f_{max}/(4n^2)$.",
+    examples=_HARD_BOXES,
     ratio=0.4,
     count=200,
 )
@@ -103,6 +118,7 @@ def submodular(f: ref.SetFunction, u: ref.Vector) -> Iterator[Inequality]:
     hypotheses=r"$f$ is non-negative and submodular.",
     method=_ENUMERATED,
     cases=cases.sized(2, 4, f=cases.functions),
+    examples=tuple({"f": f} for f in _HARD),
     ratio=0.4,
 )
 def on_sets(f: ref.SetFunction) -> Iterator[Inequality]:
@@ -132,6 +148,7 @@ def mean_formula(f: ref.SetFunction, u: ref.Vector) -> Iterator[Inequality]:
     "claim1.grid-ratio",
     "Inequality (3): 2/5 of every grid point",
     r"For every $z \in \mathcal{U} \cap \zeta^n$: $$\mathbf{E}[F(y)] \ge \frac{2}{5} F(z)$$",
+    examples=_HARD_BOXES,
     ratio=0.4,
 )
 def grid_ratio(f: ref.SetFunction, u: ref.Vector) -> Iterator[Inequality]:

@@ -24,7 +24,7 @@ definition = Group(
 
 @definition.claim(
     "definition1.lattice",
-    "Submodularity, by unions and intersections",
+    "Unions and intersections",
     r"For all $A, B \subseteq X$: $$f(A) + f(B) \ge f(A \cup B) + f(A \cap B)$$",
     role="claim",
 )
@@ -39,7 +39,7 @@ def lattice(f: ref.SetFunction) -> Iterator[Inequality]:
 
 @definition.claim(
     "definition1.marginals",
-    "Submodularity, by diminishing gains",
+    "Diminishing gains",
     r"For all $A \subseteq B \subseteq X$ and $x \notin B$: $$f_A(x) \ge f_B(x)$$",
     role="claim",
 )

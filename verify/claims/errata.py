@@ -35,12 +35,12 @@ def _gap(repair: Claim, name: str, title: str, source: str, erratum: Erratum) ->
 
 def _outcomes_fit(run: Callable[[Rng], Subset], P: ref.PackingPolytope) -> Iterator[Inequality]:
     for D in distribution(run):
-        yield from lies_in(P, {"the set returned": ref.Vector.indicator(D, P.n)})
+        yield from lies_in(P, {"indicator of D": ref.Vector.indicator(D, P.n)})
 
 
 @_printed("Theorem 2").claim(
     "erratum.algorithm1-overflow",
-    "Algorithm 1 returns sets that overflow",
+    "Algorithm 1 can overflow",
     r"Algorithm 1 returns a set $D$ with $$\sum_{i \in D} c_{ij} \le C_j$$",
     source="Algorithm 1, steps 0 and 4",
     examples=({"f": ref.Modular([1, 1]), "P": ref.Knapsacks(*_TWO_HEAVY_ITEMS)},),
@@ -55,7 +55,7 @@ def algorithm1_fits(f: ref.SetFunction, P: ref.Knapsacks) -> Iterator[Inequality
     yield from _outcomes_fit(partial(printed.algorithm1, f, P), P)
 
 
-def _two_blockers(S: Subset) -> int:
+def two_blockers(S: Subset) -> int:
     """Element 7 is A, worth 4. Elements 0 and 1 are worth 1 each, but wipe out the five others."""
     a, b, others = int(0 in S), int(1 in S), len(S & {2, 3, 4, 5, 6})
     return 4 + others * (1 - a - b) + a + b - a * b
@@ -63,13 +63,13 @@ def _two_blockers(S: Subset) -> int:
 
 @_printed("Theorem 2").claim(
     "erratum.negative-residual",
-    "The factor 1/4 is applied to a function that can be negative",
+    "f_A can be negative",
     r"The local search finds $x^*$ with $$G(x^*) \ge \frac{1}{4} G(x)$$ for every feasible $x$, where $G$ "
     r"extends $g = f_A$.",
     source="Theorem 2's proof",
     note=r"With $a$ and $b$ the indicators of elements 0 and 1, and $o$ the number chosen of elements 2 to "
     r"6, the witness has $g = o(1 - a - b) + a + b - ab$ and $f(A) = 4$.",
-    examples=({"f": ref.FromCallable(8, _two_blockers), "A": frozenset({7})},),
+    examples=({"f": ref.FromCallable(8, two_blockers), "A": frozenset({7})},),
     erratum=Erratum(
         kind="proof-step",
         fault=r"The cited theorem needs a non-negative function, and $f_A$ can be negative.",
@@ -89,7 +89,7 @@ def quarter_of_residual(f: ref.SetFunction, A: Subset) -> Iterator[Inequality]:
 overflow_gap = _gap(
     theorem2_overflow.overflow_loss,
     "erratum.overflow-value",
-    "The expected value counts draws that overflow",
+    "Overflowing draws count",
     "Theorem 2's proof, last step",
     Erratum(
         kind="gap",
@@ -104,7 +104,7 @@ overflow_gap = _gap(
 
 @_printed("Lemma 3").claim(
     "erratum.lemma3-direction",
-    "Lemma 3's proof uses the wrong direction",
+    "The direction v* is wrong",
     r"With $v^* = (x - y(t)) \vee 0$: $$F(y(1) + v^*) \ge F(x \vee y(1))$$",
     source="Lemma 3's proof, after inequality (2)",
     examples=(
@@ -176,7 +176,7 @@ def is_defined(f: ref.SetFunction, u: ref.Vector) -> Iterator[Inequality]:
 dropped_term_gap = _gap(
     theorem3.weighted_sum,
     "erratum.dropped-term",
-    "An expectation and an error term are dropped",
+    "An error term is dropped",
     "Claim 1, and the last line of Theorem 3's proof",
     Erratum(
         kind="gap",
@@ -190,7 +190,7 @@ dropped_term_gap = _gap(
 
 @_printed("Theorem 4").claim(
     "erratum.theorem4-overflow",
-    "Theorem 4's algorithm returns sets that overflow",
+    "Its algorithm can overflow",
     r"The algorithm in the proof returns a set $D$ with $$\sum_{i \in D} c_{ij} \le C_j$$",
     source="Theorem 4's proof",
     examples=(
@@ -211,7 +211,7 @@ def theorem4_fits(f: ref.SetFunction, P: ref.MatroidKnapsacks) -> Iterator[Inequ
 epsilon_gap = _gap(
     theorem4.fractional_stage,
     "erratum.theorem4-epsilon",
-    "Theorem 4 omits its ε loss",
+    "The ε loss is omitted",
     "Theorem 4",
     Erratum(
         kind="gap",
@@ -225,7 +225,7 @@ epsilon_gap = _gap(
 little_o_gap = _gap(
     lemma4.step_error,
     "erratum.little-o",
-    "Lemma 4's o(1) is neither proved nor testable",
+    "The o(1) is not proved",
     "Lemma 4",
     Erratum(
         kind="gap",
@@ -239,7 +239,7 @@ little_o_gap = _gap(
 
 @_printed("Theorem 2").claim(
     "erratum.set-difference",
-    "O \\ B is printed for O ∩ B",
+    "O \\ B stands for O ∩ B",
     r"The discarded items are worth $$g(O \setminus B) \le \epsilon\, OPT$$",
     source="Theorem 2's proof, twice",
     note=r"The witness is $f(S) = |S|$ with $n$ items of weight 1 that all fit, at the theorem's parameters.",
@@ -262,7 +262,7 @@ def kept_is_small(n: int, eps: Fraction) -> Iterator[Inequality]:
 
 @_printed("Theorem 1").claim(
     "erratum.greedy-scope",
-    "Greedy's inequality is stated for too many sets",
+    "C′ is not restricted",
     r"For any $C'$ with $|C'| \le k$: $$f(S_2) \ge \frac{1}{2} f(S_2 \cup C')$$",
     source="Theorem 1's proof",
     examples=({"f": ref.Modular([1, 0]), "constraint": ref.ExactCardinality(2, 1)},),

@@ -32,7 +32,7 @@ calculus = Group(
 
 @lemma.claim(
     "lemma3",
-    "Continuous greedy on a non-monotone function",
+    "Continuous greedy",
     r"With $F_{DMAX} = \max_t F(y(1) - y(t))$: $$F(y(1)) + D \ge (1 - e^{-1}) (F(x \vee y(1)) - F_{DMAX})$$",
     role="claim",
     hypotheses=_EXTENSION + r", $P$ is a packing polytope, $x \in P$, and the right side is positive.",

@@ -42,7 +42,7 @@ def _second_order(curvature: dict[tuple[int, int], Number], step: ref.Vector) ->
 
 @lemma.claim(
     "lemma4",
-    "The discretised process, with an explicit error",
+    "Discrete time, explicit error",
     _CURVATURE + r"With $v(t)$ the direction at time $t$, for every $x \in P$: "
     r"$$F(y(1)) \ge (1 - e^{-1}) (F(x \vee y(1)) - F(y_1')) - \delta^2 \sum_t \sum_{i < j} v_i(t) v_j(t) "
     r"M_{ij}$$",

@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 
 from submodcheck import reference as ref
 from submodcheck import strategies as sst
-from submodcheck.reference.algorithms import algorithm1
+from submodcheck.reference.algorithms import algorithm1, enumeration
+from submodcheck.reference.subsets import subsets_up_to
 from submodcheck.verify.checking.claim import Group, Inputs
 from submodcheck.verify.checking.inequality import Inequality
 from submodcheck.verify.claims.support import cases, guess
@@ -40,7 +41,7 @@ theorem = Group("Theorem 2", source="§3", hypotheses=guess.HYPOTHESES, cases=_p
 
 @theorem.claim(
     "theorem2",
-    "1/4 − 2ε for knapsacks (brute force at this size)",
+    "1/4 − 2ε for knapsacks (brute force here)",
     r"Algorithm 1, repaired, returns a set $D$ with "
     r"$$\mathbf{E}[f(D)] \ge \left(\frac{1}{4} - 2\epsilon\right) OPT$$",
     role="claim",
@@ -73,6 +74,7 @@ def ratio(f: ref.SetFunction, P: ref.Knapsacks) -> Iterator[Inequality]:
         parameters=lambda n: cases.practical_parameters(0, 1),
         seed=cases.seeds,
     ),
+    examples=(cases.OVERFLOWING_PAIR,),
     count=40,
 )
 def feasible(
@@ -91,7 +93,7 @@ def feasible(
         2, 5, f=cases.functions, P=lambda n: sst.knapsacks(n=n), depth=lambda n: st.integers(1, 3)
     ),
 )
-def enumeration(f: ref.SetFunction, P: ref.Knapsacks, depth: int) -> Iterator[Inequality]:
+def small_optima(f: ref.SetFunction, P: ref.Knapsacks, depth: int) -> Iterator[Inequality]:
     parameters = ref.Parameters(eps=0, depth=depth, value_threshold=0, size_threshold=0)
     D = ref.algorithm1(f, P, random.Random(0), parameters=parameters)
     best = optimum(f, ref.MatroidKnapsacks(ref.UniformMatroid(f.n, depth), P.weights, P.capacities))
@@ -116,11 +118,14 @@ def small_gains(f: ref.SetFunction, P: ref.Knapsacks, parameters: ref.Parameters
     "What step 2 keeps is light and of small gain",
     r"For every $i \notin A \cup B$ and every knapsack $j$: $$c_{ij} \le \sigma C_j$$ $$f_A(i) \le \tau "
     r"f(A)$$",
+    hypotheses=r"Every pass of the loop, at depth $d$, value threshold $\tau = 1/d$ and size threshold "
+    r"$\sigma$.",
+    count=30,
 )
 def thresholds(f: ref.SetFunction, P: ref.Knapsacks, parameters: ref.Parameters) -> Iterator[Inequality]:
     f = f.table()
     for A in filter(P.is_feasible, subsets_up_to(range(f.n), parameters.depth)):
-        for i in residual(f, P, A, parameters).h.elements:
+        for i in enumeration.residual(f, P, A, parameters).h.elements:
             yield Inequality(f.marginal(i, A), "<=", f(A) / Fraction(parameters.depth), {"A": A, "i": i})
             for j, (row, capacity) in enumerate(zip(P.weights, P.capacities, strict=True)):
                 most = parameters.size_threshold * (capacity - row.total(A))

@@ -27,7 +27,7 @@ def _parameters(n: int) -> st.SearchStrategy[ref.Parameters]:
 
 @theorem.claim(
     "theorem4",
-    "0.13 for a matroid with knapsacks (brute force at this size)",
+    "0.13 with a matroid too (brute force here)",
     r"Algorithm 1's loop around Algorithm 2 returns a set $D$ with "
     r"$$\mathbf{E}[f(D)] \ge \frac{2e - 2}{13e - 9} OPT$$",
     role="claim",
@@ -63,6 +63,9 @@ def matroid_ratio(f: ref.SetFunction, P: ref.MatroidKnapsacks) -> Iterator[Inequ
         P=lambda n: sst.matroid_knapsacks(n=n) | cases.roomy_matroid_knapsacks(n),
         parameters=_parameters,
         seed=cases.seeds,
+    ),
+    examples=(
+        {**cases.OVERFLOWING_PAIR, "P": ref.MatroidKnapsacks(ref.UniformMatroid(2, 2), [[3, 3]], [5])},
     ),
     count=30,
 )

@@ -342,7 +342,7 @@ def test_claim_refutes_a_broken_subject(monkeypatch, no_shrinking, name, breakag
         claim = dataclasses.replace(
             claim, cases=claim.cases.map(lambda case: {**case, "f": replace_f(case["f"])})
         )
-    result = conclude(claim, tally(claim, count=math.ceil(claim.count * PROFILES["default"]), seed=0))
+    result = conclude(claim, tally(claim, count=math.ceil(claim.count * PROFILES["thorough"]), seed=0))
     assert (result.verdict, result.exit_status) == ("refuted", 1), result.reason
     case = result.counterexample
     assert not {">=": case.left >= case.right, "<=": case.left <= case.right, "==": case.left == case.right}[

@@ -3,20 +3,14 @@
 import pytest
 
 from submodcheck.reports import describe
-from submodcheck.verify import verify_paper
 from submodcheck.verify.checking.registry import all_claims
 from submodcheck.verify.checking.runner import decisive
 from submodcheck.verify.encoding import decode
 
 
-@pytest.fixture(scope="module")
-def run():
-    return verify_paper(profile="quick", seed=1)
-
-
 @pytest.mark.parametrize("claim", all_claims(), ids=lambda claim: claim.name)
-def test_claim(run, claim):
-    result = run[claim.name]
+def test_claim(verified, claim):
+    result = verified[claim.name]
     assert result.verdict == ("refuted" if claim.expected else "passed"), describe(result)
     assert 0 < result.evidence.met <= result.evidence.tried
     assert result.exit_status == 0
@@ -39,14 +33,14 @@ def test_claim(run, claim):
         ("erratum.greedy-scope", "0", "1/2"),
     ],
 )
-def test_witness_has_the_known_values(run, name, left, right):
-    case = run[name].counterexample
+def test_witness_has_the_known_values(verified, name, left, right):
+    case = verified[name].counterexample
     assert (str(case.left), str(case.right)) == (left, right)
 
 
-def test_errata_point_at_claims_that_exist_and_gaps_are_not_called_refuted(run):
+def test_errata_point_at_claims_that_exist_and_gaps_are_not_called_refuted(verified):
     names = {claim.name for claim in all_claims() if not claim.erratum}
-    errata = [result for result in run.results if result.erratum]
+    errata = [result for result in verified.results if result.erratum]
     assert {result.erratum.kind for result in errata} == {"statement", "proof-step", "gap"}
     for result in errata:
         assert result.erratum.checked_by

@@ -10,6 +10,14 @@ from submodcheck import reference as ref
 from submodcheck import strategies as sst
 from submodcheck.verify.checking.claim import Inputs
 
+OVERFLOWING_PAIR: Inputs = {
+    "f": ref.Modular([1, 1]),
+    "P": ref.Knapsacks([[3, 3]], [5]),
+    "parameters": ref.Parameters(eps=0, depth=2),
+    "seed": 0,
+}
+"""The enumeration meets a set that is worth more than the optimum, and does not fit."""
+
 
 def sized(low: int, high: int, **parts: Callable[[int], st.SearchStrategy[Any]]) -> st.SearchStrategy[Inputs]:
     """Named inputs that share one n between ``low`` and ``high``."""
