@@ -25,7 +25,9 @@ _WEIGHTS: list[Exact] = [1, 2, 3, 0, 1, 1, 2, 3, 4, 5, 6, 7, 10, 25, Fraction(1,
 _FLOATS = [1.0, 0.5, 0.1, 0.0, 0.2, 0.3, 0.7, 1.5, 2.25, 1 / 3, 3.14159, 12.9]
 
 exact_weights: SearchStrategy[Exact] = st.sampled_from(_WEIGHTS)
-extreme_scales: SearchStrategy[Exact] = st.sampled_from([1000, 2**62, *[10**30, Fraction(1, 10**30)] * 2])
+extreme_scales: SearchStrategy[Exact] = st.sampled_from(
+    [1000, 2**62, 10**30, 10**30, Fraction(1, 10**30), Fraction(1, 10**30)]
+)
 
 
 @cache

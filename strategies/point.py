@@ -11,7 +11,7 @@ from submodcheck.reference import Constraint, PackingPolytope, Vector, polytope_
 from submodcheck.strategies.basics import rows
 
 _PLACES = st.sampled_from(
-    ["grid"] * 5 + ["face"] * 6 + ["interior"] * 3 + ["vertex"] * 3 + ["between vertices"] * 3 + ["origin"]
+    ["interior"] * 3 + ["grid"] * 5 + ["face"] * 6 + ["vertex"] * 3 + ["between vertices"] * 3 + ["origin"]
 )
 _DENOMINATORS = st.sampled_from([2, 3, 4, 4, 5, 6])
 
@@ -31,14 +31,12 @@ def _points(draw: DrawFn, P: PackingPolytope) -> Vector:
         return Vector.zeros(P.n)
     if place == "vertex":
         return P.maximize(draw(_directions(P.n)))
-    if place == "between vertices":
-        share = Fraction(1, draw(_DENOMINATORS))
-        one, other = (P.maximize(draw(_directions(P.n))) for _ in range(2))
-        return share * one + (1 - share) * other
-
     q = draw(_DENOMINATORS)
+    if place == "between vertices":
+        one, other = (P.maximize(draw(_directions(P.n))) for _ in range(2))
+        return Fraction(1, q) * (one + (q - 1) * other)
     if place == "interior":
-        x = Vector(Fraction(draw(st.integers(1, q - 1)), q) * most for most in P.reach())
+        x = Vector(Fraction(draw(_numerators(q)) % q or 1, q) * most for most in P.reach())
         margin = Fraction(q + 1, q)
         return next(y for t in count(1) if P.contains((y := x * Fraction(1, t)) * margin))
     x = Vector.zeros(P.n)
@@ -46,7 +44,7 @@ def _points(draw: DrawFn, P: PackingPolytope) -> Vector:
     for e in order:
         x = x.replace({e: Fraction(min(draw(_numerators(q)), _room(P, x, e) * q // 1), q)})
     if place == "face" and order:
-        for e in order[: draw(st.integers(1, P.n))]:
+        for e in order[: draw(st.integers(1, (P.n + 1) // 2))]:
             x = x.replace({e: x[e] + _room(P, x, e)})
     return x
 
@@ -58,7 +56,8 @@ def _directions(n: int) -> SearchStrategy[list[int]]:
 
 @cache
 def _numerators(q: int) -> SearchStrategy[int]:
-    return st.sampled_from([*range(1, q)] * 3 + [0, q])
+    """Mostly between 0 and q. Every q has as many options, so that q can shrink without upsetting them."""
+    return st.sampled_from([1 + i * (q - 1) // 12 for i in range(12)] + [0, q])
 
 
 def _room(P: PackingPolytope, x: Vector, e: int) -> Fraction:

@@ -6,6 +6,9 @@ from dataclasses import dataclass
 import highspy
 import pulp
 
+# From (variable, coefficient) pairs. PuLP 4 moved this out of the constructor.
+_expression = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)
+
 
 @dataclass(frozen=True)
 class FloatSolution:
@@ -37,9 +40,9 @@ def maximize_floats(
         problem.add_variable(f"x{i:09}", 0, most, pulp.LpInteger if i in integral else pulp.LpContinuous)
         for i, most in enumerate(upper)
     ]
-    problem.setObjective(pulp.LpAffineExpression(list(zip(x, objective, strict=True))))
+    problem.setObjective(_expression(list(zip(x, objective, strict=True))))
     for coefficients, most in rows:
-        problem += pulp.LpAffineExpression([(x[i], a) for i, a in coefficients.items()]) <= most
+        problem += _expression([(x[i], a) for i, a in coefficients.items()]) <= most
     # No thread count: HiGHS refuses to run with one that differs from its first in this process.
     problem.solve(pulp.HiGHS(msg=False, timeLimit=seconds, gapRel=0, gapAbs=0))
 

@@ -54,10 +54,9 @@ def test_the_fractional_search_stops_at_two_local_optima(instance):
 
 
 def test_the_fractional_search_ends_on_a_negative_function_whose_optimum_is_zero():
-    # F = xy + x + y - 7/9 peaks at (1/3, 1/3), which steps of 1/2, 1/4, ... approach but never reach.
-    f = ref.Table([Fraction(-1, 9), Fraction(-1, 9), Fraction(-1, 9), Fraction(8, 9)])
-    F = ref.multilinear(ref.Sum(f, ref.Modular([1, 1], offset=Fraction(-2, 3))))
-    y = ref.fractional_local_search(F, ref.Knapsacks([[3, 3]], [2]))
+    # F = xy + 4x/3 + y - 13/9 peaks at (2/3, 1/3), which steps of 1/2, 1/4, ... approach but never reach.
+    F = ref.multilinear(ref.Table(Fraction(ninths, 9) for ninths in (-13, -1, -4, 17)))
+    y = ref.fractional_local_search(F, ref.Knapsacks([[1, 1]], [1]))
     assert Fraction(-1, 100) < F(y) <= 0
 
 

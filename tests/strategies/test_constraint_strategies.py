@@ -55,7 +55,7 @@ def test_n_and_k(sample, strategy):
 
 @pytest.fixture(scope="module")
 def knapsacks(sample):
-    return sample(sst.knapsacks(n=st.integers(3, 5)), 200)
+    return sample(sst.knapsacks(n=st.integers(3, 5)), 400)
 
 
 def rows(c):
@@ -106,7 +106,7 @@ def test_an_oracle_shows_what_it_is(sample):
 
 
 def test_polytopes_have_rows_bounds_and_matroids_in_every_combination(sample):
-    drawn = sample(sst.packing_polytopes(n=3), 150)
+    drawn = sample(sst.packing_polytopes(n=3), 400)
     seen = {(bool(P.weights), bool(P.upper.fractional()), P.matroid.rank(range(3)) < 3) for P in drawn}
     assert len(seen) == 8
 
@@ -114,19 +114,20 @@ def test_polytopes_have_rows_bounds_and_matroids_in_every_combination(sample):
 def test_points_are_in_their_polytope_and_all_over_it(sample):
     pairs = sst.packing_polytopes(n=st.integers(0, 4)).flatmap(lambda P: st.tuples(st.just(P), sst.points(P)))
     seen = set()
-    for P, x in sample(pairs, 200):
+    for P, x in sample(pairs, 300):
         limits, bounds = slacks(P, x)
         assert min(limits + bounds, default=0) >= 0
         if P.n > 2 and limits:
-            seen.add("origin" if not x.support() else "interior" if min(limits + bounds) else "boundary")
+            seen.add("interior" if min(limits + bounds) else "boundary")
             seen |= {"inside a face"} if 0 in limits and len(x.fractional()) > 2 else set()
-    assert seen == {"origin", "interior", "boundary", "inside a face"}
+    assert seen == {"interior", "boundary", "inside a face"}
 
 
 @pytest.mark.parametrize("matroid", [ref.FreeMatroid(4), ref.UniformMatroid(4, 2)], ids=repr)
 def test_points_are_mostly_fractional_with_small_denominators(sample, matroid):
-    drawn = sample(sst.points(matroid), 80)
+    drawn = sample(sst.points(matroid), 200)
     assert sum(len(x.fractional()) > 1 for x in drawn) > len(drawn) / 2
+    assert ref.Vector.zeros(4) in drawn
     assert max(x.denominator for x in drawn) <= 24
     assert any(len(x.support()) == matroid.rank(range(4)) and not x.fractional() for x in drawn)
 

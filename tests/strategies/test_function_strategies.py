@@ -52,7 +52,7 @@ def parts(f):
 
 @pytest.fixture(scope="module")
 def drawn(sample):
-    return [(f, values(f)) for f in sample(sst.submodular_functions(n=st.integers(3, 5)), 300)]
+    return [(f, values(f)) for f in sample(sst.submodular_functions(n=st.integers(3, 5)), 800)]
 
 
 @pytest.mark.parametrize(
@@ -143,7 +143,7 @@ def test_each_kind_of_case_turns_up(drawn, case):
 
 
 def test_floats_mix_in_float_data_and_log_determinants(sample):
-    functions = sample(sst.submodular_functions(n=3, floats=True), 80)
+    functions = sample(sst.submodular_functions(n=3, floats=True), 150)
     assert {isinstance(f([0]), float) for f in functions} == {True, False}
     assert any(isinstance(part, ref.LogDeterminant) for f in functions for part in parts(f))
 
@@ -155,7 +155,7 @@ def test_contractions_can_be_negative_and_log_determinants_can_fall(sample):
 
 def test_a_repr_rebuilds_its_function(drawn):
     names = vars(ref) | {"Fraction": Fraction, "Matchable": Matchable, "IndependentBits": IndependentBits}
-    for f, v in drawn[::2]:
+    for f, v in drawn[::5]:
         assert values(eval(repr(f), names)) == v
 
 
