@@ -63,7 +63,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 def _refuse(message: str) -> NoReturn:
     from submodcheck.reports.text import clean
 
-    click.echo(f"Error: {clean(message)}", err=True)
+    click.echo("Error: " + clean(message).replace("\n", " "), err=True)
     sys.exit(BAD_INPUT)
 
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from submodcheck.reference.scalars import Exact
 from submodcheck.reports.text import count
 
-ELEMENT_LIMIT = 100_000
-"""The most nodes or items."""
+NODE_LIMIT = 100_000
+"""The most nodes."""
 
 ENTRY_LIMIT = 1_000_000
-"""The most edges, matrix entries or knapsack weights in one problem."""
+"""The most edges or matrix entries."""
 
 NEGATIVE = "the paper's guarantees need non-negative data"
 

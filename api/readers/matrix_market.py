@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from submodcheck.readers.data import ELEMENT_LIMIT, ENTRY_LIMIT, NEGATIVE, Edge, Graph, numbered
+from submodcheck.readers.data import ENTRY_LIMIT, NEGATIVE, NODE_LIMIT, Edge, Graph, numbered
 from submodcheck.readers.text import Line, Text
 from submodcheck.reference.scalars import Exact
 
@@ -60,8 +60,8 @@ def _sizes(text: Text, line: Line, layout: str, symmetric: bool) -> tuple[int, i
     _require_words(
         text, line, ("rows", "columns", "entries") if layout == "coordinate" else ("rows", "columns")
     )
-    n = text.whole(line.number, line.words[0], "the number of rows", least=1, limit=ELEMENT_LIMIT)
-    columns = text.whole(line.number, line.words[1], "the number of columns", least=1, limit=ELEMENT_LIMIT)
+    n = text.whole(line.number, line.words[0], "the number of rows", least=1, limit=NODE_LIMIT)
+    columns = text.whole(line.number, line.words[1], "the number of columns", least=1, limit=NODE_LIMIT)
     if columns != n:
         raise text.error(line.number, f"a graph's matrix must be square, but this one is {n} by {columns}")
     if layout == "coordinate":

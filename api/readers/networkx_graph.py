@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from submodcheck.readers.data import ELEMENT_LIMIT, ENTRY_LIMIT, NEGATIVE, Graph
+from submodcheck.readers.data import ENTRY_LIMIT, NEGATIVE, NODE_LIMIT, Graph
 from submodcheck.reference.errors import InvalidInput, LimitExceeded
 from submodcheck.reference.scalars import as_exact
 
@@ -15,8 +15,8 @@ def read_networkx(graph: Any) -> Graph:
         raise InvalidInput(f"the source must be a path or a networkx graph, got {type(graph).__name__}")
     if not len(graph):
         raise InvalidInput("the graph has no nodes")
-    if len(graph) > ELEMENT_LIMIT or graph.number_of_edges() > ENTRY_LIMIT:
-        raise LimitExceeded(f"a graph is limited to {ELEMENT_LIMIT:,} nodes and {ENTRY_LIMIT:,} edges")
+    if len(graph) > NODE_LIMIT or graph.number_of_edges() > ENTRY_LIMIT:
+        raise LimitExceeded(f"a graph is limited to {NODE_LIMIT:,} nodes and {ENTRY_LIMIT:,} edges")
 
     index = {node: i for i, node in enumerate(graph)}
     entries = []

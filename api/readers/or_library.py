@@ -4,12 +4,13 @@ First comes the number of problems. Each has its numbers of items and of knapsac
 profits, a row of weights for each knapsack, and the capacities. Lines wrap freely.
 """
 
-from submodcheck.readers.data import ELEMENT_LIMIT, ENTRY_LIMIT, NEGATIVE, Items, numbered
+from submodcheck.readers.data import NEGATIVE, Items, numbered
 from submodcheck.readers.text import Text
 from submodcheck.reference.scalars import Exact
 from submodcheck.reports.text import count
 
 PROBLEM_LIMIT = 10_000
+ITEM_LIMIT = 10_000
 KNAPSACK_LIMIT = 100
 
 
@@ -32,9 +33,8 @@ def read(text: Text) -> list[Items]:
 
 def _problem(stream: "_Stream", number: int, last: bool) -> Items:
     of = f"of problem {number}"
-    n = stream.size(f"the number of items {of}", ELEMENT_LIMIT)
+    n = stream.size(f"the number of items {of}", ITEM_LIMIT)
     m = stream.size(f"the number of knapsacks {of}", KNAPSACK_LIMIT)
-    stream.text.require_at_most(stream.line, n * m, ENTRY_LIMIT, f"the number of weights {of}")
     (listed,) = stream.amounts(1, f"the optimum {of}")
     note = f"Read as an OR-Library multi-knapsack problem: {count(n, 'item')} and {count(m, 'knapsack')}."
     return Items(

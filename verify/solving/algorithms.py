@@ -91,7 +91,7 @@ def _algorithm1(instance: Instance, rng: Random) -> Answer:
     require_affordable(effort.fractional_search)
     parameters = _practical(effort, effort.depth(effort.fractional_search))
     stages = reference.algorithm1_stages(f, knapsacks, rng, parameters=parameters)
-    elements, used = _best_draw(instance, stages, effort.step, rng)
+    elements, used = _best_draw(instance, stages, effort.draw, rng)
     return Answer(elements=elements, guarantee=guarantee, parameters=used)
 
 
@@ -117,7 +117,7 @@ def _theorem4(instance: Instance, rng: Random) -> Answer:
         return Answer(elements=reference.theorem4(f, instance.constraint, rng), guarantee=guarantee)
     # A modular function has one gradient, so more steps would all follow the same vertex.
     steps = 4 if effort.pairs else 1
-    rounding = effort.rounding if instance.most < f.n else effort.step
+    rounding = effort.rounding if instance.most < f.n else effort.draw
     each = effort.algorithm2(steps) + rounding
     require_affordable(each)
     parameters = _practical(effort, effort.depth(each))

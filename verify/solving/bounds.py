@@ -50,9 +50,7 @@ def bound_optimum(instance: Instance, seconds: float, known: Iterable[Subset] = 
     lower, upper = Fraction(f(elements)), _sum_of_weights(instance)
 
     if found.bound == lower:
-        return Bounds(
-            elements, lower, lower, "by MILP (HiGHS); its set was re-checked exactly and meets its bound"
-        )
+        return Bounds(elements, lower, lower, "by MILP (HiGHS); a set, re-checked exactly, meets its bound")
     if upper == lower:
         return Bounds(
             elements, lower, lower, "a feasible set meets the sum of the weights that a set can have"
