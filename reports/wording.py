@@ -90,6 +90,8 @@ def tally(evidence: Evidence) -> str:
 
 
 def sides(case: Case) -> tuple[str, str]:
+    if case.left is None or case.right is None:
+        return "", ""
     """Both sides, exactly and as decimals that differ if the sides do."""
     digits = numbers.digits_to_tell_apart(case.left, case.right)
     return numbers.both(case.left, digits), numbers.both(case.right, digits)

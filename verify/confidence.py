@@ -32,9 +32,12 @@ def _highest(mean: Fraction, allowance: float) -> Fraction:
     low, high = math.ceil(mean * _GRID), _GRID
     while high - low > 1:
         middle = (low + high) // 2
-        low, high = (middle, high) if _entropy(float(mean), middle / _GRID) <= allowance else (low, middle)
+        low, high = (
+            (middle, high) if relative_entropy(float(mean), middle / _GRID) <= allowance else (low, middle)
+        )
     return Fraction(high, _GRID)
 
 
-def _entropy(p: float, q: float) -> float:
+def relative_entropy(p: float, q: float) -> float:
+    """Of a coin with bias p, from one with bias q: the evidence against q that one draw gives."""
     return sum(a * math.log(a / b) for a, b in ((p, q), (1 - p, 1 - q)) if a > 0)

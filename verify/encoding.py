@@ -11,6 +11,7 @@ from submodcheck.reference.subsets import all_subsets
 
 Encoded = dict[str, Any]
 
+_TABLE_LIMIT = 12
 _RATIONAL = re.compile(r"-?[0-9]+(/0*[1-9][0-9]*)?")
 
 
@@ -38,6 +39,10 @@ def _parts(value: object) -> tuple[str, Encoded]:
             return "set", {"elements": sorted(value)}
         case ref.Vector():
             return "point", {"values": _strings(value)}
+        case ref.Coverage() if value.n > _TABLE_LIMIT:
+            numbers = {item: number for number, item in enumerate(value.weights)}
+            covers = [[numbers[item] for item in items] for items in value.covers]
+            return "coverage", {"n": value.n, "covers": covers, "weights": _strings(value.weights.values())}
         case ref.SetFunction():
             table = value.table()
             return "function", {"n": table.n, "values": _strings(table.values), "exact": table.exact}
@@ -108,7 +113,14 @@ def _rows(data: Mapping[str, Any]) -> tuple[list[list[Exact]], list[Exact]]:
 
 def _from_bases(data: Mapping[str, Any]) -> ref.Matroid:
     bases = [frozenset(basis) for basis in data["bases"]]
-    return ref.OracleMatroid(data["n"], lambda S: any(basis >= S for basis in bases))
+
+    def is_independent(S: frozenset[int]) -> bool:
+        return any(basis >= S for basis in bases)
+
+    is_independent.__name__ = (
+        f"lambda S: any(S <= B for B in {source(bases)})"  # so that the repr can be pasted
+    )
+    return ref.OracleMatroid(data["n"], is_independent)
 
 
 def _parameters(data: Mapping[str, Any]) -> ref.Parameters:
@@ -121,6 +133,7 @@ _BUILDERS: dict[str, Callable[[Mapping[str, Any]], object]] = {
     "set": lambda d: frozenset(d["elements"]),
     "point": lambda d: ref.Vector(_numbers(d["values"])),
     "function": _function,
+    "coverage": lambda d: ref.Coverage(d["covers"], _numbers(d["weights"])),
     "parameters": _parameters,
     "exact-cardinality": lambda d: ref.ExactCardinality(d["n"], d["k"]),
     "cardinality": lambda d: ref.Cardinality(d["n"], d["k"]),

@@ -1,6 +1,7 @@
 """Rational enclosures, so that irrational or estimated bounds are still compared exactly."""
 
 import decimal
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -44,7 +45,7 @@ class Interval:
     def __truediv__(self, other: "Number | Interval") -> "Interval":
         other = Interval.of(other)
         if other.low <= 0 <= other.high:
-            raise ZeroDivisionError("division by an interval that holds 0")
+            raise ZeroDivisionError("division by zero")
         return self * Interval(1 / other.high, 1 / other.low)
 
     def __rtruediv__(self, other: Number) -> "Interval":
@@ -58,11 +59,22 @@ def exp(exponent: Number) -> Interval:
         return Interval.of(1)
     if power < -_UNDERFLOW:
         return Interval(Fraction(0), exp(-_UNDERFLOW).high)
+    return _enclose(decimal.Context.exp, power)
+
+
+def log(value: Number) -> Interval:
+    """An enclosure of the natural logarithm of a positive ``value``."""
+    if value <= 0:
+        raise ValueError("the logarithm of a number that is not positive")
+    return Interval.of(0) if value == 1 else _enclose(decimal.Context.ln, Fraction(value))
+
+
+def _enclose(rising: Callable[[decimal.Context, decimal.Decimal], decimal.Decimal], x: Fraction) -> Interval:
     down = decimal.Context(prec=_DIGITS, rounding=decimal.ROUND_FLOOR)
     up = decimal.Context(prec=_DIGITS, rounding=decimal.ROUND_CEILING)
-    # decimal's exp is correctly rounded, so the neighbours of its result enclose the true value.
-    low = down.next_minus(down.exp(down.divide(power.numerator, power.denominator)))
-    high = up.next_plus(up.exp(up.divide(power.numerator, power.denominator)))
+    # decimal's exp and ln are correctly rounded, so the neighbours of their results enclose the true value.
+    low = down.next_minus(rising(down, down.divide(x.numerator, x.denominator)))
+    high = up.next_plus(rising(up, up.divide(x.numerator, x.denominator)))
     return Interval(Fraction(low), Fraction(high))
 
 

@@ -11,12 +11,68 @@ from typing import Any, Literal
 Verdict = Literal["proved", "passed", "refuted", "inconclusive"]
 Relation = Literal[">=", "<=", "=="]
 
-Role = Literal["claim", "step", "erratum", "strengthening", "solution"]
+Role = Literal["claim", "step", "erratum", "strengthening", "solution", "guarantee"]
 """A statement of the paper; a step of its proof; a fault in its text; a result of our own; one
-algorithm's answer on one given instance."""
+algorithm's answer on one given instance; a user's claim about their own code."""
+
+Fault = Literal[
+    "ratio",
+    "mismatch",
+    "infeasible",
+    "repeated-element",
+    "unknown-element",
+    "invalid-output",
+    "exception",
+    "hang",
+    "queries",
+    "unseeded-randomness",
+]
+"""How an algorithm broke its guarantee."""
 
 ErratumKind = Literal["statement", "proof-step", "gap"]
 """The statement is false; a step of its proof is false; the proof has a gap, with no counterexample known."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Output:
+    """One result of an algorithm, with its probability: a set of ``elements``, or a fractional ``point``."""
+
+    elements: tuple[int, ...] | None = None
+    point: tuple[Fraction, ...] | None = None
+    probability: Fraction = Fraction(1)
+    value: Fraction | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    """A comparison that the algorithm made, as it came out: ``text`` in symbols, ``values`` in numbers.
+
+    ``sets`` are the masks that it reads. A ``decisive`` one is among those that keep the ratio from being
+    worse.
+    """
+
+    text: str
+    values: str
+    sets: tuple[int, ...] = ()
+    decisive: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Execution:
+    """What an algorithm did on one instance.
+
+    ``outputs`` are its most likely results, and ``best`` is what they are measured against: the optimum, or
+    the other algorithm's result. ``draws`` is set where the probabilities are frequencies in that many runs.
+    ``queried`` are the masks that it evaluated. ``traceback`` has the user's own lines, for a crash or a
+    hang.
+    """
+
+    outputs: tuple[Output, ...] = ()
+    best: Output | None = None
+    draws: int | None = None
+    queried: tuple[int, ...] = ()
+    comparisons: tuple[Comparison, ...] = ()
+    traceback: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,13 +83,30 @@ class Case:
     ``"text"`` and the data that rebuilds it. A ``"function"`` has ``"n"`` and ``"values"``, its table as
     exact strings: element ``i`` is in set number ``m`` when bit ``i`` of ``m`` is set.
     ``details`` names what the check saw on the way, such as the algorithm's set and the optimal one.
+    A fault that is no inequality, such as a crash, has no sides.
     """
 
     inputs: dict[str, dict[str, Any]]
-    left: Fraction
-    relation: Relation
-    right: Fraction
+    left: Fraction | None = None
+    relation: Relation = ">="
+    right: Fraction | None = None
     details: dict[str, str] = field(default_factory=dict)
+    execution: Execution | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SizeSummary:
+    """The ``cases`` on ``n`` elements, with this ``k`` where one applies.
+
+    ``bound`` is the ratio claimed there. An ``estimated`` ratio is a sample's mean.
+    """
+
+    n: int
+    k: int | None = None
+    cases: int
+    worst_ratio: Fraction | None = None
+    bound: float | None = None
+    estimated: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +117,7 @@ class Evidence:
     fell between the bound that passes and the bound that refutes. ``observed`` has one number for each
     met case, or an even sample of them that includes the least: a ratio, or the slack divided by the larger
     side. Either way, less than ``bound`` is a violation. ``tolerance`` is set where floats decided.
+    ``searches`` gives the cases that each search contributed, and ``sizes`` the worst ratio at each size.
     """
 
     method: str
@@ -54,6 +128,10 @@ class Evidence:
     bound: float = 0.0
     observed: tuple[float, ...] = ()
     tolerance: float | None = None
+    searches: dict[str, int] = field(default_factory=dict)
+    sizes: tuple[SizeSummary, ...] = ()
+    seconds: float | None = None
+    interrupted: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,6 +164,30 @@ class Solution:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Guarantee:
+    """A claim about an algorithm, as the user stated it.
+
+    ``target`` and ``same_as`` name code; reading them never runs it. ``constraint`` is a kind, as on the
+    command line. ``ratio``, ``eps`` and ``queries`` are formulas. ``timeout`` is the seconds that one run may
+    take.
+    """
+
+    target: str
+    constraint: str
+    ratio: str | None = None
+    same_as: str | None = None
+    monotone: bool = False
+    normalized: bool = False
+    symmetric: bool = False
+    n: int | None = None
+    k: int | None = None
+    eps: str | None = None
+    queries: str | None = None
+    returns: Literal["set", "point"] | None = None
+    timeout: float = 3.0
+
+
+@dataclass(frozen=True, kw_only=True)
 class Result:
     """The verdict on one claim or one solution.
 
@@ -93,6 +195,10 @@ class Result:
     a verdict is not the plain good one, and what to try. ``expected`` marks an erratum whose witness
     must refute. ``command`` reproduces this one result. ``value`` and ``optimum`` belong to the case that
     has ``worst_ratio``.
+
+    For a ``guarantee``, ``counterexample`` is the smallest instance found with the ``fault``, ``tightest`` is
+    the one with the worst ratio, and ``regression_test`` is Python source that fails until the fault is
+    mended.
     """
 
     name: str
@@ -115,6 +221,10 @@ class Result:
     counterexample: Case | None = None
     erratum: Erratum | None = None
     solution: Solution | None = None
+    guarantee: Guarantee | None = None
+    fault: Fault | None = None
+    warnings: tuple[str, ...] = ()
+    regression_test: str = ""
 
     @property
     def exit_status(self) -> int:

@@ -7,26 +7,37 @@ from unittest import mock
 
 import hypothesis
 from hypothesis import HealthCheck, Phase, Verbosity
+from hypothesis.database import ExampleDatabase
 from hypothesis.errors import Flaky
 from hypothesis.strategies import SearchStrategy
 
 T = TypeVar("T")
 
-PHASES = (Phase.generate, Phase.target, Phase.shrink)
+PHASES = (Phase.reuse, Phase.generate, Phase.target, Phase.shrink)
 
 
 class _Found(Exception):
     pass
 
 
-def search(cases: SearchStrategy[T], fails: Callable[[T], bool], *, count: int, seed: int) -> T | None:
+class Enough(BaseException):
+    """Raised by ``fails`` to end a search early."""
+
+
+def search(
+    cases: SearchStrategy[T],
+    fails: Callable[[T], bool],
+    *,
+    count: int,
+    seed: int,
+    database: ExampleDatabase | None = None,
+) -> T | None:
     """The smallest case found that ``fails``, or None. ``fails`` may steer with ``hypothesis.target``."""
     failing: list[T] = []
 
-    @hypothesis.seed(seed)
     @hypothesis.settings(
         max_examples=count,
-        database=None,
+        database=database,
         deadline=None,
         derandomize=False,
         phases=PHASES,
@@ -34,13 +45,14 @@ def search(cases: SearchStrategy[T], fails: Callable[[T], bool], *, count: int, 
         suppress_health_check=list(HealthCheck),
         verbosity=Verbosity.quiet,
     )
+    @hypothesis.seed(seed)  # inside the settings, or it would switch the database off
     @hypothesis.given(cases)
     def attempt(case: T) -> None:
         if fails(case):
             failing[:] = [case]
             raise _Found
 
-    with _no_local_constants(), suppress(_Found, Flaky):
+    with _no_local_constants(), suppress(_Found, Enough, Flaky):
         attempt()
     return failing[0] if failing else None
 

@@ -13,8 +13,7 @@ from submodcheck.verify.display import show
 from submodcheck.verify.encoding import decode, encode
 from submodcheck.verify.expectations import TooManyOutcomes
 from submodcheck.verify.results import Case, Evidence, Result, Verdict
-
-_MOST_OBSERVED = 400
+from submodcheck.verify.sampling import thinned
 
 
 @dataclass
@@ -131,9 +130,6 @@ def _verdict(claim: Claim, totals: Tally) -> tuple[Verdict, str]:
 
 
 def _evidence(claim: Claim, totals: Tally) -> Evidence:
-    observed = [float(f"{_clipped(measure):.6g}") for measure in totals.measures]
-    if len(observed) > _MOST_OBSERVED:
-        observed = sorted(observed)[:: -(-len(observed) // _MOST_OBSERVED)]
     return Evidence(
         method=claim.method,
         tried=totals.tried,
@@ -141,7 +137,7 @@ def _evidence(claim: Claim, totals: Tally) -> Evidence:
         undecided=totals.undecided,
         measure="slack" if claim.ratio is None else "ratio",
         bound=claim.ratio or 0.0,
-        observed=tuple(observed),
+        observed=thinned([_clipped(measure) for measure in totals.measures]),
         tolerance=FLOAT_TOLERANCE if totals.in_floats else None,
     )
 

@@ -1,0 +1,1 @@
+"""The search for an instance on which an algorithm breaks its guarantee."""

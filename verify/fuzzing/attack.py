@@ -1,0 +1,155 @@
+"""The ways in: attack a guarantee, check it on given instances, or find hard instances for a claim."""
+
+import os
+import random
+import time
+import warnings
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout, suppress
+
+from hypothesis.database import ExampleDatabase
+
+from submodcheck import reference as ref
+from submodcheck.reference.scalars import as_count, as_number
+from submodcheck.verify.expectations import NotEnumerable, TooManyOutcomes
+from submodcheck.verify.formulas import Undefined
+from submodcheck.verify.fuzzing.answers import Broken, looks_fractional
+from submodcheck.verify.fuzzing.examiner import Examiner, Instance
+from submodcheck.verify.fuzzing.findings import Findings
+from submodcheck.verify.fuzzing.given import Given, given_instance, stored_instance
+from submodcheck.verify.fuzzing.oracle import Oracle
+from submodcheck.verify.fuzzing.search import SEARCHES, Search
+from submodcheck.verify.fuzzing.sizes import FUZZ_LIMIT, Domain
+from submodcheck.verify.fuzzing.subject import Subject
+from submodcheck.verify.fuzzing.verdicts import conclude
+from submodcheck.verify.results import Case, Result
+from submodcheck.verify.terms import Terms
+from submodcheck.verify.tracing.user_code import Algorithm, Watchdog
+
+_SHRINKING_SECONDS = 2.0
+
+
+def attack(
+    algorithm: Algorithm,
+    terms: Terms,
+    *,
+    other: Algorithm | None = None,
+    seconds: float,
+    seed: int = 0,
+    first: Iterable[Case] = (),
+    searches: Collection[str] = SEARCHES,
+    database: ExampleDatabase | None = None,
+    progress: Callable[[int, str], None] | None = None,
+) -> Result:
+    """Search for ``seconds``, and shrink what is found. Ctrl-C ends the search and keeps its findings.
+
+    ``other`` is the algorithm to equal in value. The stored cases ``first`` are tried before any search, if
+    the guarantee covers them. ``progress(cases, status)`` is called as the search goes.
+    """
+    if as_number(seconds, "seconds") <= 0:
+        raise ref.InvalidInput(f"seconds must be positive, got {seconds}")
+    started, domain = time.monotonic(), Domain(terms)
+    if domain.sizes[0][0] > FUZZ_LIMIT:
+        raise ref.LimitExceeded(
+            f"the search is limited to n <= {FUZZ_LIMIT}, but needs n = {domain.sizes[0][0]}"
+        )
+
+    def report(findings: Findings) -> None:
+        if progress:
+            tightest = findings.tightest
+            status = "" if tightest is None else f"worst ratio {float(tightest.ratio or 0):.4f}"
+            progress(findings.cases.total(), "refuted; shrinking" if findings.counterexample else status)
+
+    with _bench(algorithm, other, terms) as examiner:
+        search = Search(
+            examiner,
+            domain,
+            seed=as_count(seed, "seed"),
+            searches=searches,
+            database=database,
+            progress=report,
+        )
+        with _interruptible(search.findings):
+            _learn_what_it_returns(examiner, domain)
+            search.run(seconds=seconds - (time.monotonic() - started), first=_covered(first, domain))
+            search.shrink(_SHRINKING_SECONDS)
+        return conclude(search.findings, terms, examiner, seconds=time.monotonic() - started)
+
+
+def check_instances(
+    algorithm: Algorithm, terms: Terms, instances: Sequence[Given], *, other: Algorithm | None = None
+) -> Result:
+    """The verdict on these instances alone. Raises InvalidInput if one is outside the claimed class."""
+    started, domain = time.monotonic(), Domain(terms)
+    with _bench(algorithm, other, terms) as examiner:
+        search = Search(examiner, domain, seed=0, searches=())
+        with _interruptible(search.findings):
+            _learn_what_it_returns(examiner, domain, instances[0].constraint)
+            search.check([given_instance(given, domain) for given in instances])
+        return conclude(search.findings, terms, examiner, seconds=time.monotonic() - started, searched=False)
+
+
+def hard_instances(algorithm: Algorithm, terms: Terms, *, steps: int, seed: int) -> list[Instance]:
+    """The worst instance that the adversary finds at each size in ``steps`` steps, and any fault."""
+    domain = Domain(terms)
+    with _bench(algorithm, None, terms) as examiner:
+        search = Search(examiner, domain, seed=seed, searches=["LP"])
+        _learn_what_it_returns(examiner, domain)
+        search.run(steps=steps)
+    trials = [search.findings.counterexample, *search.findings.worst.values()]
+    return [trial.instance for trial in trials if trial]
+
+
+@contextmanager
+def _bench(algorithm: Algorithm, other: Algorithm | None, terms: Terms) -> Iterator[Examiner]:
+    """The code runs thousands of times, so what it prints and warns is dropped."""
+    watchdog, timeout = Watchdog(), terms.stated.timeout
+    examiner = Examiner(Subject(algorithm, watchdog, timeout), other and Subject(other, watchdog, timeout))
+    with (
+        open(os.devnull, "w", encoding="utf-8") as nowhere,
+        redirect_stdout(nowhere),
+        warnings.catch_warnings(),
+    ):
+        warnings.simplefilter("ignore")
+        with watchdog.watching():
+            yield examiner
+
+
+@contextmanager
+def _interruptible(findings: Findings) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        findings.interrupted = True
+
+
+def _learn_what_it_returns(
+    examiner: Examiner, domain: Domain, constraint: ref.Constraint | None = None
+) -> None:
+    """Sets or points: as stated, or as a few trial runs show."""
+    stated, rng = domain.terms.stated.returns, random.Random(0)
+    size = next((size for size in domain.sizes if size[0] >= 3), domain.sizes[-1])
+    for subject in filter(None, (examiner.subject, examiner.other)):
+        subject.returns_points = stated == "point"
+        for attempt in range(0 if stated else 4):
+            arena = None if constraint else domain.random_arena(size, rng)
+            if not (tried := constraint or (arena and arena.constraint)):
+                break
+            f = Oracle(ref.Modular([1 + (e + attempt) % 3 for e in range(tried.n)]))
+            with subject.limited_to(0.5), suppress(NotEnumerable, TooManyOutcomes):
+                try:
+                    returned = subject.call(f, tried, rng)
+                except Broken:
+                    break
+                subject.returns_points |= looks_fractional(
+                    returned, f.n, whole_numbers_too=domain.kind == "polytope"
+                )
+    domain.set_returns_points(examiner.subject.returns_points)
+
+
+def _covered(cases: Iterable[Case], domain: Domain) -> Iterator[Instance]:
+    for case in cases:
+        with suppress(ref.InvalidInput, Undefined):
+            given = stored_instance(case)
+            if domain.covers(given.constraint):
+                yield given_instance(given, domain)

@@ -1,0 +1,90 @@
+"""Turns trials into the stored cases of a result."""
+
+from fractions import Fraction
+
+from submodcheck import reference as ref
+from submodcheck.reference.subsets import subset_of
+from submodcheck.verify.encoding import encode
+from submodcheck.verify.fuzzing.answers import Answer
+from submodcheck.verify.fuzzing.arena import form_for, worth
+from submodcheck.verify.fuzzing.examiner import ERROR, Examiner, Trial
+from submodcheck.verify.fuzzing.paths import Tracer
+from submodcheck.verify.fuzzing.programs import RatioProgram
+from submodcheck.verify.results import Case, Comparison, Execution, Output
+from submodcheck.verify.tracing.forms import CONSTANT, form_text, number_text
+
+_MOST_OUTPUTS = 1024
+_MOST_COMPARISONS = 60
+_SYMBOLS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥", "==": "="}
+
+
+def case_of(trial: Trial, examiner: Examiner | None) -> Case:
+    """With an ``examiner``, the algorithm is traced once more to list its comparisons."""
+    instance, arena = trial.instance, trial.instance.arena
+    inputs = {"f": encode(instance.f), "constraint": encode(arena.constraint)}
+    if trial.behaviour.draws or (trial.broken and examiner and examiner.subject.randomised):
+        inputs["seed"] = encode(instance.seed)
+    execution = Execution(
+        outputs=_outputs(trial),
+        best=None if trial.best is None else _output(instance.f, trial.best),
+        draws=trial.behaviour.draws,
+        queried=tuple(trial.behaviour.queried) if arena.planted is None else (),
+        comparisons=_comparisons(trial, examiner) if examiner else (),
+        traceback=trial.broken.lines if trial.broken else "",
+    )
+    if not trial.has_values:
+        return Case(inputs=inputs, execution=execution)
+    details = {}
+    if trial.behaviour.draws:
+        details["estimate"] = f"{float(trial.value):.6g}, from {trial.behaviour.draws} runs"
+    if trial.bounds and trial.broken:
+        details["confidence"] = (
+            f"the mean is at most {float(trial.bounds.high):.6g}; wrong with probability {ERROR:g}"
+        )
+    if trial.other:
+        return Case(inputs=inputs, left=trial.value, relation="==", right=trial.target, execution=execution)
+    left = trial.bounds.high if trial.bounds and trial.broken else trial.value
+    return Case(
+        inputs=inputs, left=left, right=arena.claim.low * trial.target, details=details, execution=execution
+    )
+
+
+def _outputs(trial: Trial) -> tuple[Output, ...]:
+    f = trial.instance.f
+    if not trial.has_values and trial.broken and trial.broken.fault != "unseeded-randomness":
+        return () if trial.broken.answer is None else (_output(f, trial.broken.answer),)
+    likeliest = sorted(trial.behaviour.answers.items(), key=lambda item: -item[1])[:_MOST_OUTPUTS]
+    return tuple(_output(f, answer, chance) for answer, chance in likeliest)
+
+
+def _output(f: ref.SetFunction, answer: Answer, chance: Fraction = Fraction(1)) -> Output:
+    if isinstance(answer, int):
+        return Output(elements=tuple(sorted(subset_of(answer))), probability=chance, value=worth(f, answer))
+    return Output(
+        point=tuple(answer), probability=chance, value=worth(f, answer) if answer.in_cube() else None
+    )
+
+
+def _comparisons(trial: Trial, examiner: Examiner) -> tuple[Comparison, ...]:
+    arena = trial.instance.arena
+    if arena.planted is not None or (trial.broken and trial.broken.fault in ("hang", "unseeded-randomness")):
+        return ()
+    path = Tracer(examiner).path(trial)
+    binding: tuple[int, ...] = ()
+    if trial.best is not None and path.other is None and path.is_complete:
+        worst = RatioProgram(arena.cone).worst(path.conditions("pin"), path.value, [form_for(trial.best)])
+        binding = worst.binding if worst else ()
+    comparisons = []
+    for position, made in enumerate(path.recorder.conditions.values()):
+        if made is not None:
+            left, symbol, right = made
+            comparisons.append(
+                Comparison(
+                    text=f"{form_text(left._form)} {_SYMBOLS[symbol]} {form_text(right._form)}",
+                    values=f"{number_text(left._number)} {_SYMBOLS[symbol]} {number_text(right._number)}",
+                    sets=tuple(sorted({*left._form, *right._form} - {CONSTANT})),
+                    decisive=position in binding,
+                )
+            )
+    kept = set(sorted(range(len(comparisons)), key=lambda i: not comparisons[i].decisive)[:_MOST_COMPARISONS])
+    return tuple(each for i, each in enumerate(comparisons) if i in kept)

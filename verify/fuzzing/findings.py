@@ -1,0 +1,68 @@
+"""What a search has seen so far."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+
+from submodcheck import reference as ref
+from submodcheck.verify.fuzzing.arena import Size
+from submodcheck.verify.fuzzing.examiner import Trial
+from submodcheck.verify.fuzzing.shrinking import bulk
+
+
+def margin(trial: Trial) -> float:
+    """How far the trial's ratio is above the claim."""
+    return math.inf if trial.ratio is None else float(trial.ratio - trial.instance.arena.claim.low)
+
+
+@dataclass
+class Findings:
+    """``counterexample`` is the smallest confirmed one. ``worst`` has the least ratio at each size."""
+
+    counterexample: Trial | None = None
+    worst: dict[Size, Trial] = field(default_factory=dict)
+    cases: Counter[Size] = field(default_factory=Counter)
+    searches: Counter[str] = field(default_factory=Counter)
+    ratios: list[float] = field(default_factory=list)
+    warnings: dict[str, str] = field(default_factory=dict)
+    undecided: int = 0
+    in_floats: bool = False
+    sampled: bool = False
+    interrupted: bool = False
+    _seen: set[int] = field(default_factory=set)
+
+    def is_new(self, trial: Trial) -> bool:
+        f, constraint = trial.instance.f, trial.instance.arena.constraint
+        key = hash((f.values if isinstance(f, ref.Table) else f.n, repr(constraint)))
+        new = key not in self._seen
+        self._seen.add(key)
+        return new
+
+    def is_worst(self, trial: Trial) -> bool:
+        worst = self.worst.get(trial.instance.arena.size)
+        return trial.ratio is not None and (worst is None or _badness(trial) < _badness(worst))
+
+    def count(self, trial: Trial, search: str) -> None:
+        self.cases[trial.instance.arena.size] += 1
+        self.searches[search] += 1
+        self.undecided += trial.undecided
+        self.in_floats |= trial.in_floats
+        self.sampled |= trial.behaviour.draws is not None
+        if trial.ratio is not None:
+            self.ratios.append(float(trial.ratio))
+
+    def keep(self, trial: Trial) -> None:
+        if self.is_worst(trial):
+            self.worst[trial.instance.arena.size] = trial
+        if trial.broken and (self.counterexample is None or bulk(trial) < bulk(self.counterexample)):
+            self.counterexample = trial
+
+    @property
+    def tightest(self) -> Trial | None:
+        """The least ratio overall, among the violations if there are any."""
+        return min(self.worst.values(), key=_badness, default=None)
+
+
+def _badness(trial: Trial) -> tuple[object, ...]:
+    """Violations first, and exact ratios before estimates."""
+    return trial.broken is None, trial.behaviour.draws is not None, trial.ratio, bulk(trial)

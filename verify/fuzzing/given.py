@@ -1,0 +1,61 @@
+"""Instances that come from outside the search: from a user's test, or from a stored result."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from submodcheck import reference as ref
+from submodcheck.reference.algorithms.arguments import require_same_ground_set
+from submodcheck.reference.scalars import require_type
+from submodcheck.reference.subsets import mask_of
+from submodcheck.verify.checking.inequality import FLOAT_TOLERANCE
+from submodcheck.verify.encoding import decode
+from submodcheck.verify.formulas import Undefined
+from submodcheck.verify.fuzzing.examiner import Instance
+from submodcheck.verify.fuzzing.sizes import FUZZ_LIMIT, Domain
+from submodcheck.verify.fuzzing.space import broken_rule
+from submodcheck.verify.results import Case
+
+
+class Given(NamedTuple):
+    f: ref.SetFunction
+    constraint: ref.Constraint
+    seed: int = 0
+
+
+def stored_instance(case: Case) -> Given:
+    inputs = {name: decode(value) for name, value in case.inputs.items()}
+    require_type(inputs.get("f"), ref.SetFunction, "the stored f")
+    require_type(inputs.get("constraint"), ref.Constraint, "the stored constraint")
+    require_type(inputs.get("seed", 0), int, "the stored seed")
+    return Given(inputs["f"], inputs["constraint"], inputs.get("seed", 0))
+
+
+def given_instance(given: Given, domain: Domain) -> Instance:
+    """Raises InvalidInput unless the function is in the claimed class and its optimum can be found."""
+    f, constraint, terms = given.f, given.constraint, domain.terms
+    require_same_ground_set(f, constraint)
+    planted = None
+    if f.n > FUZZ_LIMIT:
+        planted = _covering_set(f, constraint, symmetric=terms.stated.symmetric)
+    else:
+        f = f.table()
+        rounding = 0 if f.exact else Fraction(FLOAT_TOLERANCE) * Fraction(max(f.values))
+        if rule := broken_rule(terms.cone(f.n), f.values, rounding):
+            raise ref.InvalidInput(f"f is not a {terms.functions}: it breaks {rule}")
+    try:
+        return Instance(f, domain.any_arena(constraint, planted), seed=given.seed)
+    except Undefined as error:
+        raise ref.InvalidInput(str(error)) from None
+
+
+def _covering_set(f: ref.SetFunction, constraint: ref.Constraint, *, symmetric: bool) -> int:
+    """The optimum of a large classical instance: its last k sets, which cover everything."""
+    if (
+        isinstance(f, ref.Coverage)
+        and not symmetric
+        and isinstance(constraint, ref.Cardinality | ref.ExactCardinality)
+    ):
+        last = range(max(f.n - constraint.k, 0), f.n)
+        if f(last) == f(range(f.n)):
+            return mask_of(last)
+    raise ref.LimitExceeded(f"a guarantee is checked on n <= {FUZZ_LIMIT} elements, got n = {f.n}")

@@ -1,0 +1,60 @@
+"""Side checks on an instance that passed: other scales of f, and knapsacks just outside the search."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from submodcheck import reference as ref
+from submodcheck.verify.formulas import Undefined
+from submodcheck.verify.fuzzing import constraints
+from submodcheck.verify.fuzzing.arena import Arena
+from submodcheck.verify.fuzzing.examiner import Examiner, Trial
+from submodcheck.verify.terms import Terms
+
+_SCALES = {2.0**-60: "about 1e-18", 2.0**60: "about 1e18"}
+"""Powers of two, by which floats scale exactly."""
+
+
+def rescaled(trial: Trial, examiner: Examiner) -> Iterator[tuple[Trial, str]]:
+    """The trial in floats at other scales, each with a warning if its result is not the same."""
+    plain = examiner.examine(replace(trial.instance, scale=1.0))
+    yield plain, ""
+    for scale, words in _SCALES.items():
+        other = examiner.examine(replace(trial.instance, scale=scale))
+        same = other.has_values == plain.has_values and _same_answers(other, plain)
+        warning = (
+            f"The result changes when f is multiplied by {words}. The code probably compares values with a "
+            f"fixed "
+            "number, or rounds them; make tolerances relative to f."
+        )
+        yield other, "" if same or other.undecided or plain.undecided else warning
+
+
+def _same_answers(one: Trial, other: Trial) -> bool:
+    """Equal but for the last bits of float points and probabilities."""
+    if not (one.in_floats or other.in_floats):
+        return one.behaviour.answers == other.behaviour.answers
+    return abs(float(one.ratio or 0) - float(other.ratio or 0)) < 1e-9
+
+
+def outside_the_class(
+    trial: Trial, examiner: Examiner, terms: Terms, arena_for: Callable[[ref.Constraint], Arena]
+) -> Iterator[tuple[str, str]]:
+    """A topic and a warning for each fault with a weightless item, or with a second knapsack."""
+    P = trial.instance.arena.constraint
+    if "knapsack" not in terms.kind or not isinstance(P, ref.PackingPolytope):
+        return
+    rows = constraints.knapsacks_of(P)
+    (weights, capacity), *others = rows
+    variants = {"zero weight": ("an item of weight 0", [([0, *weights[1:]], capacity), *others], "")}
+    if terms.stated.k is None:
+        advice = " If the guarantee covers several knapsacks, give their number as k."
+        variants["two knapsacks"] = "a second knapsack", [*rows, (weights[::-1], capacity)], advice
+    for topic, (words, changed, advice) in variants.items():
+        try:
+            arena = arena_for(constraints.assemble(terms.kind, changed, P.matroid))
+        except Undefined:
+            continue
+        broken = examiner.examine(replace(trial.instance, arena=arena)).broken
+        if broken:
+            warning = f"With {words}, which is outside the search, the algorithm {broken.message}"
+            yield topic, f"{warning}, under {arena.constraint!r}.{advice}"

@@ -1,0 +1,81 @@
+"""What one traced execution reveals: the conditions on f under which it would go the same way."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any, Literal, NamedTuple
+
+from submodcheck.verify.tracing.forms import CONSTANT, Form, combined, scaled
+from submodcheck.verify.tracing.values import OPERATORS, Value
+
+Sign = Literal[">", ">=", "=="]
+
+
+class Condition(NamedTuple):
+    """The form with these ``terms`` has this ``sign``."""
+
+    terms: tuple[tuple[int, Any], ...]
+    sign: Sign
+
+
+def condition(form: Form, sign: Sign) -> Condition:
+    return Condition(tuple(sorted(form.items())), sign)
+
+
+Seen = tuple[Form, Any]
+"""A form, and the number that it came to."""
+
+_OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
+
+
+@dataclass
+class Recorder:
+    """Follows the real numbers, and notes each comparison and each value that leaves the trace.
+
+    ``conditions`` maps each to the comparison that first gave it, if one did. ``escaped`` holds the
+    values that the algorithm went on to use as plain numbers.
+    """
+
+    conditions: dict[Condition, tuple[Value, str, Value] | None] = field(default_factory=dict)
+    escaped: dict[tuple[tuple[int, Any], ...], Seen] = field(default_factory=dict)
+
+    def compare(self, left: Value, symbol: str, right: Value) -> bool:
+        outcome = bool(OPERATORS[symbol](left._number, right._number))
+        if not outcome:
+            symbol = _OPPOSITE.get(symbol) or (">" if left._number > right._number else "<")
+        high, low = (right, left) if symbol[0] == "<" else (left, right)
+        form = combined(high._form, low._form, -1)
+        if form.keys() - {CONSTANT}:
+            sign: Sign = "==" if symbol == "==" else ">=" if "=" in symbol else ">"
+            self.conditions.setdefault(condition(form, sign), (left, symbol, right))
+        return outcome
+
+    def constant(self, number: Any) -> Any:
+        return number if type(number) is int else float(number)
+
+    def escape(self, value: Value, how: str) -> Any:
+        if how != "formatting":  # nearly always a log message
+            self.lose(value._form, value._number)
+        return value._number
+
+    def divide(self, top: Value, bottom: Value) -> Any:
+        quotient = top._number / bottom._number
+        self.require(combined(top._form, bottom._form, -float(quotient)), "==")
+        self.require(scaled(bottom._form, 1 if bottom._number > 0 else -1), ">")
+        return quotient
+
+    def lose(self, form: Form, number: Any) -> None:
+        self.escaped.setdefault(tuple(sorted(form.items())), (form, number))
+
+    def require(self, form: Form, sign: Sign) -> None:
+        if form:
+            self.conditions.setdefault(condition(form, sign), None)
+
+
+def in_order(values: Iterable[Seen]) -> list[Condition]:
+    """The conditions that keep ``values`` in their present order, ties included."""
+    ranked: Sequence[Seen] = sorted(values, key=lambda seen: seen[1])
+    differences = (
+        (combined(high, low, -1), above > below) for (low, below), (high, above) in pairwise(ranked)
+    )
+    return [condition(form, ">" if strict else "==") for form, strict in differences if form]

@@ -1,0 +1,275 @@
+"""Shares one budget between the searches, from small sizes up."""
+
+import itertools
+import math
+import random
+import time
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import suppress
+from functools import partial
+
+import hypothesis
+from hypothesis.database import ExampleDatabase
+
+from submodcheck import reference as ref
+from submodcheck.verify.checking import drawing
+from submodcheck.verify.formulas import Undefined
+from submodcheck.verify.fuzzing import classics, probes
+from submodcheck.verify.fuzzing.adversary import Adversary
+from submodcheck.verify.fuzzing.arena import Size
+from submodcheck.verify.fuzzing.examiner import Examiner, Instance, Trial
+from submodcheck.verify.fuzzing.findings import Findings, margin
+from submodcheck.verify.fuzzing.paths import Tracer
+from submodcheck.verify.fuzzing.shrinking import Shrinker
+from submodcheck.verify.fuzzing.sizes import Domain
+from submodcheck.verify.fuzzing.space import space_of
+
+HYPOTHESIS, CLASSICS, LP = "Hypothesis", "classical instances", "LP"
+SAVED, GIVEN = "saved cases", "given cases"
+SEARCHES = (HYPOTHESIS, CLASSICS, LP)
+
+_SATURATED = 150
+"""An adversary that meets no new run in this many steps has seen all that it will."""
+
+_CONFIRMATIONS = 12
+
+
+class _Stop(BaseException):
+    """Ends the search from inside Hypothesis or the adversary."""
+
+
+class Search:
+    """Work is counted in steps, not seconds, so a seed gives the same cases for as long as the time lasts."""
+
+    def __init__(
+        self,
+        examiner: Examiner,
+        domain: Domain,
+        *,
+        seed: int,
+        searches: Collection[str] = SEARCHES,
+        database: ExampleDatabase | None = None,
+        progress: Callable[[Findings], None] | None = None,
+    ) -> None:
+        self.examiner, self.domain, self.findings = examiner, domain, Findings()
+        self._rng, self._searches, self._database, self._progress = (
+            random.Random(seed),
+            searches,
+            database,
+            progress,
+        )
+        self._adversaries: dict[Size, Adversary | None] = {}
+        self._deadline = self._step_limit = math.inf
+        self._steps = 0
+
+    def examine(self, instance: Instance, search: str) -> Trial:
+        """Run the real code, confirm any fault, and keep what is worth keeping."""
+        findings = self.findings
+        if findings.cases and (time.monotonic() > self._deadline or self._steps > self._step_limit):
+            raise _Stop
+        self._steps += 1
+        trial = self.examiner.examine(instance)
+        if not findings.is_new(trial) and not trial.broken:
+            return trial
+        notable = findings.is_worst(trial)
+        if trial.broken and (notable or findings.counterexample is None or not trial.has_values):
+            trial = self._confirmed(trial)
+        elif trial.broken:
+            findings.count(trial, search)
+            return trial
+        elif notable or findings.cases[instance.arena.size] % 16 == 0:
+            trial = self.examiner.repeat(trial, 2)
+            if not trial.broken and instance.scale is None and instance.arena.planted is None:
+                self._probe(trial)
+        findings.count(trial, search)
+        self._keep(trial)
+        return trial
+
+    def _confirmed(self, trial: Trial) -> Trial:
+        slow = trial.behaviour.runs > 50 or (trial.broken and trial.broken.fault == "hang")
+        return self.examiner.repeat(trial, 1 + (trial.behaviour.runs > 50) if slow else _CONFIRMATIONS)
+
+    def _keep(self, trial: Trial) -> None:
+        first = trial.broken and self.findings.counterexample is None
+        self.findings.keep(trial)
+        if self._progress:
+            self._progress(self.findings)
+        if trial.broken and trial.instance.scale is None and trial.broken.fault != "ratio":
+            raise _Stop
+        if first:  # look a little further, for a worse ratio and for a smaller instance
+            self._step_limit = min(self._step_limit, self._steps * 1.2 + 200)
+            self._deadline = min(self._deadline, time.monotonic() + 1)
+
+    def _probe(self, trial: Trial) -> None:
+        warnings = self.findings.warnings
+        for other, warning in probes.rescaled(trial, self.examiner):
+            if warning:
+                warnings.setdefault("scale", warning)
+            if other.broken and self.findings.counterexample is None:
+                self._keep(self._confirmed(other))
+        if self.domain.fixed is None:
+            for topic, warning in probes.outside_the_class(
+                trial, self.examiner, self.domain.terms, self.domain.any_arena
+            ):
+                warnings.setdefault(topic, warning)
+
+    def run(
+        self, *, seconds: float = math.inf, steps: float = math.inf, first: Iterable[Instance] = ()
+    ) -> None:
+        """Search until the ``seconds`` or ``steps`` are spent, or shortly after the first counterexample."""
+        self.examiner.deadline = self._deadline = time.monotonic() + seconds
+        self._step_limit = steps
+        with suppress(_Stop):
+            for instance in first:
+                self.examine(instance, SAVED)
+            if self.findings.counterexample is None:
+                self._rounds()
+
+    def check(self, instances: Iterable[Instance]) -> None:
+        """Examine just these instances, with no probes beside them."""
+        for instance in instances:
+            trial = self._confirmed(self.examiner.examine(instance))
+            self.findings.count(trial, GIVEN)
+            self.findings.keep(trial)
+
+    def _rounds(self) -> None:
+        sizes = self.domain.sizes
+        least, opened = sizes[0][0], list[Size]()
+        for number in itertools.count():
+            for size in (size for size in sizes if size[0] <= least + number and size not in opened):
+                opened.append(size)
+                self._open(size)
+            if CLASSICS in self._searches and number == 4:
+                self._large_classics()
+            if HYPOTHESIS in self._searches:
+                self._sample(opened, 15 if LP in self._searches else 50 * (number + 1))
+            walking = [
+                size for size in opened if (each := self._adversaries[size]) and each.repeats < _SATURATED
+            ]
+            for size, effort in self._efforts(walking, number) if LP in self._searches else ():
+                self._walk(size, effort)
+            idle = not walking if LP in self._searches else HYPOTHESIS not in self._searches
+            if opened == sizes and idle and number > 10:
+                return
+
+    def _open(self, size: Size) -> None:
+        domain, rng = self.domain, random.Random(self._rng.getrandbits(64))
+        start = domain.random_arena(size, rng)
+        self._adversaries[size] = (
+            None
+            if start is None
+            else Adversary(
+                start, Tracer(self.examiner), self.examine, partial(domain.next_arena, size, rng=rng), rng
+            )
+        )
+        if start and CLASSICS in self._searches:
+            plain = (
+                (f, (domain.random_arena(size, rng) or start).constraint)
+                for f in classics.functions(size, rng)
+            )
+            for f, constraint in itertools.chain(plain, classics.instances(domain.kind, size)):
+                self._try(f, constraint, CLASSICS)
+
+    def _try(self, f: ref.SetFunction, constraint: ref.Constraint, search: str) -> Trial | None:
+        arena = self.domain.arena(constraint)
+        if arena is None:
+            return None
+        space = space_of(arena.cone)
+        values = space.adopt(f)
+        if not space.contains(values):
+            return None
+        before = self.findings.worst.get(arena.size)
+        trial = self.examine(Instance(ref.Table(values), arena, seed=self._rng.getrandbits(32)), search)
+        if self.findings.worst.get(arena.size) is not before and (
+            adversary := self._adversaries.get(arena.size)
+        ):
+            adversary.seeds = [trial.instance]
+        return trial
+
+    def _sample(self, sizes: list[Size], count: int) -> None:
+        failures = 0
+
+        def fails(case: tuple[ref.SetFunction, ref.Constraint]) -> bool:
+            nonlocal failures
+            trial = self._try(*case, HYPOTHESIS)
+            if trial and trial.ratio is not None:
+                hypothesis.target(-margin(trial))
+            failures += bool(failures or (trial and trial.broken))
+            if failures == 20:  # our own shrinker finishes the job
+                raise drawing.Enough
+            return bool(trial and trial.broken)
+
+        if self.findings.counterexample is None:
+            seed = self._rng.getrandbits(32)
+            drawing.search(
+                self.domain.instances(sizes), fails, count=count, seed=seed, database=self._database
+            )
+
+    def _efforts(self, sizes: list[Size], number: int) -> Iterator[tuple[Size, int]]:
+        """Every size gets a little. Those nearest to a violation get more, as do those with more choice."""
+        worst = self.findings.worst
+
+        def promise(size: Size) -> tuple[float, int]:
+            return round(margin(worst[size]), 3) if size in worst else 1, -size[0]
+
+        favourites = sorted(sizes, key=promise)[:3]
+        for size in sizes:
+            n, k = size
+            lopsided = (
+                k is not None and "knapsack" not in self.domain.kind and (k == 1 or k >= n - 1) and n > 4
+            )
+            effort = (2 if lopsided else 8) * (1 + 3 * (len(sizes) <= 8))
+            yield (
+                size,
+                (effort + 24 * (size in favourites and number > 2)) // (1 + (n >= 8 and len(sizes) > 1)),
+            )
+
+    def _walk(self, size: Size, effort: float) -> None:
+        adversary = self._adversaries[size]
+        while adversary and effort > 0:
+            effort -= 1 + adversary.step() / 20
+
+    def _large_classics(self) -> None:
+        """Greedy's tight instance, at sizes that no table reaches. Only a poor ratio counts there."""
+        stated, subject = self.domain.terms.stated, self.examiner.subject
+        if (
+            not self.domain.kind.endswith("cardinality")
+            or stated.n
+            or stated.symmetric
+            or self.examiner.other
+        ):
+            return
+        with subject.limited_to(0.25):
+            for k in classics.LARGE_K if stated.k is None else [stated.k] * (stated.k > 2):
+                f, best = classics.greedy_trap(k)
+                constraint = (ref.Cardinality if self.domain.kind == "cardinality" else ref.ExactCardinality)(
+                    f.n, k
+                )
+                if subject.randomised or subject.returns_points or self.findings.counterexample:
+                    return
+                with suppress(Undefined, ref.LimitExceeded):
+                    instance = Instance(f, self.domain.any_arena(constraint, planted=best))
+                    trial = self.examiner.examine(instance)
+                    if not trial.has_values:
+                        return
+                    trial = self.examiner.repeat(trial, 2) if trial.broken else trial
+                    self.findings.count(trial, CLASSICS)
+                    self._keep(trial)
+
+    def shrink(self, seconds: float) -> None:
+        found = self.findings.counterexample
+        if found is None or found.broken is None:
+            return
+        self.examiner.deadline = time.monotonic() + seconds
+        shrinker = Shrinker(found, self.examiner, self.domain.kind, self.domain.arena)
+        subject = self.examiner.subject
+        hang = found.broken.fault == "hang"
+        with subject.limited_to(0.05 + 20 * subject.slowest if hang else math.inf):
+            shrinker.run(seconds)
+        self.examiner.deadline = math.inf
+        if shrinker.best is not found:
+            # A hang was shrunk under a shorter limit, and has yet to outlast the stated one.
+            small = self.examiner.examine(shrinker.best.instance) if hang else self._confirmed(shrinker.best)
+            if small.broken:
+                self.findings.keep(small)
+                self.findings.counterexample = small

@@ -1,0 +1,115 @@
+"""Which sizes a guarantee is searched at, and the constraints that it covers there."""
+
+import random
+from functools import cache
+
+from hypothesis import strategies as st
+
+from submodcheck import reference as ref
+from submodcheck import strategies as sst
+from submodcheck.verify.encoding import encode
+from submodcheck.verify.formulas import Undefined
+from submodcheck.verify.fuzzing import constraints
+from submodcheck.verify.fuzzing.arena import Arena, Size
+from submodcheck.verify.terms import KINDS, Terms, k_of
+
+GROWN_LIMIT = 8
+"""Sizes grow up to this n by themselves."""
+
+FUZZ_LIMIT = 12
+"""The largest n that can be asked for. The cone has 2^n dimensions."""
+
+
+class Domain:
+    """The instances that a guarantee speaks of."""
+
+    def __init__(self, terms: Terms) -> None:
+        self.terms, self.kind, self.fixed = terms, terms.kind, terms.fixed
+        self._returns_points = False
+        self._arenas: dict[str, Arena | None] = {}
+        n, k = terms.stated.n, terms.stated.k
+        least = k if k and "knapsack" not in self.kind else 1
+        most = max(GROWN_LIMIT, min(2 * least, FUZZ_LIMIT))
+        self.sizes = [(m, j) for m in ([n] if n else range(least, most + 1)) for j in self._ks(m)]
+
+    def _ks(self, n: int) -> list[int | None]:
+        if self.kind in ("none", "polytope"):
+            return [None]
+        if self.terms.stated.k is not None:
+            return [self.terms.stated.k]
+        return [1] if "knapsack" in self.kind else list(range(1, n + 1))
+
+    def set_returns_points(self, returns_points: bool) -> None:
+        """Over a polytope, a fractional answer is measured against points as well as sets."""
+        self._returns_points = returns_points
+        self._arenas.clear()
+
+    def covers(self, constraint: ref.Constraint) -> bool:
+        """Whether the guarantee speaks of ``constraint``, at any size."""
+        stated = self.terms.stated
+        if self.fixed is not None:
+            return encode(constraint) == encode(self.fixed)
+        k = 1 if stated.k is None and "knapsack" in self.kind else stated.k
+        return (
+            isinstance(constraint, KINDS[self.kind])
+            and stated.n in (None, constraint.n)
+            and k in (None, k_of(constraint))
+        )
+
+    def any_arena(self, constraint: ref.Constraint, planted: int | None = None) -> Arena:
+        """Raises Undefined."""
+        fractional = self._returns_points and self.kind == "polytope"
+        return Arena(self.terms, constraint, fractional=fractional, planted=planted)
+
+    def arena(self, constraint: ref.Constraint) -> Arena | None:
+        """None if the guarantee does not cover ``constraint``."""
+        if self.fixed is not None and constraint is not self.fixed:
+            return None
+        key = repr(constraint)
+        if key not in self._arenas:
+            size = constraint.n, None if self.kind in ("none", "polytope") else k_of(constraint)
+            try:
+                self._arenas[key] = self.any_arena(constraint) if size in self.sizes else None
+            except Undefined:
+                self._arenas[key] = None
+        return self._arenas[key]
+
+    def random_arena(self, size: Size, rng: random.Random) -> Arena | None:
+        return self.arena(self.fixed or constraints.random_constraint(self.kind, size, rng))
+
+    def next_arena(self, size: Size, arena: Arena | None, rng: random.Random) -> Arena | None:
+        """A new constraint, or a change to this one; None where the size has only one."""
+        if self.fixed is not None or not constraints.has_variety(self.kind):
+            return None
+        if arena is None:
+            return self.random_arena(size, rng)
+        return self.arena(constraints.mutated(self.kind, size, arena.constraint, rng))
+
+    def instances(self, sizes: list[Size]) -> st.SearchStrategy[tuple[ref.SetFunction, ref.Constraint]]:
+        stated = self.terms.stated
+
+        @cache
+        def of_size(size: Size) -> st.SearchStrategy[tuple[ref.SetFunction, ref.Constraint]]:
+            functions = sst.submodular_functions(
+                n=size[0], monotone=stated.monotone, normalized=stated.normalized, symmetric=stated.symmetric
+            )
+            return st.tuples(functions, self._constraints(size))
+
+        return st.sampled_from(sizes).flatmap(of_size)
+
+    def _constraints(self, size: Size) -> st.SearchStrategy[ref.Constraint]:
+        n, k = size
+        drawn: st.SearchStrategy[ref.Constraint]
+        if self.fixed is not None:
+            return st.just(self.fixed)
+        if self.kind == "matroid":
+            # The public strategy takes no rank. Where it misses, a matroid of the right one stands in.
+            spare = st.integers(0, 1000).map(
+                lambda seed: constraints.random_matroid(n, k or 0, random.Random(seed))
+            )
+            return sst.matroids(n=n).flatmap(lambda m: st.just(m) if self.arena(m) else spare)
+        if "knapsack" in self.kind:
+            drawn = (sst.knapsacks if self.kind == "knapsack" else sst.matroid_knapsacks)(n=n, count=k)
+        else:
+            drawn = sst.constraints(self.kind, n=n, k=k)
+        return drawn.map(lambda constraint: constraints.ordinary(self.kind, constraint))

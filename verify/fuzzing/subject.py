@@ -1,0 +1,132 @@
+"""Runs one algorithm on one instance, over all its random choices or a sample of them."""
+
+import copy
+import random
+import time
+import traceback
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from submodcheck import reference as ref
+from submodcheck.reference.randomness import Rng
+from submodcheck.verify.expectations import NotEnumerable, TooManyOutcomes, outcomes
+from submodcheck.verify.fuzzing.answers import Answer, Broken, collect, read_point, read_set
+from submodcheck.verify.fuzzing.arena import Arena
+from submodcheck.verify.fuzzing.oracle import Oracle
+from submodcheck.verify.fuzzing.recorder import Recorder
+from submodcheck.verify.tracing.user_code import Algorithm, TimedOut, Watchdog, user_lines, with_rng
+
+ENUMERATION_LIMIT = 1000
+"""Past this many outcomes, an expectation is estimated."""
+
+SAMPLES = 12
+
+
+@dataclass
+class Behaviour:
+    """The distribution of an algorithm's answers. With ``draws`` set, it is their frequency in a sample."""
+
+    answers: dict[Answer, Fraction] = field(default_factory=dict)
+    draws: int | None = None
+    queried: dict[int, None] = field(default_factory=dict)
+    in_floats: bool = False
+    runs: int = 0
+
+
+class Subject:
+    """An algorithm under test. Its runs raise :class:`Broken` on any fault but a poor value."""
+
+    def __init__(self, algorithm: Algorithm, watchdog: Watchdog, timeout: float) -> None:
+        self._algorithm, self.randomised = with_rng(algorithm)
+        self._watchdog, self.timeout = watchdog, timeout
+        self.returns_points = False
+        self.slowest = 0.0
+        self._sampled_from: dict[int | None, int] = {}
+
+    @contextmanager
+    def limited_to(self, seconds: float) -> Iterator[None]:
+        """A shorter time limit, for runs whose hanging would not be reported."""
+        stated, self.timeout = self.timeout, min(self.timeout, seconds)
+        try:
+            yield
+        finally:
+            self.timeout = stated
+
+    def call(self, f: Oracle, constraint: ref.Constraint, rng: Rng | None) -> Any:
+        """What the algorithm returns, unread."""
+        own = copy.copy(constraint)  # an algorithm may count constraint.k down
+        started = time.monotonic()
+        try:
+            returned = self._watchdog.call(lambda: collect(self._algorithm(f, own, rng), f.n), self.timeout)
+        except (KeyboardInterrupt, TooManyOutcomes, NotEnumerable):
+            raise
+        except TimedOut as error:
+            lines = user_lines(traceback.walk_tb((error.__context__ or error).__traceback__))
+            raise Broken("hang", f"was still running after {self.timeout:g} s", lines=lines) from None
+        except BaseException as error:
+            summary = traceback.format_exception_only(error)[-1].strip()[:500]
+            lines = user_lines(traceback.walk_tb(error.__traceback__)) + summary
+            raise Broken("exception", f"raised {summary}", lines=lines) from None
+        self.slowest = max(self.slowest, time.monotonic() - started)
+        return returned
+
+    def runner(
+        self, f: ref.SetFunction, arena: Arena, seen: Behaviour, recorder: Recorder | None = None
+    ) -> Callable[[Any], Answer]:
+        """A function from a generator to the answer of one run, which notes the rest in ``seen``."""
+        weights = getattr(arena.constraint, "weights", ())
+
+        def run(rng: Rng | None) -> Answer:
+            oracle = Oracle(f, recorder, weights)
+            seen.runs += 1
+            try:
+                returned = self.call(oracle, arena.constraint, rng)
+            finally:
+                seen.queried.update(oracle.queried)
+            answer: Answer
+            if self.returns_points:
+                answer, in_floats = read_point(returned, arena.constraint)
+                seen.in_floats |= in_floats
+            else:
+                answer = read_set(returned, arena.constraint)
+            if oracle.queries > arena.query_budget:
+                message = f"made {oracle.queries} queries, where its budget is {arena.query_budget}"
+                raise Broken("queries", message, answer=answer)
+            return answer
+
+        return run
+
+    def behaviour(
+        self, f: ref.SetFunction, arena: Arena, seed: int, seen: Behaviour, recorder: Recorder | None = None
+    ) -> Behaviour:
+        """Fills in ``seen``, which keeps what was queried even if a run breaks."""
+        run = self.runner(f, arena, seen, recorder)
+        if not self.randomised:
+            seen.answers = {run(None): Fraction(1)}
+            return seen
+        n, k = arena.size
+        if n < self._sampled_from.get(k, n + 1):
+            try:
+                for answer, chance in outcomes(run, limit=ENUMERATION_LIMIT):
+                    seen.answers[answer] = seen.answers.get(answer, 0) + chance
+            except (TooManyOutcomes, NotEnumerable):
+                self._sampled_from[k] = n
+            except Broken as broken:
+                # The enumerating generator is not quite a random.Random. Only the real one can convict of a
+                # crash.
+                if broken.fault != "exception" or (
+                    "_Uniform" not in broken.message and "_Scripted" not in broken.message
+                ):
+                    raise
+                self._sampled_from[k] = n
+            else:
+                return seen
+        rng = random.Random(seed)
+        counts = Counter(run(rng) for _ in range(SAMPLES))
+        seen.answers = {answer: Fraction(count, SAMPLES) for answer, count in counts.items()}
+        seen.draws = SAMPLES
+        return seen

@@ -1,0 +1,141 @@
+"""The result that a search's findings support."""
+
+import re
+
+from submodcheck import reference as ref
+from submodcheck.reference.scalars import call_source
+from submodcheck.verify.checking.inequality import FLOAT_TOLERANCE
+from submodcheck.verify.fuzzing.adversary import PINNED
+from submodcheck.verify.fuzzing.describing import case_of
+from submodcheck.verify.fuzzing.examiner import ERROR, Examiner, Trial
+from submodcheck.verify.fuzzing.findings import Findings
+from submodcheck.verify.results import Evidence, Guarantee, Result, SizeSummary, Verdict
+from submodcheck.verify.sampling import thinned
+from submodcheck.verify.statements import heading, statement
+from submodcheck.verify.terms import Terms
+
+
+def conclude(
+    findings: Findings, terms: Terms, examiner: Examiner, *, seconds: float, searched: bool = True
+) -> Result:
+    found, tightest = findings.counterexample, findings.tightest
+    tracing = None if findings.interrupted else examiner
+    verdict, reason = _verdict(findings, searched)
+    exact = tightest if tightest and (tightest.broken or not tightest.behaviour.draws) else None
+    name, title = heading(terms)
+    return Result(
+        name=name,
+        verdict=verdict,
+        role="guarantee",
+        title=title,
+        statement=statement(terms),
+        reason=reason,
+        worst_ratio=exact.ratio if exact else None,
+        value=exact.value if exact else None,
+        optimum=exact.target if exact and not exact.other else None,
+        evidence=_evidence(findings, seconds),
+        tightest=case_of(tightest, tracing) if tightest else None,
+        counterexample=case_of(found, tracing) if found else None,
+        guarantee=terms.stated,
+        fault=found.broken.fault if found and found.broken else None,
+        warnings=tuple(findings.warnings.values()),
+        regression_test=regression_test(terms.stated, found, examiner) if found else "",
+    )
+
+
+def _verdict(findings: Findings, searched: bool) -> tuple[Verdict, str]:
+    if (found := findings.counterexample) and found.broken:
+        scale = "" if found.instance.scale in (None, 1) else " This was seen only at an extreme scale of f."
+        return "refuted", f"The algorithm {found.broken.message}.{scale}"
+    cases = findings.cases.total()
+    if findings.interrupted:
+        return "inconclusive", f"Interrupted after {cases} cases, with no violation so far."
+    if not searched and not findings.undecided:
+        return "passed", "Only the given instances were run."
+    if findings.ratios:
+        return "passed", ""
+    if findings.undecided:
+        return (
+            "inconclusive",
+            "The random choices were too many to decide any case. Try a smaller n, or more time.",
+        )
+    if not cases:
+        return "inconclusive", "The ratio or the query budget has no value at any size that was tried."
+    return (
+        "inconclusive",
+        "No case had a positive optimum and a choice to make. Try a larger n or k, or more time.",
+    )
+
+
+def _evidence(findings: Findings, seconds: float) -> Evidence:
+    method = ["Every case is a run of the untraced code, decided in exact arithmetic."]
+    if findings.searches[PINNED]:
+        method.append(
+            "Some values left the trace, so the LP pinned them, or kept their order, and chose the rest."
+        )
+    if findings.sampled:
+        method.append(
+            "Where the random choices were too many to enumerate, the mean is estimated. An estimate "
+            "refutes only "
+            f"through a confidence bound that is wrong with probability at most {ERROR:g}."
+        )
+    tightest = findings.tightest
+    return Evidence(
+        method=" ".join(method),
+        tried=findings.cases.total(),
+        met=len(findings.ratios),
+        undecided=findings.undecided,
+        measure="ratio",
+        bound=1.0
+        if tightest and tightest.other
+        else float(tightest.instance.arena.claim)
+        if tightest
+        else 0.0,
+        observed=thinned(
+            [*findings.ratios, *([float(tightest.ratio or 0)] if tightest and tightest.broken else [])]
+        ),
+        tolerance=FLOAT_TOLERANCE if findings.in_floats else None,
+        searches=dict(findings.searches),
+        sizes=tuple(
+            _size(findings, *size) for size in sorted(findings.cases, key=lambda s: (s[0], s[1] or 0))
+        ),
+        seconds=round(seconds, 2),
+        interrupted=findings.interrupted,
+    )
+
+
+def _size(findings: Findings, n: int, k: int | None) -> SizeSummary:
+    worst = findings.worst.get((n, k))
+    return SizeSummary(
+        n=n,
+        k=k,
+        cases=findings.cases[n, k],
+        worst_ratio=worst.ratio if worst else None,
+        bound=None if worst is None else 1.0 if worst.other else float(worst.instance.arena.claim),
+        estimated=bool(worst and worst.behaviour.draws),
+    )
+
+
+def regression_test(stated: Guarantee, trial: Trial, examiner: Examiner) -> str:
+    """A test that can be pasted into a file of its own."""
+    f, constraint = trial.instance.f, trial.instance.arena.constraint
+    f_source = call_source(f.table(), f.table().values) if f.n <= 12 else repr(f)
+    options: dict[str, object] = {"same_as": stated.same_as, "ratio": stated.ratio, "eps": stated.eps}
+    options |= {"queries": stated.queries, "returns": "point" if examiner.subject.returns_points else None}
+    if trial.broken and trial.broken.fault == "hang":
+        options["timeout"] = stated.timeout
+    if examiner.subject.randomised and (trial.behaviour.draws or not trial.has_values):
+        options["seed"] = trial.instance.seed
+    arguments = [repr(stated.target), f"f={f_source}", f"constraint={constraint!r}"]
+    arguments += [f"{name}={value!r}" for name, value in options.items() if value is not None]
+    classes = sorted(set(re.findall(r"\b([A-Z]\w+)\(", " ".join(arguments[1:3]))))
+    name = re.sub(r"\W", "_", stated.target.rpartition(":")[2], flags=re.ASCII).strip("_")
+    return (
+        ("from fractions import Fraction\n\n" if "Fraction" in classes else "")
+        + "from submodcheck import assert_guarantee\n"
+        + f"from submodcheck.reference import "
+        f"{', '.join(each for each in classes if each in ref.__all__)}\n\n\n"
+        + f"def test_{name}_regression():\n    assert_guarantee(\n"
+        + "".join(f"        {argument},\n" for argument in arguments)
+        + "    )\n"
+    )

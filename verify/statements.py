@@ -1,0 +1,46 @@
+"""A user's guarantee in words."""
+
+from submodcheck.verify.terms import Terms
+
+_CONSTRAINTS = {
+    "none": "no constraint",
+    "cardinality": "at most {k} element{s}",
+    "exact-cardinality": "exactly {k} element{s}",
+    "matroid": "a matroid of rank {k}",
+    "knapsack": "{k} knapsack{s} with positive weights",
+    "matroid-knapsack": "a matroid and {k} knapsack{s} with positive weights",
+    "polytope": "a packing polytope",
+}
+
+
+def heading(terms: Terms) -> tuple[str, str]:
+    """A result's name and title."""
+    stated = terms.stated
+    name = _short(stated.target)
+    if stated.same_as is not None:
+        return name, f"{name} equals {_short(stated.same_as)} in value"
+    return name, f"{name} reaches {stated.ratio}" if stated.ratio else f"The worst case of {name}"
+
+
+def statement(terms: Terms) -> str:
+    """The claim as one sentence."""
+    stated = terms.stated
+    k = 1 if stated.k is None and "knapsack" in terms.kind else stated.k
+    constraint = _CONSTRAINTS[terms.kind].format(k="k" if k is None else k, s="" if k == 1 else "s")
+    if terms.fixed is not None and terms.kind not in ("none", "cardinality", "exact-cardinality"):
+        constraint = f"the given {terms.kind} constraint"
+    size = f" on {stated.n} elements" if stated.n else ""
+    demands = []
+    if stated.same_as is not None:
+        demands.append(f"has the value of {_short(stated.same_as)}, up to ties")
+    elif stated.ratio is not None:
+        demands.append(f"reaches {stated.ratio} of the optimum")
+    if stated.queries is not None:
+        demands.append(f"makes at most {stated.queries} queries")
+    eps = f", where eps = {stated.eps}" if stated.eps else ""
+    sentence = f"For every {terms.functions}{size}, under {constraint}, {_short(stated.target)} "
+    return (sentence + " and ".join(demands or ["returns a feasible answer"]) + eps + ".").replace("$", r"\$")
+
+
+def _short(target: str) -> str:
+    return target.rpartition(":")[2]

@@ -1,0 +1,1 @@
+"""Running an algorithm on values that remember which linear form in f they are."""

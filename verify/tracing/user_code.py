@@ -1,0 +1,158 @@
+"""Calling someone else's function: its signature, its own lines in a traceback, and a limit on its time."""
+
+import ctypes
+import inspect
+import os
+import signal
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from types import FrameType
+from typing import Any
+
+from submodcheck.reference import InvalidInput
+
+Algorithm = Callable[..., Any]
+
+_TICK = 0.05
+_MOST_FRAMES = 8
+
+
+def with_rng(algorithm: Algorithm) -> tuple[Callable[[Any, Any, Any], Any], bool]:
+    """``algorithm`` as a function of (f, constraint, rng), and whether it takes the last."""
+    if not callable(algorithm):
+        raise InvalidInput(f"the algorithm must be a function, got {algorithm!r}")
+    try:
+        signature = inspect.signature(algorithm)
+    except (TypeError, ValueError):
+        return (lambda f, constraint, rng: algorithm(f, constraint)), False
+
+    def accepts(*arguments: object, **options: object) -> bool:
+        try:
+            signature.bind(*arguments, **options)
+        except TypeError:
+            return False
+        return True
+
+    if "rng" in signature.parameters and accepts(0, 0, rng=0):
+        return (lambda f, constraint, rng: algorithm(f, constraint, rng=rng)), True
+    if accepts(0, 0):
+        return (lambda f, constraint, rng: algorithm(f, constraint)), False
+    third = [*signature.parameters, "", "", ""][2]
+    if accepts(0, 0, 0) and third.lower() not in ("k", "n", "eps", "epsilon", "alpha", "budget"):
+        return algorithm, True
+    name = getattr(algorithm, "__name__", "the algorithm")
+    raise InvalidInput(
+        f"{name}{signature} must take (f, constraint) or (f, constraint, rng); give the rest defaults"
+    )
+
+
+def is_ours(frame: FrameType) -> bool:
+    """Whether the frame is the harness's, rather than an algorithm's."""
+    module = str(frame.f_globals.get("__name__"))
+    return module.startswith("submodcheck.") and not module.startswith("submodcheck.reference.algorithms")
+
+
+def user_lines(frames: Iterable[tuple[FrameType, int]]) -> str:
+    """The algorithm's own frames, outermost first, as a traceback prints them."""
+    own = traceback.StackSummary.extract((frame, line) for frame, line in frames if not is_ours(frame))
+    for entry in own:
+        entry.filename = short_path(entry.filename)
+    del own[_MOST_FRAMES // 2 : max(len(own) - _MOST_FRAMES // 2, _MOST_FRAMES // 2)]
+    return "".join(own.format())
+
+
+def short_path(path: str) -> str:
+    """``path`` relative to the current folder, if it is inside it."""
+    return path.removeprefix(os.path.join(os.getcwd(), ""))
+
+
+class TimedOut(BaseException):
+    """Raised inside a run that is past its time limit."""
+
+
+class Watchdog:
+    """Stops a run that takes too long. It cannot interrupt one call into C that never checks for signals.
+
+    A timer ticks for as long as the ``watching`` block lasts, so that guarding a run costs no system call.
+    """
+
+    def __init__(self) -> None:
+        self._deadline: float | None = None
+
+    def call(self, function: Callable[[], Any], seconds: float) -> Any:
+        """``function()``, or :class:`TimedOut`."""
+        tracer = sys.gettrace()
+        deadline = self._deadline = time.monotonic() + seconds
+        try:
+            return function()
+        finally:
+            fired, self._deadline = self._deadline != deadline, None
+            if fired:
+                sys.settrace(tracer)
+                if not isinstance(sys.exception(), TimedOut):
+                    raise TimedOut  # the algorithm caught it, so what it went on to do does not count
+
+    def _overdue(self) -> bool:
+        if self._deadline is None or time.monotonic() < self._deadline:
+            return False
+        self._deadline = 0.0
+        return True
+
+    def _on_alarm(self, number: int, frame: FrameType | None) -> None:
+        if frame is None or frame.f_code is Watchdog.call.__code__ or not self._overdue():
+            return
+
+        def again(frame: FrameType, event: str, argument: object) -> Any:
+            if event == "line":
+                raise TimedOut
+            return again
+
+        # A bare `except:` would swallow the exception, so raise it again on the algorithm's next line.
+        sys.settrace(lambda *_: None)
+        caller: FrameType | None = frame
+        while caller and caller.f_code is not Watchdog.call.__code__:
+            if not is_ours(caller):
+                caller.f_trace = again
+            caller = caller.f_back
+        raise TimedOut
+
+    @contextmanager
+    def watching(self) -> Iterator[None]:
+        use_alarm = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
+        with self._alarm() if use_alarm else self._thread():
+            yield
+
+    @contextmanager
+    def _alarm(self) -> Iterator[None]:
+        started = time.monotonic()
+        handler = signal.signal(signal.SIGALRM, self._on_alarm)
+        left, interval = signal.setitimer(signal.ITIMER_REAL, _TICK, _TICK)
+        try:
+            yield
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            signal.signal(signal.SIGALRM, signal.SIG_DFL if handler is None else handler)
+            if left:  # someone else's timer, such as pytest-timeout's
+                signal.setitimer(signal.ITIMER_REAL, max(left - (time.monotonic() - started), 1e-3), interval)
+
+    @contextmanager
+    def _thread(self) -> Iterator[None]:
+        """Where there is no alarm signal. This way cannot wake a run that sleeps or waits."""
+        watched, done = ctypes.c_ulong(threading.get_ident()), threading.Event()
+
+        def watch() -> None:
+            while not done.wait(_TICK):
+                if self._overdue():
+                    ctypes.pythonapi.PyThreadState_SetAsyncExc(watched, ctypes.py_object(TimedOut))
+
+        thread = threading.Thread(target=watch, daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            done.set()
+            thread.join()
