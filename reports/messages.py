@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from submodcheck.reports import wording
+from submodcheck.reports.lessons import lesson
 from submodcheck.reports.text import clean, plain_prose, shorten
 from submodcheck.verify.results import Case, Result
 
@@ -12,12 +13,17 @@ REPLAY = "Replay"
 def describe(result: Result) -> str:
     """The claim, its verdict, both sides on its worst instance, and the command that replays it."""
     lines = [heading(result)]
-    lines += [f"  {label}: {text}".replace("\n", "\n    ") for label, text in facts(result)]
+    if result.role == "guarantee":
+        lines += [label + text for label, text in lesson(result)]
+    else:
+        lines += [f"  {label}: {text}".replace("\n", "\n    ") for label, text in facts(result)]
     return "\n".join(lines)
 
 
 def heading(result: Result) -> str:
-    name = "" if wording.title(result) == result.name else f" [{shorten(result.name, 160)}]"
+    title = wording.title(result)
+    named = result.name in title if result.role == "guarantee" else result.name == title
+    name = "" if named else f" [{shorten(result.name, 160)}]"
     return clean(f"{wording.status(result).words.upper()}: {wording.full_title(result)}{name}")
 
 
@@ -57,7 +63,7 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
 
 def _case(label: str, case: Case) -> Iterator[tuple[str, str]]:
     left, right = wording.sides(case)
-    yield label, f"the claim needs left {case.relation} right"
+    yield label, f"the claim needs left {case.relation} right" if left else "the instance below"
     yield "  left", left
     yield "  right", right
     for name, stored in case.inputs.items():

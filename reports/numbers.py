@@ -10,6 +10,7 @@ from fractions import Fraction
 MAX_DIGITS = 100_000
 """The most digits, or the largest exponent, that is read: conversion takes quadratic time."""
 
+_LONGEST_EXACT = 19
 _DIGITS = r"[0-9]++"
 _NUMBER = re.compile(
     rf"(?P<top>[-+]?{_DIGITS})/(?P<bottom>{_DIGITS})"
@@ -52,11 +53,19 @@ def brief(number: Fraction, digits: int = 6) -> str:
 
 
 def both(number: Fraction, digits: int = 6) -> str:
-    """The exact form, abbreviated if long, then its decimal: ``"1/3 ≈ 0.333333"``."""
-    text = "/".join(_abbreviated(part) for part in exact(number).split("/"))
+    """The exact form, then its decimal: ``"1/3 ≈ 0.333333"``. A long exact form is left out."""
+    text = exact(number)
+    if len(text) > _LONGEST_EXACT:
+        return _marked(number, digits).removeprefix("= ")
     if number.denominator == 1 and len(text) <= 12:
         return text
     return f"{text} {_marked(number, digits)}"
+
+
+def equals(number: Fraction) -> str:
+    """``"= 3/4"`` or ``"≈ 0.367879"``, to follow a name."""
+    text = brief(number)
+    return text if text.startswith("≈") else f"= {text}"
 
 
 def amount(number: Fraction) -> str:
@@ -83,9 +92,3 @@ def _rounded(number: Fraction, digits: int) -> Decimal:
 def _marked(number: Fraction, digits: int) -> str:
     sign = "=" if Fraction(_rounded(number, digits)) == number else "≈"
     return f"{sign} {decimal(number, digits)}"
-
-
-def _abbreviated(integer: str) -> str:
-    if len(integer) <= 30:
-        return integer
-    return f"{integer[:8]}…{integer[-4:]} ({len(integer.lstrip('-')):,} digits)"

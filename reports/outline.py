@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from submodcheck.reports import wording
 from submodcheck.reports.text import count
 from submodcheck.verify.results import Result, Run
 
@@ -43,6 +44,7 @@ class Outline:
         self.entries: list[Entry] = []
         self.errata: list[Entry] = []
         self.strengthenings: list[Entry] = []
+        self.guarantees: list[Entry] = []
         self._groups: dict[tuple[int, str], Group] = {}
         self._slugs: Counter[str] = Counter()
         for number, run in enumerate(runs, 1):
@@ -63,6 +65,9 @@ class Outline:
         is_erratum = result.role == "erratum" or result.expected
         entry = Entry(result, run, anchor, f"E{len(self.errata) + 1}" if is_erratum else "")
         self.entries.append(entry)
+        if result.role == "guarantee" and not is_erratum:
+            self.guarantees.append(entry)
+            return
         group = self._groups.setdefault((run, result.group), Group(result.group, run))
         if is_erratum:
             self.errata.append(entry)
@@ -74,6 +79,11 @@ class Outline:
         else:
             (group.steps if result.role == "step" else group.claims).append(entry)
 
+    @property
+    def lone(self) -> Entry | None:
+        """The guarantee, if there is one and nothing else. It needs no overview."""
+        return self.guarantees[0] if len(self.guarantees) == len(self.entries) == 1 else None
+
     def find(self, name: str, run: int) -> Entry | None:
         """The entry called ``name``, from ``run`` if that has one."""
         named = (entry for entry in self.entries if entry.result.name == name)
@@ -82,14 +92,18 @@ class Outline:
     @property
     def headline(self) -> str:
         """One sentence that answers "what holds?"."""
+        if self.lone and self.problems:
+            result = self.lone.result
+            return f"{result.verdict.capitalize()}: {wording.title(result)}."
         if self.problems:
             return self._bad_news()
         claims = [entry for group in self.groups for entry in group.claims]
         steps = [entry for group in self.groups for entry in group.steps]
-        checks = claims + steps or self.strengthenings
+        checks = claims + steps + self.guarantees or self.strengthenings
         if checks:
-            parts = ((len(claims), "claim"), (len(steps), "proof step"))
+            parts = ((len(self.guarantees), "guarantee"), (len(claims), "claim"), (len(steps), "proof step"))
             subject = " and ".join(count(*part) for part in parts if part[0]) or count(len(checks), "claim")
+            subject = subject.replace(" and ", ", ", subject.count(" and ") - 1)
             proved = sum(entry.result.verdict == "proved" for entry in checks)
             if proved == len(checks):
                 sentence = f"Proved {subject} for the stated class and size"
@@ -121,7 +135,7 @@ class Outline:
         return sentence + "."
 
     def _bad_news(self) -> str:
-        total = count(len(self.entries), "check")
+        total = count(len(self.entries), "guarantee" if self.guarantees == self.entries else "check")
         failed, unsure = len(self.failures), len(self.inconclusive)
         verb = "is" if unsure == 1 else "are"
         if not failed:

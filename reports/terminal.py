@@ -9,7 +9,8 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from submodcheck.reports import messages, wording
+from submodcheck.reports import guarantees, messages, wording
+from submodcheck.reports.lessons import lesson
 from submodcheck.reports.outline import Entry, Group, Outline
 from submodcheck.reports.text import clean, plain_prose, shorten
 from submodcheck.verify.results import Result, Run
@@ -33,7 +34,10 @@ _ASCII = {
 
 
 def print_summary(run: Run, console: Console | None = None) -> None:
-    """Print what holds, then each failure or inconclusive result in full, then the headline."""
+    """Print what holds, then each failure or inconclusive result in full, then the headline.
+
+    A run of one guarantee is told in full, whatever its verdict, and nothing is added.
+    """
     _Summary(Outline([run]), console or Console()).print()
 
 
@@ -44,6 +48,11 @@ class _Summary:
 
     def print(self) -> None:
         outline = self.outline
+        if outline.lone:
+            self.in_full(outline.lone.result)
+            return
+        if outline.guarantees:
+            self.guarantees()
         if outline.groups or outline.strengthenings:
             self.claims()
         if outline.errata:
@@ -51,9 +60,30 @@ class _Summary:
         for instance in outline.instances:
             self.solutions(instance)
         for entry in outline.problems:
-            self.problem(entry.result)
+            self.in_full(entry.result)
+            self.console.print()
         tone = "failed" if outline.failures else "inconclusive" if outline.inconclusive else ""
         self.line(outline.headline, _STYLES.get(tone, "bold"))
+
+    def guarantees(self) -> None:
+        results = [entry.result for entry in self.outline.guarantees]
+        rows: list[list[str | Text]] = [
+            [
+                wording.full_title(result),
+                self.verdict(result),
+                guarantees.worst_in_brief(result),
+                f"{result.evidence.met:,}" if result.evidence else "",
+                guarantees.sizes_in_brief(result),
+            ]
+            for result in results
+        ]
+        self.table(["Guarantee", "Verdict", "Worst vs claim", "Cases", "Sizes"], rows, right={3})
+        if any(result.verdict == "passed" for result in results):
+            self.line("passed: no violation in these cases, at these sizes. It is not a proof.", "dim")
+        for result in results:
+            for warning in () if result.exit_status else result.warnings:
+                self.line(f"Warning, {wording.full_title(result)}: {shorten(warning)}", "yellow")
+        self.console.print()
 
     def claims(self) -> None:
         few = len(self.outline.entries) <= FEW
@@ -72,7 +102,7 @@ class _Summary:
         for entry in self.outline.strengthenings:
             rows.append([f"Ours: {wording.title(entry.result)}", *self.figures(entry), "", ""])
         self.table(["Claim", "Verdict", "Worst vs bound", "Cases", "Steps", "Errata"], rows, right={3, 4})
-        if any(entry.result.verdict == "passed" for entry in self.outline.entries):
+        if any(e.result.verdict == "passed" and e.result.role != "guarantee" for e in self.outline.entries):
             self.line("passed: no violation in the cases that met the hypotheses. It is not a proof.", "dim")
         self.console.print()
 
@@ -123,8 +153,12 @@ class _Summary:
             self.line(remark, indent=2)
         self.console.print()
 
-    def problem(self, result: Result) -> None:
+    def in_full(self, result: Result) -> None:
         self.line(messages.heading(result), _STYLES[wording.status(result).tone])
+        if result.role == "guarantee":
+            for label, text in lesson(result, self.console.width, self.spell):
+                self.console.print(Text.assemble((label, "bold"), text), soft_wrap=True)
+            return
         for label, text in messages.facts(result):
             if label == messages.REPLAY:  # left to the terminal to wrap, so that it can be copied
                 self.console.print(self.text(f"  {label}: {text}"), soft_wrap=True)
@@ -132,7 +166,6 @@ class _Summary:
                 name = label.lstrip()
                 line = Text.assemble(self.text(f"{name}: ", "bold"), self.text(text))
                 self.console.print(Padding.indent(line, 2 + len(label) - len(name)))
-        self.console.print()
 
     def verdict(self, result: Result) -> Text:
         tone, words = wording.status(result)
@@ -155,7 +188,10 @@ class _Summary:
 
     def text(self, text: str, style: str = "") -> Text:
         """``text`` as it stands, never as markup, in characters that the console can encode."""
-        return Text("".join(_encodable(char, self.console.encoding) for char in clean(text)), style=style)
+        return Text(self.spell(clean(text)), style=style)
+
+    def spell(self, text: str) -> str:
+        return "".join(_encodable(char, self.console.encoding) for char in text)
 
 
 def _encodable(char: str, encoding: str) -> str:

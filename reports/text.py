@@ -29,6 +29,11 @@ def clean(text: object) -> str:
     return _UNSAFE.sub(lambda match: ascii(match[0])[1:-1], str(text))
 
 
+def source_code(text: str) -> str:
+    """Code with its tabs as spaces, which :func:`clean` would otherwise spell out."""
+    return text.expandtabs(4).rstrip()
+
+
 def shorten(text: str, limit: int = 600) -> str:
     """``text``, cut to about ``limit`` characters, saying how much is left out."""
     if len(text) <= limit + 40:

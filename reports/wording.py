@@ -90,11 +90,15 @@ def tally(evidence: Evidence) -> str:
 
 
 def sides(case: Case) -> tuple[str, str]:
+    """Both sides, in forms that differ if the sides do."""
     if case.left is None or case.right is None:
         return "", ""
-    """Both sides, exactly and as decimals that differ if the sides do."""
     digits = numbers.digits_to_tell_apart(case.left, case.right)
-    return numbers.both(case.left, digits), numbers.both(case.right, digits)
+    left, right = numbers.both(case.left, digits), numbers.both(case.right, digits)
+    if case.left != case.right and numbers.decimal(case.left, digits) == numbers.decimal(case.right, digits):
+        gap = case.left - case.right
+        left += f" ({'more' if gap > 0 else 'less'} by {numbers.decimal(abs(gap), 2)})"
+    return left, right
 
 
 def input_text(stored: dict[str, Any]) -> str:
@@ -111,12 +115,12 @@ def value_table(stored: dict[str, Any]) -> list[tuple[str, str]]:
         return []
     sets = {mask: [i for i in range(n) if mask >> i & 1] for mask in range(1 << n)}
     return [
-        ("{" + ",".join(map(str, sets[mask])) + "}" if mask else "∅", _stored_number(values[mask]))
+        ("{" + ",".join(map(str, sets[mask])) + "}" if mask else "∅", stored_number(values[mask]))
         for mask in sorted(sets, key=lambda mask: (len(sets[mask]), sets[mask]))
     ]
 
 
-def _stored_number(value: object) -> str:
+def stored_number(value: object) -> str:
     if isinstance(value, list | dict):
         return "not a number"
     try:

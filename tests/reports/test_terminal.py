@@ -60,7 +60,7 @@ def test_hostile_text_stays_text_in_any_encoding(hostile_run, good_run, encoding
     text = summary(Run(results=hostile_run.results + good_run.results), encoding)
     assert "[/bold][red]\\x1b[2J\\u202e" in text
     assert "\x1b" not in text + describe(hostile_run.results[0])
-    assert "(7,606 digits)/3" in text
+    assert "2.54237e+7605" in text
     assert all(len(line) <= 80 for line in text.splitlines() if "Replay" not in line)
     assert len(text) < 100_000
 

@@ -1,0 +1,183 @@
+"""The words for a user's guarantee, shared by the page and the terminal."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from fractions import Fraction
+
+from submodcheck.reports import numbers, wording
+from submodcheck.reports.text import count, shorten
+from submodcheck.reports.witnesses import is_differential
+from submodcheck.verify.results import Evidence, Result, SizeSummary
+
+FAULTS = {
+    "ratio": "Ratio too low",
+    "mismatch": "Different values",
+    "infeasible": "Infeasible answer",
+    "repeated-element": "Repeated element",
+    "unknown-element": "Unknown element",
+    "invalid-output": "Invalid output",
+    "exception": "Exception",
+    "hang": "Hang",
+    "queries": "Too many queries",
+    "unseeded-randomness": "Unseeded randomness",
+}
+
+_FEW_CASES = 5  # with fewer at some n, that n was visited rather than searched
+
+
+def finding(result: Result) -> str:
+    """The fault by name, then what happened."""
+    name = f"{FAULTS[result.fault]}." if result.fault else ""
+    if result.verdict == "passed":
+        name = "No violation found. This is evidence, not a proof."
+    return f"{name} {wording.reason(result)}".strip()
+
+
+def tally(evidence: Evidence) -> str:
+    """Cases tried, met and undecided."""
+    text = f"{evidence.tried:,} tried, {evidence.met:,} met the hypotheses and were decided"
+    text += f", {evidence.undecided:,} undecided" if evidence.undecided else ""
+    return text + ("; interrupted" if evidence.interrupted else "")
+
+
+def searches(evidence: Evidence) -> str:
+    ran = sorted(evidence.searches.items(), key=lambda item: -item[1])
+    return shorten(", ".join(f"{name} ({cases:,})" for name, cases in ran))
+
+
+def precision(evidence: Evidence) -> str:
+    """Whatever was not decided exactly."""
+    sentences = []
+    if evidence.tolerance is not None:
+        sentences.append(f"Floats decided some cases, with tolerance {evidence.tolerance:g}.")
+    if estimated := {size.n for size in evidence.sizes if size.estimated}:
+        sentences.append(f"The worst ratio is a sample's mean at n = {_ranges(estimated)}.")
+    return " ".join(sentences)
+
+
+def sizes_in_brief(result: Result) -> str:
+    """``"n = 1 to 7"``: the sizes that were searched, or else those that were visited."""
+    cases = _cases_by_n(result)
+    searched = [n for n in cases if cases[n] >= _FEW_CASES]
+    return f"n = {_ranges(searched or cases)}" if cases else ""
+
+
+def sizes(result: Result) -> str:
+    """The sizes that were searched, kept apart from those with an instance or two."""
+    cases = _cases_by_n(result)
+    if not cases:
+        return ""
+    visited = {n for n in cases if cases[n] < _FEW_CASES}
+    parts = []
+    if searched := cases.keys() - visited:
+        parts.append(f"n = {_ranges(searched)}{_ks(result, searched)}")
+    if visited:
+        most = max(cases[n] for n in visited)
+        each = " each" if len(visited) > 1 else ""
+        parts.append(
+            f"{'only' if most == 1 else 'at most'} {count(most, 'case')}{each} at n = {_ranges(visited)}"
+        )
+    return "; ".join(parts) + ". No other size was tried."
+
+
+def size_name(size: SizeSummary) -> str:
+    return f"n = {size.n}" + ("" if size.k is None else f", k = {size.k}")
+
+
+def states_ratio(result: Result) -> bool:
+    """Whether a ratio is claimed, so that the stored bound means something."""
+    return not is_differential(result) and (not result.guarantee or result.guarantee.ratio is not None)
+
+
+def worst_in_brief(result: Result) -> str:
+    """``"0.5 vs 0.632"``, for a table. A fault that is no ratio is named instead."""
+    if result.fault not in (None, "ratio"):
+        return FAULTS[result.fault or "ratio"].lower()
+    if is_differential(result):
+        return ""
+    ratio, estimated = _worst(result)
+    if ratio is None:
+        return ""
+    bound = result.evidence.bound if result.evidence and states_ratio(result) else math.nan
+    shown = numbers.apart(ratio, Fraction(bound)) if math.isfinite(bound) else (numbers.decimal(ratio, 3),)
+    return "≈ " * estimated + " vs ".join(shown)
+
+
+def worst(result: Result) -> str:
+    """The worst ratio found, where, and the claim there."""
+    ratio, estimated = _worst(result)
+    if ratio is None or is_differential(result):
+        return ""
+    rows = result.evidence.sizes if result.evidence else ()
+    if size := next((size for size in rows if size.worst_ratio == ratio), None):
+        return _against_claim(result, ratio, size.bound, size_name(size), estimated)
+    return _against_claim(result, ratio, result.evidence.bound if result.evidence else None, "", estimated)
+
+
+def closest(result: Result) -> str:
+    """Where the claim varies with the size, the least margin need not be at the worst ratio."""
+    if not result.evidence or not states_ratio(result) or result.verdict == "refuted":
+        return ""
+    margins = [
+        (round(size.worst_ratio - Fraction(size.bound), 12), index, size.worst_ratio, size)
+        for index, size in enumerate(result.evidence.sizes)
+        if size.worst_ratio is not None and size.bound is not None and 0 < size.bound < 1
+    ]
+    if len({size.bound for *_, size in margins}) < 2:
+        return ""
+    _, _, ratio, size = min(margins)
+    if ratio == _worst(result)[0]:
+        return ""
+    return _against_claim(result, ratio, size.bound, size_name(size), size.estimated)
+
+
+def _worst(result: Result) -> tuple[Fraction | None, bool]:
+    """The worst ratio, and whether it is an estimate."""
+    execution = result.tightest.execution if result.tightest else None
+    if result.worst_ratio is not None:
+        return result.worst_ratio, bool(execution and execution.draws is not None)
+    rows = result.evidence.sizes if result.evidence else ()
+    found = ((size.worst_ratio, size.estimated) for size in rows if size.worst_ratio is not None)
+    return min(found, default=(None, False))
+
+
+def _against_claim(result: Result, ratio: Fraction, bound: float | None, place: str, estimated: bool) -> str:
+    claim = Fraction(bound) if bound is not None and math.isfinite(bound) and states_ratio(result) else None
+    digits = 4 if claim is None else numbers.digits_to_tell_apart(ratio, claim, 4, 12)
+    text = (
+        f"about {numbers.decimal(ratio, digits)} (an estimate)" if estimated else numbers.both(ratio, digits)
+    )
+    text += f" at {place}" if place else ""
+    return text if claim is None else f"{text}, against the claimed {numbers.decimal(claim, digits)}"
+
+
+def _cases_by_n(result: Result) -> Counter[int]:
+    cases = Counter[int]()
+    for size in result.evidence.sizes if result.evidence else ():
+        cases[size.n] += size.cases
+    return +cases
+
+
+def _ks(result: Result, searched: set[int]) -> str:
+    rows = result.evidence.sizes if result.evidence else ()
+    pairs = {(size.n, size.k) for size in rows if size.n in searched and size.k is not None}
+    ks = {k for _, k in pairs}
+    if len(ks) <= 1:
+        return "".join(f" with k = {k}" for k in ks)
+    if sum(1 <= k <= n for n, k in pairs) == sum(searched):
+        return " with every k"
+    return f" with some k from {min(ks)} to {max(ks)}"
+
+
+def _ranges(values: Iterable[int]) -> str:
+    """``"1 to 7, 10, 12"``."""
+    runs: list[list[int]] = []
+    for value in sorted(values):
+        if runs and runs[-1][-1] == value - 1:
+            runs[-1].append(value)
+        else:
+            runs.append([value])
+    return shorten(
+        ", ".join(f"{r[0]} to {r[-1]}" if len(r) > 2 else ", ".join(map(str, r)) for r in runs), 200
+    )

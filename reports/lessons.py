@@ -1,0 +1,163 @@
+"""A user's guarantee told in full, laid out for a terminal. Nothing in it depends on the clock."""
+
+import re
+import textwrap
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from rich.cells import cell_len
+
+from submodcheck.reports import guarantees, numbers
+from submodcheck.reports.text import clean, count, plain_prose, shorten, source_code
+from submodcheck.reports.witnesses import Witness, by_size, elements_of, output_text, set_name, worst_witness
+from submodcheck.verify.results import Comparison, Result
+
+WIDTH = 80
+MAX_TEST = 2000
+"""The longest regression test that is printed, in characters."""
+
+_MARGIN = 13
+_WHOLE_TABLE_N = 4
+_MOST_VALUES, _MOST_OUTPUTS, _MOST_COMPARISONS, _MOST_TRACEBACK = 12, 4, 4, 21
+_GLUE = "\0"  # a space at which no line ends; cleaned text has none of its own
+_FORMULA_SPACE = re.compile(r"(?<=\b[nk]) (?==)|(?<=\b[nk] =) |(?<=≈) ")
+
+
+class Line(NamedTuple):
+    """``label`` is padded to the margin, or empty on a line that must not be indented."""
+
+    label: str
+    text: str
+
+
+def lesson(result: Result, width: int = WIDTH, spell: Callable[[str], str] = str) -> list[Line]:
+    """What follows the heading. ``spell`` rewrites the characters that the terminal lacks."""
+    page = _Lesson(max(min(width, WIDTH) - _MARGIN, 20), spell)
+    page.tell(result)
+    return page.lines
+
+
+class _Lesson:
+    def __init__(self, room: int, spell: Callable[[str], str]) -> None:
+        self.room, self.spell = room, spell
+        self.lines: list[Line] = []
+
+    def tell(self, result: Result) -> None:
+        self.say("Claim", plain_prose(shorten(result.statement, 2000)))
+        label = "Fault" if result.fault else "Found" if result.verdict == "passed" else "Why"
+        self.say(label, guarantees.finding(result))
+        if result.counterexample:
+            self.counterexample(Witness(result, result.counterexample))
+            if result.fault in (None, "ratio") and guarantees.worst(result):
+                same = result.tightest and not worst_witness(result)
+                self.say("Worst", "No worse ratio was found." if same else guarantees.worst(result))
+            elif (worst := worst_witness(result)) and worst.is_violation:
+                self.say("Worst", guarantees.worst(result))
+            if result.evidence and result.evidence.interrupted:
+                self.say("Search", "Interrupted, so a smaller or worse instance may exist.")
+        else:
+            self.account(result)
+        self.say("Note", plain_prose(shorten(result.note, 2000)))
+        for warning in result.warnings:
+            self.say("Warning", shorten(warning))
+        if result.command:  # left to the terminal to wrap, so that it can be copied
+            self.put("Replay", self.safe(result.command).split("\n"))
+        self.test(result.regression_test)
+
+    def account(self, result: Result) -> None:
+        self.say("Worst", guarantees.worst(result))
+        self.say("Closest", guarantees.closest(result))
+        if evidence := result.evidence:
+            self.say("Cases", guarantees.tally(evidence))
+            self.say("Searches", guarantees.searches(evidence))
+            self.say("Sizes", guarantees.sizes(result))
+            self.say("Method", shorten(evidence.method))
+            self.say("Precision", guarantees.precision(evidence))
+
+    def counterexample(self, witness: Witness) -> None:
+        self.say("Smallest", witness.setting)
+        self.values(witness)
+        shown = witness.outputs[:_MOST_OUTPUTS]
+        returned = [output_text(output) for output in shown]
+        if witness.is_random:
+            word = "probability" if witness.execution.draws is None else "frequency"
+            returned = [
+                f"{text} with {word} {numbers.brief(output.probability, 3)}"
+                for text, output in zip(returned, shown, strict=True)
+            ]
+        self.say("Returned", *returned, _more(len(witness.outputs) - len(shown), "result"))
+        if witness.is_random:
+            self.say("Mean", witness.mean, shorten(witness.case.details.get("confidence", "")))
+        if witness.best:
+            self.say(witness.rival, output_text(witness.best))
+        if not witness.differential:
+            self.say("Ratio", witness.comparison_with_claim)
+        elif witness.is_random or (witness.best and witness.best.value != witness.case.right):
+            self.say("Means", witness.comparison_with_claim)
+        decisive = witness.decisive
+        rows = [row for each in decisive[:_MOST_COMPARISONS] for row in self.comparison(each)]
+        self.say("Misled by", *rows, _more(len(decisive) - _MOST_COMPARISONS, "comparison"))
+        trace = self.safe(source_code(witness.execution.traceback)).splitlines()
+        if len(trace) > _MOST_TRACEBACK:
+            trace = ["…", *trace[-_MOST_TRACEBACK:]]
+        if trace:
+            self.put("Traceback", [""])
+            self.lines += [Line("", self.spell(f"    {shorten(line, 300)}".rstrip())) for line in trace]
+
+    def comparison(self, comparison: Comparison) -> list[str]:
+        text, values = shorten(comparison.text, 300), f"({shorten(comparison.values, 80)})"
+        joined = f"{text}  {values}"
+        return [joined] if len(self.safe(joined)) <= self.room else [text, f"  {values}"]
+
+    def values(self, witness: Witness) -> None:
+        """The whole table if it is small. Otherwise the sets that the decisive comparisons read."""
+        if not witness.values:
+            self.say("", shorten(witness.function, 160))
+            return
+        masks = list(range(len(witness.values)))
+        if (witness.n or 0) > _WHOLE_TABLE_N:
+            masks = by_size(witness.decisive_sets or witness.in_table(witness.execution.queried))
+            masks = masks[:_MOST_VALUES]
+        columns = [(self.safe(set_name(elements_of(m))), self.safe(witness.value(m))) for m in by_size(masks)]
+        self.put("", list(self.table(columns)))
+        if len(masks) < len(witness.values):
+            self.say("", f"({len(masks)} of the {len(witness.values):,} values of f)")
+
+    def table(self, columns: list[tuple[str, str]]) -> Iterator[str]:
+        top, bottom = start = "S   ", "f(S)"
+        for name, value in columns:
+            width = max(len(name), len(value))
+            if len(top) + 2 + width > self.room and (top, bottom) != start:
+                yield from (top, bottom)
+                top, bottom = start
+            top, bottom = f"{top}  {name:^{width}}", f"{bottom}  {value:^{width}}"
+        if columns:
+            yield from (top, bottom)
+
+    def test(self, source: str) -> None:
+        if len(source) > MAX_TEST:
+            self.say(
+                "Test", "The regression test is too long to print. It is in the JSON and the HTML report."
+            )
+        elif source:
+            lines = ["", "# A regression test, ready to paste:", *source_code(source).splitlines()]
+            self.lines += [Line("", self.safe(line)) for line in lines]
+
+    def say(self, label: str, *paragraphs: str) -> None:
+        rows = []
+        for paragraph in paragraphs:
+            for text in self.spell(_FORMULA_SPACE.sub(_GLUE, clean(paragraph))).splitlines():
+                room = self.room if cell_len(text) <= len(text) else self.room // 2
+                rows += textwrap.wrap(text, room, break_on_hyphens=False)
+        self.put(label, [row.replace(_GLUE, " ") for row in rows])
+
+    def put(self, label: str, rows: Sequence[str]) -> None:
+        for index, row in enumerate(rows):
+            self.lines.append(Line(f"  {'' if index else label}".ljust(_MARGIN if row else 0), row.rstrip()))
+
+    def safe(self, text: str) -> str:
+        return self.spell(clean(text))
+
+
+def _more(number: int, noun: str) -> str:
+    return f"and {count(number, 'more ' + noun)}" if number > 0 else ""

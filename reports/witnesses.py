@@ -1,0 +1,199 @@
+"""A guarantee's stored case, read for display. Any part of it may be missing or damaged."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from submodcheck.reports import numbers, wording
+from submodcheck.reports.text import count, shorten
+from submodcheck.verify.results import Case, Comparison, Execution, Output, Result
+
+_MAX_N = 16
+_MAX_STORED = 5000  # characters, or the size of an integer, in a constraint that is worth rebuilding
+
+
+def elements_of(mask: int) -> list[int]:
+    return [element for element in range(mask.bit_length()) if mask >> element & 1]
+
+
+def by_size(masks: Iterable[int]) -> list[int]:
+    return sorted(masks, key=lambda mask: (mask.bit_count(), elements_of(mask)))
+
+
+def set_name(elements: Iterable[int]) -> str:
+    """``"{0,2}"``. In a large set, a run of elements is written ``"4…23"``."""
+    ordered = sorted(set(elements))
+    runs: list[list[int]] = []
+    for element in ordered:
+        if len(ordered) > 8 and runs and runs[-1][-1] == element - 1:
+            runs[-1].append(element)
+        else:
+            runs.append([element])
+    names = (f"{run[0]}…{run[-1]}" if len(run) > 3 else ",".join(map(str, run)) for run in runs)
+    return "{" + shorten(",".join(names), 200) + "}" if ordered else "∅"
+
+
+def output_name(output: Output) -> str:
+    if output.point is not None:
+        return "(" + shorten(", ".join(numbers.brief(x, 3) for x in output.point[:100]), 200) + ")"
+    return "?" if output.elements is None else set_name(output.elements)
+
+
+def output_text(output: Output) -> str:
+    """``"f({0,2}) = 3"``, or ``"F(1/2, 0) = 1"`` for a point."""
+    name = output_name(output)
+    if output.value is None:
+        return name
+    return f"{f'f({name})' if output.point is None else f'F{name}'} {numbers.equals(output.value)}"
+
+
+class Witness:
+    """One ``case`` of ``result``. ``n`` is None where the stored function does not give it."""
+
+    def __init__(self, result: Result, case: Case) -> None:
+        self.case = case
+        self.execution = case.execution or Execution()
+        self.outputs, self.best = self.execution.outputs, self.execution.best
+        if result.fault == "repeated-element" and case == result.counterexample:
+            self.outputs = ()  # stored as a set, which is not what was returned; the reason has the list
+        self.differential = case.relation == "==" or is_differential(result)
+        self.states_ratio = not result.guarantee or result.guarantee.ratio is not None
+        self.is_violation = result.verdict == "refuted" and (
+            case == result.counterexample or _falls_short(case)
+        )
+        self.rival = "Other's" if self.differential else "Optimum"
+        self._f = case.inputs.get("f", {})
+        n = self._f.get("n")
+        self.n = n if type(n) is int and 0 <= n < 10**9 else None
+
+    @cached_property
+    def values(self) -> list[Any]:
+        """The stored value of each set, by mask; nothing unless the whole table is there."""
+        values = self._f.get("values")
+        if self._f.get("type") != "function" or self.n is None or self.n > _MAX_N:
+            return []
+        return list(values) if isinstance(values, list | tuple) and len(values) == 1 << self.n else []
+
+    def value(self, mask: int) -> str:
+        return wording.stored_number(self.values[mask])
+
+    def mask(self, output: Output | None) -> int | None:
+        """Where ``output`` is in the table, if it is a set there."""
+        if output is None or output.elements is None or not self.values:
+            return None
+        if not all(0 <= element < (self.n or 0) for element in output.elements):
+            return None
+        return sum(1 << element for element in set(output.elements))
+
+    def in_table(self, masks: Iterable[int]) -> set[int]:
+        return {mask for mask in masks if 0 <= mask < len(self.values)}
+
+    @property
+    def decisive(self) -> list[Comparison]:
+        return [comparison for comparison in self.execution.comparisons if comparison.decisive]
+
+    @property
+    def decisive_sets(self) -> set[int]:
+        return self.in_table(mask for comparison in self.decisive for mask in comparison.sets)
+
+    @property
+    def is_random(self) -> bool:
+        return self.execution.draws is not None or any(output.probability != 1 for output in self.outputs)
+
+    @property
+    def setting(self) -> str:
+        """``"n = 3, Cardinality(3, 2)"``."""
+        parts = [] if self.n is None else [f"n = {self.n}"]
+        if stored := self.case.inputs.get("constraint"):
+            free = stored.get("type") == "free-matroid"
+            parts.append("no constraint" if free else wording.input_text(stored))
+        if stored := self.case.inputs.get("seed"):
+            parts.append(f"seed {wording.input_text(stored)}")
+        return ", ".join(parts)
+
+    @property
+    def function(self) -> str:
+        """The function in words, for when its table is not shown."""
+        weights = self._f.get("weights")
+        if self._f.get("type") == "coverage" and isinstance(weights, list):
+            return f"f is a coverage function over {count(len(weights), 'weighted item')}"
+        return f"f = {wording.input_text(self._f)}" if self._f else ""
+
+    @property
+    def mean(self) -> str:
+        """The expected value, or how it was estimated."""
+        if self.execution.draws is not None:
+            estimate = self.case.details.get("estimate")
+            return shorten(f"about {estimate}" if estimate else f"estimated from {self.execution.draws} runs")
+        return "" if self.case.left is None else numbers.both(self.case.left)
+
+    @property
+    def comparison_with_claim(self) -> str:
+        """The ratio against the claim, or the two values that should be equal."""
+        left, right = self.case.left, self.case.right
+        if left is None or right is None:
+            return ""
+        optimum = self.best.value if self.best else None
+        if self.differential or not optimum:
+            digits = numbers.digits_to_tell_apart(left, right)
+            symbol = "<" if left < right else ">" if left > right else "="
+            symbol = "≠" if self.differential and left != right else symbol
+            return f"{numbers.brief(left, digits)} {symbol} {numbers.brief(right, digits)}"
+        ratio, claim = Fraction(left) / optimum, Fraction(right) / optimum
+        digits = numbers.digits_to_tell_apart(ratio, claim, 4)
+        text = numbers.both(ratio, digits)
+        if self.execution.draws is not None:
+            text = f"{'at most' if self.is_violation else 'about'} {numbers.decimal(ratio, digits)}"
+        if not self.states_ratio:
+            return text
+        side = "below" if ratio < claim else "above" if ratio > claim else "exactly"
+        return f"{text}, {side} the claimed {numbers.decimal(claim, digits)}"
+
+    def infeasible(self, masks: Iterable[int]) -> set[int]:
+        """Those of ``masks`` that the constraint forbids; none if it cannot be rebuilt cheaply."""
+        from submodcheck.verify.encoding import decode  # the terminal never needs it
+
+        stored = self.case.inputs.get("constraint", {})
+        try:
+            if len(repr(stored)) > _MAX_STORED or _largest_integer(stored) > _MAX_STORED:
+                return set()
+            constraint = decode(stored)
+            if constraint.n != self.n:
+                return set()
+            return {mask for mask in masks if not constraint.is_feasible(elements_of(mask))}
+        except Exception:  # the shading is a courtesy, and the stored data can be anything
+            return set()
+
+
+def is_differential(result: Result) -> bool:
+    return result.fault == "mismatch" or bool(result.guarantee and result.guarantee.same_as is not None)
+
+
+def worst_witness(result: Result) -> Witness | None:
+    """The case with the worst ratio, unless the counterexample already shows it or is as bad."""
+    case, smallest = result.tightest, result.counterexample
+    if case is None or (smallest and (case.inputs == smallest.inputs or _equally_bad(case, smallest))):
+        return None
+    return Witness(result, case)
+
+
+def _equally_bad(one: Case, other: Case) -> bool:
+    return _ratio(one) is not None and _ratio(one) == _ratio(other)
+
+
+def _ratio(case: Case) -> Fraction | None:
+    best = case.execution.best if case.execution else None
+    return Fraction(case.left) / best.value if case.left is not None and best and best.value else None
+
+
+def _falls_short(case: Case) -> bool:
+    if case.left is None or case.right is None:
+        return False
+    return case.left != case.right if case.relation == "==" else case.left < case.right
+
+
+def _largest_integer(stored: Any) -> int:
+    if isinstance(stored, dict | list | tuple):
+        return max(map(_largest_integer, stored.values() if isinstance(stored, dict) else stored), default=0)
+    return abs(stored) if isinstance(stored, int) else 0
