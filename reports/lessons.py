@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from rich.cells import cell_len
 
-from submodcheck.reports import guarantees, numbers
-from submodcheck.reports.text import clean, count, plain_prose, shorten, source_code
-from submodcheck.reports.witnesses import Witness, by_size, elements_of, output_text, set_name, worst_witness
+from submodcheck.reports import guarantees
+from submodcheck.reports.text import clean, more, plain_prose, shorten, source_code
+from submodcheck.reports.witnesses import Witness, by_size, elements_of, set_name, worst_witness
 from submodcheck.verify.results import Comparison, Result
 
 WIDTH = 80
@@ -77,26 +77,20 @@ class _Lesson:
     def counterexample(self, witness: Witness) -> None:
         self.say("Smallest", witness.setting)
         self.values(witness)
-        shown = witness.outputs[:_MOST_OUTPUTS]
-        returned = [output_text(output) for output in shown]
-        if witness.is_random:
-            word = "probability" if witness.execution.draws is None else "frequency"
-            returned = [
-                f"{text} with {word} {numbers.brief(output.probability, 3)}"
-                for text, output in zip(returned, shown, strict=True)
-            ]
-        self.say("Returned", *returned, _more(len(witness.outputs) - len(shown), "result"))
+        self.say("Returned", *witness.returned(_MOST_OUTPUTS))
         if witness.is_random:
             self.say("Mean", witness.mean, shorten(witness.case.details.get("confidence", "")))
-        if witness.best:
-            self.say(witness.rival, output_text(witness.best))
+        self.say(witness.rival, witness.best_text)
         if not witness.differential:
             self.say("Ratio", witness.comparison_with_claim)
         elif witness.is_random or (witness.best and witness.best.value != witness.case.right):
             self.say("Means", witness.comparison_with_claim)
         decisive = witness.decisive
         rows = [row for each in decisive[:_MOST_COMPARISONS] for row in self.comparison(each)]
-        self.say("Misled by", *rows, _more(len(decisive) - _MOST_COMPARISONS, "comparison"))
+        self.say("Misled by", *rows, more(len(decisive) - _MOST_COMPARISONS, "comparison"))
+        self.traceback(witness)
+
+    def traceback(self, witness: Witness) -> None:
         trace = self.safe(source_code(witness.execution.traceback)).splitlines()
         if len(trace) > _MOST_TRACEBACK:
             trace = ["…", *trace[-_MOST_TRACEBACK:]]
@@ -157,7 +151,3 @@ class _Lesson:
 
     def safe(self, text: str) -> str:
         return self.spell(clean(text))
-
-
-def _more(number: int, noun: str) -> str:
-    return f"and {count(number, 'more ' + noun)}" if number > 0 else ""

@@ -21,10 +21,7 @@ def describe(result: Result) -> str:
 
 
 def heading(result: Result) -> str:
-    title = wording.title(result)
-    named = result.name in title if result.role == "guarantee" else result.name == title
-    name = "" if named else f" [{shorten(result.name, 160)}]"
-    return clean(f"{wording.status(result).words.upper()}: {wording.full_title(result)}{name}")
+    return clean(f"{wording.status(result).words.upper()}: {wording.named_title(result)}")
 
 
 def facts(result: Result) -> list[tuple[str, str]]:

@@ -9,6 +9,13 @@ from submodcheck.reports import wording
 from submodcheck.reports.text import count
 from submodcheck.verify.results import Result, Run
 
+_VERDICTS = {
+    "proved": "Proved “{}” for the stated class and size.",
+    "passed": "No violation of “{}” found.",
+    "refuted": "“{}” is refuted.",
+    "inconclusive": "The check of “{}” is inconclusive.",
+}
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -92,9 +99,8 @@ class Outline:
     @property
     def headline(self) -> str:
         """One sentence that answers "what holds?"."""
-        if self.lone and self.problems:
-            result = self.lone.result
-            return f"{result.verdict.capitalize()}: {wording.title(result)}."
+        if self.lone:
+            return _VERDICTS[self.lone.result.verdict].format(wording.title(self.lone.result))
         if self.problems:
             return self._bad_news()
         claims = [entry for group in self.groups for entry in group.claims]

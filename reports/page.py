@@ -8,11 +8,13 @@ from importlib.resources import files
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 from markupsafe import Markup
 
-from submodcheck.reports import wording
+from submodcheck.reports import guarantees, size_plots, witnesses, wording
+from submodcheck.reports.lessons import MAX_TEST
 from submodcheck.reports.mathml import typeset
 from submodcheck.reports.outline import Outline
+from submodcheck.reports.pictures import Picture
 from submodcheck.reports.plots import plotter
-from submodcheck.reports.text import clean, count, shorten
+from submodcheck.reports.text import clean, count, shorten, source_code
 from submodcheck.verify.results import Run
 
 
@@ -27,11 +29,14 @@ def render(runs: Sequence[Run]) -> str:
         finalize=lambda value: value if isinstance(value, Markup) else clean(value),
     )
     environment.filters.update(typeset=typeset, shorten=shorten, counted=count, thousands="{:,}".format)
+    environment.filters.update(source_code=source_code)
+    environment.globals.update(guarantees=guarantees, size_plots=size_plots, witnesses=witnesses)
+    environment.globals.update(picture_of=Picture, MAX_TEST=MAX_TEST)
     script = _template("page.js")
     with plotter() as plot:
         environment.globals.update(outline=Outline(runs), wording=wording, plot=plot)
         return environment.get_template("page.html").render(
-            style=Markup(_template("page.css")),
+            style=Markup(_template("page.css") + _template("guarantee.css")),
             script=Markup(script),
             script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         )

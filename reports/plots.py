@@ -71,7 +71,9 @@ class Plotter:
         self._bound.set_data([0, 1], [height(bound)] * 2)
         self._band.set_xy([(0, 0), (1, 0), (1, height(bound)), (0, height(bound))])
         self._bound_label.set(y=height(bound) - 0.04, text=f"bound {evidence.bound:.4g}")
-        self._caption.set_text(f"{evidence.measure} in {count(len(observed), 'case')}, tightest first")
+        sample = f"{len(observed):,} of " if len(observed) < evidence.met else ""
+        cases = count(max(len(observed), evidence.met), "case")
+        self._caption.set_text(f"{evidence.measure} in {sample}{cases}, tightest first")
 
         ticks: dict[float, str] = {}
         for value in (values[0], high, bound):

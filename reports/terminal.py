@@ -69,7 +69,7 @@ class _Summary:
         results = [entry.result for entry in self.outline.guarantees]
         rows: list[list[str | Text]] = [
             [
-                wording.full_title(result),
+                wording.named_title(result),
                 self.verdict(result),
                 guarantees.worst_in_brief(result),
                 f"{result.evidence.met:,}" if result.evidence else "",
@@ -82,7 +82,7 @@ class _Summary:
             self.line("passed: no violation in these cases, at these sizes. It is not a proof.", "dim")
         for result in results:
             for warning in () if result.exit_status else result.warnings:
-                self.line(f"Warning, {wording.full_title(result)}: {shorten(warning)}", "yellow")
+                self.line(f"Warning, {wording.named_title(result)}: {shorten(warning)}", "yellow")
         self.console.print()
 
     def claims(self) -> None:

@@ -46,6 +46,11 @@ def count(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
+def more(number: int, noun: str) -> str:
+    """``"and 2 more cases"``, or nothing if there are none."""
+    return f"and {count(number, 'more ' + noun)}" if number > 0 else ""
+
+
 def split_prose(prose: str) -> Iterator[tuple[str, str]]:
     """The pieces of a prose field, each with its delimiter: ``""`` for words, ``"$"`` or ``"$$"``."""
     position = 0

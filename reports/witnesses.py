@@ -6,8 +6,9 @@ from functools import cached_property
 from typing import Any
 
 from submodcheck.reports import numbers, wording
-from submodcheck.reports.text import count, shorten
-from submodcheck.verify.results import Case, Comparison, Execution, Output, Result
+from submodcheck.reports.text import count, more, shorten
+from submodcheck.verify.encoding import decode
+from submodcheck.verify.results import Case, Comparison, Evidence, Execution, Output, Result
 
 _MAX_N = 16
 _MAX_STORED = 5000  # characters, or the size of an integer, in a constraint that is worth rebuilding
@@ -60,7 +61,7 @@ class Witness:
         self.differential = case.relation == "==" or is_differential(result)
         self.states_ratio = not result.guarantee or result.guarantee.ratio is not None
         self.is_violation = result.verdict == "refuted" and (
-            case == result.counterexample or _falls_short(case)
+            case == result.counterexample or _falls_short(case, result.evidence)
         )
         self.rival = "Other's" if self.differential else "Optimum"
         self._f = case.inputs.get("f", {})
@@ -101,6 +102,19 @@ class Witness:
     def is_random(self) -> bool:
         return self.execution.draws is not None or any(output.probability != 1 for output in self.outputs)
 
+    def returned(self, most: int) -> list[str]:
+        """A line for each of the first ``most`` results, and one that counts the rest."""
+        word = "probability" if self.execution.draws is None else "frequency"
+        lines = [
+            output_text(output) + f" with {word} {numbers.brief(output.probability, 3)}" * self.is_random
+            for output in self.outputs[:most]
+        ]
+        return [*lines, *filter(None, [more(len(self.outputs) - most, "result")])]
+
+    @property
+    def best_text(self) -> str:
+        return output_text(self.best) if self.best else ""
+
     @property
     def setting(self) -> str:
         """``"n = 3, Cardinality(3, 2)"``."""
@@ -108,7 +122,8 @@ class Witness:
         if stored := self.case.inputs.get("constraint"):
             free = stored.get("type") == "free-matroid"
             parts.append("no constraint" if free else wording.input_text(stored))
-        if stored := self.case.inputs.get("seed"):
+        seed_matters = self.execution.draws is not None or self.case.left is None
+        if seed_matters and (stored := self.case.inputs.get("seed")):
             parts.append(f"seed {wording.input_text(stored)}")
         return ", ".join(parts)
 
@@ -148,12 +163,12 @@ class Witness:
         if not self.states_ratio:
             return text
         side = "below" if ratio < claim else "above" if ratio > claim else "exactly"
+        if ratio < claim and not self.is_violation:
+            side = "within the tolerance of"
         return f"{text}, {side} the claimed {numbers.decimal(claim, digits)}"
 
     def infeasible(self, masks: Iterable[int]) -> set[int]:
         """Those of ``masks`` that the constraint forbids; none if it cannot be rebuilt cheaply."""
-        from submodcheck.verify.encoding import decode  # the terminal never needs it
-
         stored = self.case.inputs.get("constraint", {})
         try:
             if len(repr(stored)) > _MAX_STORED or _largest_integer(stored) > _MAX_STORED:
@@ -187,10 +202,12 @@ def _ratio(case: Case) -> Fraction | None:
     return Fraction(case.left) / best.value if case.left is not None and best and best.value else None
 
 
-def _falls_short(case: Case) -> bool:
+def _falls_short(case: Case, evidence: Evidence | None) -> bool:
     if case.left is None or case.right is None:
         return False
-    return case.left != case.right if case.relation == "==" else case.left < case.right
+    gap = abs(case.left - case.right) if case.relation == "==" else case.right - case.left
+    scale = max(abs(case.left), abs(case.right))
+    return bool(scale) and gap / scale > ((evidence and evidence.tolerance) or 0)
 
 
 def _largest_integer(stored: Any) -> int:

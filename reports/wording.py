@@ -46,6 +46,17 @@ def full_title(result: Result) -> str:
     return own if own.startswith(result.group) else f"{shorten(result.group, 80)}: {own}"
 
 
+def name_apart(result: Result) -> str:
+    """The name, unless the title gives it. A guarantee's title is a sentence about its name."""
+    given = result.name in full_title(result) if result.role == "guarantee" else result.name == title(result)
+    return "" if given else shorten(result.name, 160)
+
+
+def named_title(result: Result) -> str:
+    name = name_apart(result)
+    return f"{full_title(result)} [{name}]" if name else full_title(result)
+
+
 def kind(result: Result) -> str:
     return _KINDS[result.erratum.kind] if result.erratum else "known fault"
 

@@ -2,10 +2,12 @@
 
 import shutil
 from contextlib import contextmanager
+from itertools import combinations
 
 import pytest
 
 from submodcheck.reports import write_html
+from submodcheck.verify.results import Run
 
 DESKTOP, PHONE = {"width": 1280, "height": 800}, {"width": 360, "height": 740}
 FLAGS = [
@@ -128,5 +130,33 @@ def test_hostile_text_stays_text(visit, hostile_run, viewport):
     with visit(hostile_run, viewport) as page:
         assert page.locator("img, [onerror], [href]:not([href^='#']), math [style]").count() == 0
         assert "<img src=x.png onerror=" in page.inner_text("#problems")
-        assert page.title() == "submodcheck: 5 of 5 checks failed."
+        assert page.title() == "submodcheck: 6 of 6 checks failed."
+        assert overflow(page) == 0
+
+
+@pytest.mark.parametrize("viewport", [PHONE, DESKTOP], ids=["phone", "desktop"])
+def test_a_counterexample_is_a_legible_picture(visit, fuzz_run, viewport):
+    with visit(Run(results=(fuzz_run["n5"],)), viewport) as page:
+        assert page.inner_text("h1") == "“greedy reaches 0.8” is refuted."
+        assert on_screen(page, ".figures")
+        assert on_screen(page, ".node.returned")
+        assert on_screen(page, ".node.best")
+        boxes = page.eval_on_selector_all(
+            ".node rect", "all => all.map(n => n.getBoundingClientRect().toJSON())"
+        )
+        assert len(boxes) == 32
+        for a, b in combinations(boxes, 2):
+            assert abs(a["x"] - b["x"]) >= a["width"] or abs(a["y"] - b["y"]) >= a["height"]
+        assert page.locator(".node .value").first.bounding_box()["height"] >= 11
+        page.click(".test pre")
+        assert page.evaluate("getSelection().toString()").strip() == fuzz_run["n5"].regression_test.strip()
+
+
+def test_guarantees_share_a_page_with_the_paper_and_fit_a_phone(visit, fuzz_run, good_run):
+    with visit([fuzz_run, good_run], PHONE) as page:
+        assert page.inner_text("h1") == "10 of 18 checks failed."
+        assert page.is_visible("#r-crash .traceback")
+        assert not page.is_visible("#r-holds .by-size")
+        page.click(".guarantees a[href='#r-holds']")
+        page.wait_for_selector("#r-holds .by-size")
         assert overflow(page) == 0

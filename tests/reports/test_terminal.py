@@ -74,6 +74,14 @@ def test_near_misses_do_not_look_like_ties(good_run):
     assert wording.answer(answer) == ("8706", "8706.1", "0.99999")
 
 
+def test_long_enclosures_are_shown_as_decimals(good_run):
+    enclosure = Fraction(367879441171442321595523, 10**24)
+    case = replace(good_run["theorem-1"].tightest, left=Fraction(1, 2), right=enclosure)
+    assert wording.sides(case) == ("1/2 = 0.5", "≈ 0.367879")
+    close = replace(case, left=enclosure - Fraction(1, 10**30))
+    assert wording.sides(close) == ("≈ 0.367879 (less by 1e-30)", "≈ 0.367879")
+
+
 def test_numbers_beyond_floats_are_shown():
     assert numbers.brief(Fraction(10**400, 3)) == "≈ 3.33333e+399"
     assert numbers.brief(Fraction(-1, 10**400)) == "-1e-400"
