@@ -1,0 +1,1 @@
+"""The power benchmark: true and false claims, about code written as the fuzzer's users write it."""
