@@ -1,18 +1,24 @@
 """Check approximation guarantees of submodular maximisation algorithms against their code.
 
 The names below load on first use, so that importing the package costs nothing.
+
+PYTEST_DONT_REWRITE: without this word, pytest warns if the package was imported before its plugin.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 __all__ = [
+    "GuaranteeWarning",
     "InvalidInput",
     "LimitExceeded",
     "Result",
     "Run",
     "__version__",
+    "assert_guarantee",
+    "fuzz",
     "load",
+    "replay",
     "report",
     "save",
     "solve",
@@ -20,12 +26,16 @@ __all__ = [
 ]
 
 _HOMES = {
+    "GuaranteeWarning": ("submodcheck.cautions", "GuaranteeWarning"),
     "InvalidInput": ("submodcheck.reference.errors", "InvalidInput"),
     "LimitExceeded": ("submodcheck.reference.errors", "LimitExceeded"),
     "Result": ("submodcheck.verify.results", "Result"),
     "Run": ("submodcheck.verify.results", "Run"),
     "__version__": ("submodcheck.release", "VERSION"),
+    "assert_guarantee": ("submodcheck.asserting", "assert_guarantee"),
+    "fuzz": ("submodcheck.fuzzing", "fuzz"),
     "load": ("submodcheck.reports", "read_json"),
+    "replay": ("submodcheck.replaying", "replay"),
     "report": ("submodcheck.reporting", "report"),
     "save": ("submodcheck.reports", "write_json"),
     "solve": ("submodcheck.solving", "solve"),
@@ -33,7 +43,11 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
+    from submodcheck.asserting import assert_guarantee
+    from submodcheck.cautions import GuaranteeWarning
+    from submodcheck.fuzzing import fuzz
     from submodcheck.reference.errors import InvalidInput, LimitExceeded
+    from submodcheck.replaying import replay
     from submodcheck.reporting import report
     from submodcheck.reports import read_json as load
     from submodcheck.reports import write_json as save

@@ -12,6 +12,8 @@ from typing import NoReturn
 
 import click
 
+from submodcheck.commands.fuzz import fuzz
+from submodcheck.commands.replay import replay
 from submodcheck.commands.report import report
 from submodcheck.commands.solve import solve
 from submodcheck.commands.verify import verify
@@ -19,13 +21,16 @@ from submodcheck.commands.verify import verify
 BAD_INPUT, CRASHED, INTERRUPTED = 2, 70, 130
 
 
-@click.group(commands=[verify, solve, report], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    commands=[fuzz, replay, verify, solve, report], context_settings={"help_option_names": ["-h", "--help"]}
+)
 @click.version_option(package_name="submodcheck", message="%(package)s %(version)s")
 def cli() -> None:
     """Check approximation guarantees of submodular maximisation algorithms.
 
     \b
     Examples:
+      submodcheck fuzz mine.py:greedy --constraint cardinality --ratio 1-1/e --monotone
       submodcheck verify
       submodcheck solve graph.mtx --k 5 --json graph.json
       submodcheck report graph.json
@@ -50,7 +55,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         sys.exit(BAD_INPUT)
     except click.UsageError as error:
         command = error.ctx.command_path if error.ctx else "submodcheck"
-        _refuse(f"{error.format_message()} See '{command} --help'.")
+        _refuse(f"{' '.join(error.format_message().split())} See '{command} --help'.")
     except Exception as error:
         from submodcheck.reference.errors import InvalidInput
 

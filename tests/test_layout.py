@@ -90,7 +90,10 @@ def test_no_module_shares_a_public_name():
     assert modules.isdisjoint(submodcheck.__all__)
 
 
-@pytest.mark.parametrize("arguments", [None, ["--help"], ["solve", "--help"], ["--version"]])
+@pytest.mark.parametrize(
+    "arguments",
+    [None, ["--help"], ["--version"], *([name, "--help"] for name in ("fuzz", "replay", "solve"))],
+)
 def test_importing_and_help_are_light(arguments, tmp_path):
     run = (
         ""

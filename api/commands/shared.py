@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, TypeVar
 
 import click
 
+from submodcheck import choices
+
 if TYPE_CHECKING:
     from submodcheck.outputs import Outputs
     from submodcheck.verify.results import Run
@@ -25,6 +27,55 @@ def common_options(
     json = click.option("--json", metavar="PATH", help="Write the results as JSON.")
     page = click.option("--html", metavar="PATH", default=html, show_default=True, help="Write the report.")
     return lambda command: seed(json(page(command)))
+
+
+def guarantee_options(command: Command) -> Command:
+    """The options that state a guarantee: the constraint, the ratio, the class of functions and the sizes."""
+    options = [
+        click.option(
+            "--constraint",
+            type=click.Choice(choices.CONSTRAINTS),
+            required=True,
+            metavar="C",
+            help=f"One of {', '.join(choices.CONSTRAINTS)}.",
+        ),
+        click.option("--ratio", metavar="R", help="The claimed share of the optimum, in e, n, k and eps."),
+        click.option("--monotone", is_flag=True, help="Only monotone functions."),
+        click.option("--normalized", is_flag=True, help="Only functions that are 0 on the empty set."),
+        click.option("--symmetric", is_flag=True, help="Only functions that are equal on complements."),
+        click.option("--n", type=int, metavar="N", help="The number of elements."),
+        click.option(
+            "--k",
+            type=int,
+            metavar="K",
+            help="The cardinality, the matroid's rank, or the number of knapsacks (default: one knapsack).",
+        ),
+        click.option("--eps", metavar="EPS", help="The value of eps in the formulas."),
+    ]
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+@contextmanager
+def progress_line() -> Iterator[Callable[[int, str], None] | None]:
+    """A ``progress(cases, status)`` that draws on standard error; None if that is not a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    with progress.Progress(
+        progress.SpinnerColumn("line"),
+        progress.TimeElapsedColumn(),
+        progress.TextColumn("{task.completed:,} cases  {task.description}", markup=False),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    ) as line:
+        task = line.add_task("", total=None)
+        yield lambda cases, status: line.update(task, completed=cases, description=status)
 
 
 @contextmanager

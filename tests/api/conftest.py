@@ -1,3 +1,4 @@
+import sys
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -12,6 +13,7 @@ def write(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
     def write(content, name="input.txt"):
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
         Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
         return name
 
@@ -54,3 +56,33 @@ def shared_data():
         return found
 
     return path
+
+
+ALGORITHMS = """
+def greedy(f, constraint):
+    chosen = set()
+    while rest := [e for e in range(f.n) if e not in chosen and constraint.is_feasible(chosen | {e})]:
+        chosen.add(max(rest, key=lambda e: f(chosen | {e})))
+    return chosen
+
+
+def first(f, constraint):
+    return range(constraint.k)
+"""
+
+
+@pytest.fixture
+def own_imports(monkeypatch, tmp_path_factory):
+    """Whatever the test imports from temporary folders is forgotten after it."""
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    monkeypatch.setattr("submodcheck.importing._loaded", {})
+    yield
+    for name, module in list(sys.modules.items()):
+        if str(tmp_path_factory.getbasetemp()) in repr(getattr(module, "__spec__", None)):
+            del sys.modules[name]
+
+
+@pytest.fixture
+def mine(write, own_imports):
+    """A user's file, with a sound algorithm and a poor one."""
+    return Path(write(ALGORITHMS, "mine.py"))

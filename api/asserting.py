@@ -1,0 +1,111 @@
+"""``submodcheck.assert_guarantee``: a guarantee as a test."""
+
+import sys
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Literal
+
+from submodcheck import choices
+from submodcheck.cautions import GuaranteeWarning
+from submodcheck.fuzzing import fuzz, require_a_claim, run_of
+from submodcheck.guarantees import Amount, claimed
+from submodcheck.reference import Constraint, InvalidInput, SetFunction
+from submodcheck.reference.scalars import as_count
+from submodcheck.reports import describe
+from submodcheck.reports.files import StrPath
+from submodcheck.targets import Code
+from submodcheck.verify.fuzzing.attack import check_instances
+from submodcheck.verify.fuzzing.given import Given
+from submodcheck.verify.results import Result, Run
+
+if TYPE_CHECKING:
+    from submodcheck.pytest_plugin import Session
+
+
+def assert_guarantee(
+    algorithm: Code,
+    *,
+    constraint: str | Constraint,
+    ratio: Amount | None = None,
+    same_as: Code | None = None,
+    monotone: bool = False,
+    normalized: bool = False,
+    symmetric: bool = False,
+    n: int | None = None,
+    k: int | None = None,
+    eps: Amount | None = None,
+    queries: Amount | None = None,
+    returns: Literal["set", "point"] | None = None,
+    timeout: float = choices.TIMEOUT,
+    seconds: float = choices.FUZZ_SECONDS,
+    seed: int = 0,
+    cache: StrPath | None = choices.CACHE,
+    progress: Callable[[int, str], None] | None = None,
+    f: SetFunction | None = None,
+) -> Result:
+    """:func:`submodcheck.fuzz`, raising AssertionError unless the verdict is ``passed``.
+
+    With ``f`` and a constraint object, only that instance is checked. The result's warnings are issued as
+    :class:`GuaranteeWarning`.
+
+    >>> from submodcheck.reference import Cardinality, Modular
+    >>> def best_one(f, constraint):
+    ...     return [max(range(f.n), key=lambda e: f({e}))]
+    >>> assert_guarantee(best_one, f=Modular([1, 2]), constraint=Cardinality(2, 2), ratio="1/k").worst_ratio
+    Fraction(2, 3)
+    """
+    __tracebackhide__ = True
+    options: dict[str, Any] = {
+        **{"constraint": constraint, "ratio": ratio, "same_as": same_as, "queries": queries, "eps": eps},
+        **{"monotone": monotone, "normalized": normalized, "symmetric": symmetric},
+        **{"n": n, "k": k, "returns": returns, "timeout": timeout},
+    }
+    session = _pytest_session()
+    try:
+        if f is None:
+            budget: dict[str, Any] = {
+                "seconds": seconds,
+                "seed": seed,
+                **(session.overrides if session else {}),
+            }
+            run = fuzz(algorithm, **options, **budget, cache=cache, progress=progress)
+        else:
+            run = _check_one(algorithm, f, seed, options)
+    except InvalidInput as error:
+        raise error.with_traceback(None) from error.__cause__  # our frames would only bury the message
+    if session:
+        session.record(run)
+    (result,) = run.results
+    if result.evidence and result.evidence.interrupted:
+        if result.verdict == "refuted":
+            raise KeyboardInterrupt(describe(result))
+        raise KeyboardInterrupt
+    try:
+        for warning in result.warnings:
+            warnings.warn(warning, GuaranteeWarning, stacklevel=2)
+    finally:  # where warnings are errors, a failure still comes first
+        if result.verdict != "passed":
+            raise AssertionError(describe(result)) from None
+    return result
+
+
+def _check_one(algorithm: Code, f: SetFunction, seed: int, options: dict[str, Any]) -> Run:
+    require_a_claim(options["ratio"], options["same_as"], options["queries"])
+    if not isinstance(f, SetFunction):
+        raise InvalidInput(
+            f"f must be a SetFunction, got {type(f).__name__}; wrap a callable in FromCallable"
+        )
+    if not isinstance(constraint := options["constraint"], Constraint):
+        raise InvalidInput(
+            f"with f, constraint must be an object such as Cardinality({f.n}, 2), got {constraint!r}"
+        )
+    claim, given = claimed(algorithm, **options), Given(f, constraint, as_count(seed, "seed"))
+    other = claim.other.function if claim.other else None
+    result = check_instances(claim.algorithm.function, claim.terms, [given], other=other)
+    return run_of(claim, claim.presented(result, ""), given.seed)
+
+
+def _pytest_session() -> "Session | None":
+    """The plugin's state, if pytest is running with one of its options. This never imports pytest."""
+    sessions: list[Session] = getattr(sys.modules.get("submodcheck.pytest_plugin"), "sessions", [])
+    return sessions[-1] if sessions else None

@@ -1,0 +1,32 @@
+"""``submodcheck replay``."""
+
+import click
+
+from submodcheck.commands.shared import common_options, finish
+
+
+@click.command(short_help="Check stored results again, or run your code on their cases.")
+@click.argument("file", metavar="RESULT.json")
+@click.argument("target", required=False)
+@click.option("--same-as", metavar="TARGET", help="The algorithm to equal, if the guarantee has one.")
+@common_options(seed_help="Has no effect here: each case has its own seed.")
+def replay(
+    file: str, target: str | None, same_as: str | None, seed: int, json: str | None, html: str | None
+) -> int:
+    """Check the results in RESULT.json again.
+
+    With TARGET, run that code on the stored counterexample and tightest case. Without it, recompute the
+    stored evidence exactly. Code that the file names is never loaded.
+
+    \b
+    Examples:
+      submodcheck replay found.json mine.py:greedy
+      submodcheck replay found.json
+      submodcheck replay paper.json --html replayed.html
+    """
+    import submodcheck
+    from submodcheck.outputs import Outputs
+    from submodcheck.targets import files_of
+
+    outputs = Outputs(json=json, html=html, inputs=[file, *files_of(target, same_as)])
+    return finish([submodcheck.replay(file, target, same_as=same_as)], outputs)

@@ -1,0 +1,110 @@
+"""``submodcheck.fuzz``: search for a counterexample to a guarantee about a user's code."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Literal
+
+from submodcheck import choices
+from submodcheck.cache import Cache
+from submodcheck.guarantees import Amount, Claimed, claimed
+from submodcheck.reference import Constraint, InvalidInput
+from submodcheck.reference.scalars import as_count, as_number
+from submodcheck.reports.files import StrPath
+from submodcheck.targets import Code
+from submodcheck.verify.fuzzing.attack import attack
+from submodcheck.verify.provenance import versions
+from submodcheck.verify.results import Result, Run
+
+
+def fuzz(
+    algorithm: Code,
+    *,
+    constraint: str | Constraint,
+    ratio: Amount | None = None,
+    same_as: Code | None = None,
+    monotone: bool = False,
+    normalized: bool = False,
+    symmetric: bool = False,
+    n: int | None = None,
+    k: int | None = None,
+    eps: Amount | None = None,
+    queries: Amount | None = None,
+    returns: Literal["set", "point"] | None = None,
+    timeout: float = choices.TIMEOUT,
+    seconds: float = choices.FUZZ_SECONDS,
+    seed: int = 0,
+    cache: StrPath | None = choices.CACHE,
+    progress: Callable[[int, str], None] | None = None,
+) -> Run:
+    """Search for ``seconds`` for an instance on which ``algorithm`` breaks its guarantee.
+
+    ``algorithm`` and ``same_as`` are functions or TARGETs. ``constraint`` is a kind's name, or one constraint
+    object. The other options are those of ``submodcheck fuzz``. A counterexample is saved in the folder
+    ``cache`` and tried first next time. ``progress(cases, status)`` is called as the search goes. Ctrl-C ends
+    the search, and the result has what it found.
+
+    >>> def first_k(f, constraint):
+    ...     return range(constraint.k)
+    >>> run = fuzz(first_k, constraint="cardinality", ratio="1-1/e", monotone=True, n=2, cache=None)
+    >>> run["first_k"].verdict, run["first_k"].worst_ratio
+    ('refuted', Fraction(0, 1))
+    """
+    require_a_claim(ratio, same_as, queries)
+    seconds, seed = float(as_number(seconds, "seconds")), as_count(seed, "seed")
+    claim = claimed(
+        algorithm,
+        constraint=constraint,
+        ratio=ratio,
+        same_as=same_as,
+        monotone=monotone,
+        normalized=normalized,
+        symmetric=symmetric,
+        n=n,
+        k=k,
+        eps=eps,
+        queries=queries,
+        returns=returns,
+        timeout=timeout,
+    )
+    saved = None if cache is None else Cache(cache, claim.algorithm, claim.terms.kind)
+    result = attack(
+        claim.algorithm.function,
+        claim.terms,
+        other=claim.other.function if claim.other else None,
+        seconds=seconds,
+        seed=seed,
+        first=saved.cases() if saved else (),
+        database=saved.database if saved else None,
+        progress=progress,
+    )
+    command = claim.command(
+        "fuzz",
+        seconds=None if seconds == choices.FUZZ_SECONDS else seconds,
+        seed=seed or None,
+        no_cache=cache is None,
+    )
+    run = run_of(claim, claim.presented(result, command), seed)
+    return _kept(run, claim, saved) if saved else run
+
+
+def require_a_claim(ratio: object, same_as: object, queries: object) -> None:
+    if ratio is None and same_as is None and queries is None:
+        raise InvalidInput(
+            "there is no guarantee to check; give a ratio, an algorithm to equal (same-as) or a query budget"
+        )
+
+
+def run_of(claim: Claimed, result: Result, seed: int) -> Run:
+    subject = claim.algorithm.text
+    return Run(results=(result,), subject=subject, command=result.command, seed=seed, versions=versions())
+
+
+def _kept(run: Run, claim: Claimed, cache: Cache) -> Run:
+    """Save a refutation, and point its command at the file."""
+    (result,) = run.results
+    if result.verdict == "refuted":
+        path = cache.path_for(result)
+        replayable = replace(result, command=claim.replay_command(path))
+        if cache.save(replace(run, results=(replayable,)), path):
+            result = replayable
+    return replace(run, results=(replace(result, warnings=(*result.warnings, *cache.warnings)),))

@@ -1,0 +1,122 @@
+"""A user's options as a guarantee about their code, and that guarantee as commands and tests."""
+
+import os
+import shlex
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from fractions import Fraction
+from typing import Literal
+
+from submodcheck import choices
+from submodcheck.reference import Constraint, InvalidInput
+from submodcheck.reference.scalars import as_count, as_number
+from submodcheck.reports.files import StrPath
+from submodcheck.targets import Code, Target, resolve
+from submodcheck.verify.formulas import as_formula_text
+from submodcheck.verify.results import Guarantee, Result
+from submodcheck.verify.terms import Terms, kind_of
+
+Amount = str | float | Fraction
+"""A number, or a formula."""
+
+_FIXED_BY_SIZE = ("none", "cardinality", "exact-cardinality")
+
+
+@dataclass(frozen=True)
+class Claimed:
+    """An ``algorithm``, the ``other`` one that it must equal if there is one, and what is claimed of it."""
+
+    algorithm: Target
+    other: Target | None
+    terms: Terms
+
+    def __post_init__(self) -> None:
+        for target in self.targets:
+            target.require_constraint(self.terms.kind)
+
+    @property
+    def targets(self) -> list[Target]:
+        return [self.algorithm, *filter(None, [self.other])]
+
+    def command(self, verb: str, **more: object) -> str:
+        """The command line that states this guarantee, with ``more`` options; empty if none can."""
+        expressible = self.terms.fixed is None or self.terms.kind in _FIXED_BY_SIZE
+        if not expressible or not all(target.loadable for target in self.targets):
+            return ""
+        options = asdict(self.terms.stated)
+        if options["timeout"] == choices.TIMEOUT:
+            del options["timeout"]
+        return _command([verb, options.pop("target")], options | more)
+
+    def replay_command(self, path: StrPath) -> str:
+        """The command line that runs this code on the cases stored at ``path``; empty if none can."""
+        if not all(target.loadable for target in self.targets):
+            return ""
+        return replay_command(path, self.algorithm, self.other)
+
+    def presented(self, result: Result, command: str) -> Result:
+        """``result`` with its command, and a regression test that names what no TARGET can load."""
+        test = result.regression_test
+        for prefix, target in (("", self.algorithm), ("same_as=", self.other)):
+            if target and not target.loadable:
+                comment = f"  # define or import {target.text} as it was checked"
+                test = test.replace(f"{prefix}{target.text!r},", f"{prefix}{target.text},{comment}", 1)
+        return replace(result, command=command, regression_test=test)
+
+
+def claimed(
+    algorithm: Code,
+    *,
+    constraint: str | Constraint,
+    ratio: Amount | None = None,
+    same_as: Code | None = None,
+    monotone: bool = False,
+    normalized: bool = False,
+    symmetric: bool = False,
+    n: int | None = None,
+    k: int | None = None,
+    eps: Amount | None = None,
+    queries: Amount | None = None,
+    returns: Literal["set", "point"] | None = None,
+    timeout: float = choices.TIMEOUT,
+) -> Claimed:
+    """Raises InvalidInput. The options are checked before any code is loaded."""
+    if ratio is not None and same_as is not None:
+        raise InvalidInput("give a ratio or an algorithm to equal (same-as), not both")
+    for name, flag in {"monotone": monotone, "normalized": normalized, "symmetric": symmetric}.items():
+        if flag not in (True, False):
+            raise InvalidInput(f"{name} must be True or False, got {flag!r}")
+    fixed = None if isinstance(constraint, str) else constraint
+    stated = Guarantee(
+        target="",
+        constraint=constraint if isinstance(constraint, str) else kind_of(constraint),
+        ratio=None if ratio is None else as_formula_text(ratio, "the ratio"),
+        monotone=bool(monotone),
+        normalized=bool(normalized),
+        symmetric=bool(symmetric),
+        n=None if n is None else as_count(n, "n", least=1),
+        k=None if k is None else as_count(k, "k"),
+        eps=None if eps is None else as_formula_text(eps, "eps"),
+        queries=None if queries is None else as_formula_text(queries, "the query budget"),
+        returns=returns,
+        timeout=float(as_number(timeout, "timeout")),
+    )
+    Terms(stated, fixed)
+    target, other = resolve(algorithm), None if same_as is None else resolve(same_as, "same_as")
+    stated = replace(stated, target=target.text, same_as=other.text if other else None)
+    return Claimed(target, other, Terms(stated, fixed))
+
+
+def replay_command(path: StrPath, algorithm: Target | None = None, other: Target | None = None) -> str:
+    words = ["replay", os.fspath(path), *([algorithm.text] if algorithm else [])]
+    return _command(words, {"same_as": other.text if other else None})
+
+
+def _command(arguments: list[str], options: Mapping[str, object]) -> str:
+    words = [f"./{word}" if word.startswith("-") else word for word in arguments]
+    for name, value in options.items():
+        if value is not None and value is not False:
+            words.append(f"--{name.replace('_', '-')}")
+            if value is not True:
+                words.append(str(value).removesuffix(".0") if isinstance(value, float) else str(value))
+    return shlex.join(["submodcheck", *words])

@@ -1,0 +1,94 @@
+"""``submodcheck.replay``: check stored results again."""
+
+import os
+from dataclasses import replace
+
+from submodcheck.guarantees import Claimed, replay_command
+from submodcheck.reference import InvalidInput
+from submodcheck.reports import read_json
+from submodcheck.reports.files import StrPath
+from submodcheck.targets import Code, Target, function_name, resolve
+from submodcheck.verify.provenance import versions
+from submodcheck.verify.replaying.evidence import recheck
+from submodcheck.verify.replaying.guarantees import rerun
+from submodcheck.verify.replaying.stored import stored_terms
+from submodcheck.verify.results import Result, Run
+
+
+def replay(
+    source: Run | Result | StrPath, algorithm: Code | None = None, *, same_as: Code | None = None
+) -> Run:
+    """Check the results in ``source``, a run, a result or the path of a stored run, again.
+
+    With ``algorithm``, a function or a TARGET, run it on the stored cases of the guarantees about it.
+    ``same_as`` is the algorithm that it must equal, where the guarantee has one. Without ``algorithm``, check
+    the stored evidence exactly. Code that the file names is never loaded.
+    """
+    path = None
+    if isinstance(source, Run | Result):
+        stored = source if isinstance(source, Run) else Run(results=(source,))
+    elif isinstance(source, str | os.PathLike):
+        stored, path = read_json(source), source
+    else:
+        raise InvalidInput(f"the source must be a Run, a Result or a path, got {type(source).__name__}")
+    if not stored.results:
+        raise InvalidInput("there are no results to replay")
+
+    if algorithm is None:
+        if same_as is not None:
+            raise InvalidInput("an algorithm to equal (same-as) is of no use without TARGET")
+        command = replay_command(path) if path else ""
+        results, subject = [recheck(result) for result in stored.results], stored.subject
+    else:
+        target, other = resolve(algorithm), None if same_as is None else resolve(same_as, "same_as")
+        loadable = target.loadable and (other is None or other.loadable)
+        command = replay_command(path, target, other) if path and loadable else ""
+        results, subject = [], target.text
+        for result in _about(stored, target, other):
+            results.append(fresh := _rerun(result, _claimed(result, target, other), command))
+            if fresh.evidence and fresh.evidence.interrupted:
+                break
+    return Run(
+        results=tuple(results), subject=subject, command=command, seed=stored.seed, versions=versions()
+    )
+
+
+def _about(stored: Run, target: Target, other: Target | None) -> list[Result]:
+    """The guarantees about a function of the target's name, or else the only one."""
+    stated = [(result, result.guarantee) for result in stored.results if result.guarantee]
+    if not stated:
+        raise InvalidInput("no result here is a guarantee about a user's code, so leave TARGET out")
+    name = function_name(target.text)
+    chosen = (
+        stated if len(stated) == 1 else [pair for pair in stated if function_name(pair[1].target) == name]
+    )
+    if not chosen:
+        names = ", ".join(dict.fromkeys(function_name(guarantee.target) for _, guarantee in stated))
+        raise InvalidInput(f"no guarantee here is about a function called {name}; they are about {names}")
+    rivals = list(dict.fromkeys(guarantee.same_as for _, guarantee in chosen if guarantee.same_as))
+    if rivals and other is None:
+        raise InvalidInput(
+            f"the guarantee compares with {rivals[0]}, and a file never chooses the code to run; "
+            "name it with --same-as or same_as="
+        )
+    if other and not rivals:
+        raise InvalidInput("no guarantee here compares two algorithms, so leave same-as out")
+    if other and len(set(map(function_name, rivals))) > 1:
+        wanted = function_name(other.text)
+        if wanted not in map(function_name, rivals):
+            raise InvalidInput(f"no guarantee here compares with {wanted}, only with {', '.join(rivals)}")
+        chosen = [pair for pair in chosen if function_name(pair[1].same_as or wanted) == wanted]
+    return [result for result, _ in chosen]
+
+
+def _claimed(result: Result, target: Target, other: Target | None) -> Claimed:
+    assert result.guarantee is not None
+    other = other if result.guarantee.same_as else None
+    stated = replace(result.guarantee, target=target.text, same_as=other.text if other else None)
+    return Claimed(target, other, stored_terms(replace(result, guarantee=stated)))
+
+
+def _rerun(stored: Result, claim: Claimed, command: str) -> Result:
+    other = claim.other.function if claim.other else None
+    result = rerun(stored, claim.terms, claim.algorithm.function, other)
+    return claim.presented(result, command)

@@ -1,0 +1,164 @@
+"""A stored guarantee: its evidence recomputed, or its cases run on the user's code."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+from submodcheck import reference as ref
+from submodcheck.verify.checking.inequality import FLOAT_TOLERANCE
+from submodcheck.verify.display import show
+from submodcheck.verify.fuzzing.answers import Answer, Broken, read_point, read_set
+from submodcheck.verify.fuzzing.arena import worth
+from submodcheck.verify.fuzzing.attack import check_instances
+from submodcheck.verify.fuzzing.given import given_instance
+from submodcheck.verify.fuzzing.sizes import Domain
+from submodcheck.verify.replaying.stored import (
+    covered_instance,
+    require_equal,
+    stored_cases,
+    stored_terms,
+    unconfirmed,
+)
+from submodcheck.verify.results import Case, Evidence, Output, Result, Verdict
+from submodcheck.verify.statements import heading, statement
+from submodcheck.verify.terms import Terms
+from submodcheck.verify.tracing.user_code import Algorithm
+
+_NOT_RUN = "The code was not run; give TARGET to run it."
+
+
+def rerun(result: Result, terms: Terms, algorithm: Algorithm, other: Algorithm | None = None) -> Result:
+    """The verdict on ``algorithm`` at the stored cases. Raises InvalidInput if they do not fit ``terms``."""
+    instances = [covered_instance(case, terms) for case in stored_cases(result)]
+    if not instances:
+        return unconfirmed(_restated(result, terms), "No case is stored, so there is nothing to run.")
+    fresh = replace(check_instances(algorithm, terms, instances, other=other), name=result.name)
+    if fresh.verdict != "passed":
+        return fresh
+    mended = "The stored counterexample no longer fails. " * bool(result.counterexample)
+    return replace(fresh, reason=f"{mended}Only the stored cases were run; fuzz searches for others.")
+
+
+def recheck_guarantee(stored: Result) -> Result:
+    terms = stored_terms(stored)
+    result, found, tightest = _restated(stored, terms), stored.counterexample, stored.tightest
+    if stored.verdict != "inconclusive" and (stored.verdict == "refuted") != bool(found):
+        raise ref.InvalidInput(f"it is {stored.verdict}, but has {'a' if found else 'no'} counterexample")
+    in_floats = bool(stored.evidence and stored.evidence.tolerance)
+    exhibits = [_Exhibit(case, terms, in_floats) for case in (found, tightest) if case]
+    if not exhibits:
+        return unconfirmed(result, "No case is stored, so there is nothing to check.")
+    first = exhibits[0]
+    verdict: Verdict = "refuted" if found else "passed"
+    if found and stored.fault == "infeasible":
+        finding = f"The stored output {first.infeasible_output()} is not feasible."
+    elif stored.verdict == "inconclusive" or not first.is_exact or (found and stored.fault != "ratio"):
+        what = f"the fault ({stored.fault})" if found and stored.fault != "ratio" else "the verdict"
+        what = (
+            "a mean that was sampled" if first.execution.draws and stored.fault in (None, "ratio") else what
+        )
+        return unconfirmed(result, f"Only running the code can confirm {what}; give TARGET.")
+    else:
+        value, optimum, violated = first.measure()
+        if violated != bool(found):
+            raise ref.InvalidInput(
+                f"it is {stored.verdict}, but {show(value)} against the optimum {show(optimum)} "
+                f"{'breaks' if violated else 'meets'} the ratio {terms.stated.ratio}"
+            )
+        finding = f"The stored output is worth {show(value)} where the optimum is {show(optimum)}."
+        finding = finding if found else f"Only the tightest case is stored. {finding}"
+    if tightest and exhibits[-1].is_exact:
+        value, optimum, _ = exhibits[-1].measure()
+        require_equal("value", stored.value, value)
+        require_equal("optimum", stored.optimum, optimum)
+        require_equal("worst_ratio", stored.worst_ratio, value / optimum if optimum else None)
+    else:
+        result = replace(result, tightest=None, value=None, optimum=None, worst_ratio=None)
+    count = len(stored_cases(result))
+    evidence = Evidence(
+        method="The class of f, feasibility, the values and the optimum were recomputed in exact arithmetic.",
+        tried=count,
+        met=count,
+        measure="ratio",
+        bound=float(exhibits[-1].claim),
+        tolerance=FLOAT_TOLERANCE if first.in_floats else None,
+    )
+    return replace(result, verdict=verdict, reason=f"{finding} {_NOT_RUN}", evidence=evidence)
+
+
+def _restated(result: Result, terms: Terms) -> Result:
+    """The words come from the guarantee that is checked, whatever the file says."""
+    return replace(
+        result,
+        title=heading(terms)[1],
+        statement=statement(terms),
+        guarantee=terms.stated,
+        role="guarantee",
+        expected=False,
+        erratum=None,
+    )
+
+
+class _Exhibit:
+    """One stored run, on an instance that is checked to be in the claimed class. Raises InvalidInput."""
+
+    def __init__(self, case: Case, terms: Terms, floats_seen: bool) -> None:
+        if case.execution is None:
+            raise ref.InvalidInput("a case does not say what the algorithm returned")
+        instance = given_instance(covered_instance(case, terms), Domain(terms))
+        self._case, self.execution, self._kind = case, case.execution, terms.kind
+        self._f, self._arena, self.claim = instance.f, instance.arena, instance.arena.claim
+        self.is_exact = terms.stated.same_as is None and not self.execution.draws
+        self.in_floats = floats_seen and any(
+            output.point is not None or output.probability.denominator >> 40
+            for output in self.execution.outputs
+        )
+
+    def infeasible_output(self) -> str:
+        if len(self.execution.outputs) != 1:
+            raise ref.InvalidInput("an infeasible run must have one output")
+        (output,) = self.execution.outputs
+        try:
+            self._read(output, exactly=not self.in_floats)
+        except Broken as broken:
+            if broken.fault == "infeasible":
+                return _shown(output)
+            raise ref.InvalidInput(f"it says that the algorithm {broken.message}") from None
+        raise ref.InvalidInput(f"the output {_shown(output)} is said to be infeasible, but is feasible")
+
+    def measure(self) -> tuple[Fraction, Fraction, bool]:
+        """The expected value, the optimum, and whether they break the ratio."""
+        outputs, best = self.execution.outputs, self.execution.best
+        if sum(each.probability for each in outputs) != 1 or any(each.probability <= 0 for each in outputs):
+            raise ref.InvalidInput("the probabilities of the outputs must be positive and sum to 1")
+        value = sum((each.probability * self._worth(each) for each in outputs), Fraction(0))
+        if best is None or (best.point is not None and self._kind != "polytope"):
+            raise ref.InvalidInput("a case has no optimal set")
+        optimum, best_set = self._worth(best, exactly=True), worth(self._f, self._arena.best(self._f))
+        if optimum < best_set:
+            raise ref.InvalidInput(f"{_shown(best)} is not optimal: a feasible set is worth {show(best_set)}")
+        require_equal("left side", self._case.left, value)
+        require_equal("right side", self._case.right, self.claim.low * optimum, rounding=1e-18)
+        tolerance = Fraction(FLOAT_TOLERANCE if self.in_floats else 0)
+        return value, optimum, value < (self.claim.low - tolerance) * optimum
+
+    def _worth(self, output: Output, *, exactly: bool = False) -> Fraction:
+        try:
+            answer = self._read(output, exactly=exactly or not self.in_floats)
+        except Broken:
+            raise ref.InvalidInput(f"{_shown(output)} is said to be feasible, but is not") from None
+        value = worth(self._f, answer)
+        require_equal(f"value of {_shown(output)}", output.value, value)
+        return value
+
+    def _read(self, output: Output, *, exactly: bool) -> Answer:
+        if output.point is None:
+            return read_set(output.elements, self._arena.constraint)
+        rounded = not exactly and all(abs(x) < 2 for x in output.point)
+        read_point([float(x) if rounded else x for x in output.point], self._arena.constraint)
+        if not (point := ref.Vector(output.point)).in_cube():
+            raise ref.InvalidInput(f"the point {show(point)} is outside the unit cube")
+        return point
+
+
+def _shown(output: Output) -> str:
+    return show(frozenset(output.elements or ()) if output.point is None else output.point)

@@ -1,0 +1,72 @@
+"""What a stored result holds, rebuilt within limits. Anything amiss raises InvalidInput."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from submodcheck import reference as ref
+from submodcheck.verify.display import show
+from submodcheck.verify.fuzzing.given import Given, stored_instance
+from submodcheck.verify.fuzzing.sizes import Domain
+from submodcheck.verify.results import Case, Result
+from submodcheck.verify.terms import Terms
+
+_MOST_ELEMENTS = 1000
+
+
+def stored_cases(result: Result) -> list[Case]:
+    """A guarantee's counterexample and tightest case. Raises InvalidInput if one cannot be rebuilt."""
+    cases = [case for case in (result.counterexample, result.tightest) if case]
+    for case in cases:
+        _instance(case)
+    return cases[:1] if cases and cases[0].inputs == cases[-1].inputs else cases
+
+
+def stored_terms(result: Result) -> Terms:
+    """What a result's guarantee demands. Raises InvalidInput."""
+    assert result.guarantee is not None
+    require_modest({"n": result.guarantee.n})
+    try:
+        return Terms(result.guarantee)
+    except ref.InvalidInput:
+        # Sizes that no search takes, such as k > n, may describe one constraint that the user gave.
+        if result.guarantee.n is None or not (cases := stored_cases(result)):
+            raise
+        return Terms(result.guarantee, _instance(cases[0]).constraint)
+
+
+def covered_instance(case: Case, terms: Terms) -> Given:
+    given = _instance(case)
+    if not Domain(terms).covers(given.constraint):
+        raise ref.InvalidInput(f"the guarantee does not cover the stored constraint {given.constraint!r}")
+    return given
+
+
+def _instance(case: Case) -> Given:
+    for encoded in case.inputs.values():
+        require_modest(encoded)
+    return stored_instance(case)
+
+
+def require_modest(encoded: Mapping[str, Any]) -> None:
+    """Refuse a size that would take all the memory just to build."""
+    n = encoded.get("n")
+    if isinstance(n, int | float) and n > _MOST_ELEMENTS:
+        raise ref.LimitExceeded(f"the stored n is {n}, and the limit is {_MOST_ELEMENTS}")
+    if isinstance(matroid := encoded.get("matroid"), Mapping):
+        require_modest(matroid)
+
+
+def require_equal(name: str, stored: Fraction | None, actual: Fraction | None, rounding: float = 0) -> None:
+    if stored is None or actual is None:
+        equal = stored is actual
+    else:
+        equal = abs(stored - actual) <= Fraction(rounding) * abs(actual)
+    if not equal:
+        raise ref.InvalidInput(f"the stored {name} is {show(stored)}, but recomputing gives {show(actual)}")
+
+
+def unconfirmed(result: Result, reason: str) -> Result:
+    """The claim, without the figures that could not be confirmed."""
+    kept = {name: getattr(result, name) for name in ("name", "title", "group", "role", "statement", "source")}
+    return Result(verdict="inconclusive", reason=reason, guarantee=result.guarantee, **kept)
