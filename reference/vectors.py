@@ -4,6 +4,7 @@ import math
 import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
+from typing import overload
 
 from submodcheck.reference.errors import InvalidInput
 from submodcheck.reference.scalars import (
@@ -137,7 +138,15 @@ class Vector:
     def __len__(self) -> int:
         return len(self.numerators)
 
-    def __getitem__(self, i: int) -> Fraction:
+    @overload
+    def __getitem__(self, i: int) -> Fraction: ...
+
+    @overload
+    def __getitem__(self, i: slice) -> "Vector": ...
+
+    def __getitem__(self, i: int | slice) -> "Fraction | Vector":
+        if isinstance(i, slice):
+            return Vector.over(self.numerators[i], self.denominator)
         return Fraction(self.numerators[i], self.denominator)
 
     def __iter__(self) -> Iterator[Fraction]:

@@ -1,6 +1,5 @@
 """Checks the paper: every registered claim, or a selection."""
 
-import math
 import shlex
 from collections.abc import Callable, Iterable
 
@@ -53,6 +52,6 @@ def verify_paper(
         if progress:
             progress(done, len(chosen), claim.name)
         if claim.check not in tallies:
-            tallies[claim.check] = tally(claim, count=math.ceil(claim.count * PROFILES[profile]), seed=seed)
+            tallies[claim.check] = tally(claim, effort=PROFILES[profile], seed=seed)
         results.append(conclude(claim, tallies[claim.check], command=command([claim.name])))
     return Run(results=tuple(results), subject=PAPER, command=command(names), seed=seed, versions=versions())

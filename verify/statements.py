@@ -3,13 +3,13 @@
 from submodcheck.verify.terms import Terms
 
 _CONSTRAINTS = {
-    "none": "no constraint",
-    "cardinality": "at most {k} element{s}",
-    "exact-cardinality": "exactly {k} element{s}",
-    "matroid": "a matroid of rank {k}",
-    "knapsack": "{k} knapsack{s} with positive weights",
-    "matroid-knapsack": "a matroid and {k} knapsack{s} with positive weights",
-    "polytope": "a packing polytope",
+    "none": "with no constraint",
+    "cardinality": "choosing at most {k} element{s}",
+    "exact-cardinality": "choosing exactly {k} element{s}",
+    "matroid": "under a matroid of rank {k}",
+    "knapsack": "under {k} knapsack{s} with positive weights",
+    "matroid-knapsack": "under a matroid and {k} knapsack{s} with positive weights",
+    "polytope": "over a packing polytope",
 }
 
 
@@ -28,7 +28,7 @@ def statement(terms: Terms) -> str:
     k = 1 if stated.k is None and "knapsack" in terms.kind else stated.k
     constraint = _CONSTRAINTS[terms.kind].format(k="k" if k is None else k, s="" if k == 1 else "s")
     if terms.fixed is not None and terms.kind not in ("none", "cardinality", "exact-cardinality"):
-        constraint = f"the given {terms.kind} constraint"
+        constraint = f"under the given {terms.kind} constraint"
     size = f" on {stated.n} elements" if stated.n else ""
     demands = []
     if stated.same_as is not None:
@@ -38,7 +38,7 @@ def statement(terms: Terms) -> str:
     if stated.queries is not None:
         demands.append(f"makes at most {stated.queries} queries")
     eps = f", where eps = {stated.eps}" if stated.eps else ""
-    sentence = f"For every {terms.functions}{size}, under {constraint}, {_short(stated.target)} "
+    sentence = f"For every {terms.functions}{size}, {constraint}, {_short(stated.target)} "
     return (sentence + " and ".join(demands or ["returns a feasible answer"]) + eps + ".").replace("$", r"\$")
 
 

@@ -72,11 +72,12 @@ def smooth_local_optimum(F: Extension, multiset: Multiset) -> SmoothSearchStages
     That value is linear in each element's count: if moving one copy gains, so does moving each of the others.
     So all copies of an element move together.
     """
+    present = [i for i, count in enumerate(multiset.copies) if count]
     A: Subset = frozenset()
     while True:
         mean = multiset.mean_sample(A)
         value, slopes = F(mean), F.gradient(mean).numerators
-        moves = (A ^ {i} for i, slope in enumerate(slopes) if (slope < 0 if i in A else slope > 0))
+        moves = (A ^ {i} for i in present if (slopes[i] < 0 if i in A else slopes[i] > 0))
         better = next((moved for moved in moves if F(multiset.mean_sample(moved)) > value), None)
         if better is None:
             return SmoothSearchStages(multiset, A)

@@ -13,10 +13,11 @@ def fractional_knapsack(gains: Vector, weights: Vector, capacity: Exact, upper: 
     c, w, u = gains.numerators, weights.numerators, upper.numerators
     taken = [u_e if c_e > 0 and w_e == 0 else 0 for c_e, w_e, u_e in zip(c, w, u, strict=True)]
     useful = [e for e in range(len(c)) if c[e] > 0 and w[e] > 0]
-    common = math.lcm(*{w[e] for e in useful})
+    # Two different densities are at least 1/max(w)² apart, so these integers sort as they do.
+    resolution = max(w, default=0) ** 2
     room = Fraction(capacity * weights.denominator * upper.denominator)
     whole_room, used = math.floor(room), 0
-    for e in sorted(useful, key=lambda e: -c[e] * (common // w[e])):
+    for e in sorted(useful, key=lambda e: -(c[e] * resolution // w[e])):
         if used + w[e] * u[e] > whole_room:
             return Vector.over(taken, upper.denominator).replace(
                 {e: (room - used) / (w[e] * upper.denominator)}

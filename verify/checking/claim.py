@@ -21,8 +21,8 @@ class Claim:
 
     ``check(**inputs)`` yields an inequality for each instance of the statement that the case holds, and
     nothing if the case misses the hypotheses. ``examples`` are tried first, then ``count`` draws from
-    ``cases``, times the profile's factor. ``ratio`` is the bound of a claim whose inequalities carry an
-    optimum.
+    ``cases``, times the profile's factor. ``attack(factor, seed)`` adds the cases that an adversary finds.
+    ``ratio`` is the bound of a claim whose inequalities carry an optimum.
     """
 
     name: str
@@ -32,6 +32,7 @@ class Claim:
     check: Check
     cases: SearchStrategy[Inputs] | None = None
     examples: tuple[Inputs, ...] = ()
+    attack: Callable[[float, int], Iterable[Inputs]] | None = None
     count: int = 100
     role: Role = "step"
     source: str = ""

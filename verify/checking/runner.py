@@ -1,6 +1,8 @@
 """Runs one claim on its cases and reaches a verdict."""
 
+import math
 import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -15,12 +17,15 @@ from submodcheck.verify.expectations import TooManyOutcomes
 from submodcheck.verify.results import Case, Evidence, Result, Verdict
 from submodcheck.verify.sampling import thinned
 
+_ATTACKED = " The LP adversary then adds the worst functions that it finds by tracing the algorithm."
+
 
 @dataclass
 class Tally:
     """What a claim's check made of its distinct cases."""
 
     tried: int = 0
+    attacked: int = 0
     undecided: int = 0
     in_floats: bool = False
     measures: list[Fraction] = field(default_factory=list)
@@ -35,8 +40,8 @@ def decisive(claim: Claim, inputs: Inputs) -> Inequality | None:
     return min(relevant, key=lambda each: (not each.violated, each.holds, each.measure), default=None)
 
 
-def tally(claim: Claim, *, count: int, seed: int) -> Tally:
-    """Try the examples and ``count`` drawn cases. A violation is shrunk, and confirmed from its JSON."""
+def tally(claim: Claim, *, effort: float, seed: int) -> Tally:
+    """Try the examples, the drawn cases and the adversary's. A violation is confirmed from its JSON."""
     totals = Tally()
     seen: dict[str, Inequality | None] = {}
 
@@ -52,10 +57,17 @@ def tally(claim: Claim, *, count: int, seed: int) -> Tally:
             hypothesis.target(-_clipped(inequality.measure))
         return inequality is not None and inequality.violated
 
-    failing = next((case for case in claim.examples if (found := judge(case)) and found.violated), None)
+    def first_failing(cases: Iterable[Inputs]) -> Inputs | None:
+        return next((case for case in cases if (found := judge(case)) and found.violated), None)
+
+    own_seed = zlib.crc32(f"{seed} {claim.check.__name__}".encode())
+    failing = first_failing(claim.examples)
     if failing is None and claim.cases is not None:
-        own_seed = zlib.crc32(f"{seed} {claim.check.__name__}".encode())
-        failing = search(claim.cases, fails, count=count, seed=own_seed)
+        failing = search(claim.cases, fails, count=math.ceil(claim.count * effort), seed=own_seed)
+    if failing is None and claim.attack is not None:
+        drawn = totals.tried
+        failing = first_failing(claim.attack(effort, own_seed))
+        totals.attacked = totals.tried - drawn
     if failing is not None:
         again = decisive(claim, {name: decode(encode(value)) for name, value in failing.items()})
         if again is not None and again.violated:
@@ -131,7 +143,10 @@ def _verdict(claim: Claim, totals: Tally) -> tuple[Verdict, str]:
 
 def _evidence(claim: Claim, totals: Tally) -> Evidence:
     return Evidence(
-        method=claim.method,
+        method=claim.method + _ATTACKED * bool(totals.attacked),
+        searches={"Hypothesis": totals.tried - totals.attacked, "LP adversary": totals.attacked}
+        if totals.attacked
+        else {},
         tried=totals.tried,
         met=len(totals.measures),
         undecided=totals.undecided,

@@ -12,7 +12,7 @@ from submodcheck.reference.extension import Extension
 from submodcheck.reference.subsets import all_subsets
 from submodcheck.verify.checking.claim import Group
 from submodcheck.verify.checking.inequality import Inequality
-from submodcheck.verify.claims.support import cases
+from submodcheck.verify.claims.support import attacks, cases
 from submodcheck.verify.claims.support.continuous import grid_error
 from submodcheck.verify.claims.support.membership import lies_in
 from submodcheck.verify.expectations import distribution, expectation
@@ -119,6 +119,9 @@ def submodular(f: ref.SetFunction, u: ref.Vector) -> Iterator[Inequality]:
     method=_ENUMERATED,
     cases=cases.sized(2, 4, f=cases.functions),
     examples=tuple({"f": f} for f in _HARD),
+    attack=attacks.Attack(
+        ref.smooth_local_search, [("none", 3, None), ("none", 4, None)], inputs=("f",), steps=30
+    ),
     ratio=0.4,
 )
 def on_sets(f: ref.SetFunction) -> Iterator[Inequality]:

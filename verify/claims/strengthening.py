@@ -6,7 +6,7 @@ from fractions import Fraction
 from submodcheck import reference as ref
 from submodcheck.verify.checking.claim import Group
 from submodcheck.verify.checking.inequality import Inequality
-from submodcheck.verify.claims.support import continuous
+from submodcheck.verify.claims.support import attacks, continuous
 from submodcheck.verify.claims.support.continuous import defect, process
 from submodcheck.verify.intervals import Interval
 
@@ -28,6 +28,7 @@ ours = Group(
     r"So $$\mathbf{E}[F(y)] \ge \frac{2}{13} \max_{x \in P} F(x)$$",
     method=continuous.RATIO_METHOD,
     ratio=2 / 13,
+    attack=attacks.ALGORITHM2,
 )
 def two_thirteenths(f: ref.SetFunction, P: ref.PackingPolytope, x: ref.Vector) -> Iterator[Inequality]:
     yield continuous.ratio_against_maximum(f, P, x, Interval.of(Fraction(2, 13)))

@@ -11,7 +11,7 @@ from submodcheck import strategies as sst
 from submodcheck.reference.subsets import subsets_up_to
 from submodcheck.verify.checking.claim import Group
 from submodcheck.verify.checking.inequality import Inequality
-from submodcheck.verify.claims.support import cases
+from submodcheck.verify.claims.support import attacks, cases
 from submodcheck.verify.optima import optimum
 
 
@@ -47,7 +47,13 @@ def _ratio(f: ref.SetFunction, constraint: ref.ExactCardinality, alpha: Fraction
     role="claim",
     hypotheses=r"$f$ is non-negative and submodular, $0 < k < n$, and the optimum is positive.",
     ratio=0.25,
-    count=400,
+    count=200,
+    attack=attacks.Attack(
+        ref.theorem1,
+        [("exact-cardinality", n, k) for n, k in ((5, 2), (6, 3), (7, 3), (7, 4))],
+        inputs=("f", "constraint"),
+        steps=80,
+    ),
 )
 def quarter(f: ref.SetFunction, constraint: ref.ExactCardinality) -> Iterator[Inequality]:
     yield _ratio(f, constraint, Fraction(0))

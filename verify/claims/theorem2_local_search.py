@@ -7,7 +7,7 @@ from submodcheck import reference as ref
 from submodcheck import strategies as sst
 from submodcheck.verify.checking.claim import Group
 from submodcheck.verify.checking.inequality import Inequality
-from submodcheck.verify.claims.support import cases
+from submodcheck.verify.claims.support import attacks, cases
 from submodcheck.verify.claims.support.continuous import maximum_over, rivals
 from submodcheck.verify.claims.support.membership import best_value
 
@@ -23,6 +23,10 @@ search = Group(
     cases=cases.with_point(_INSTANCES, "P"),
     count=60,
 )
+
+
+def _searched(f: ref.SetFunction, P: ref.Knapsacks) -> ref.Vector:
+    return ref.fractional_local_search(ref.multilinear(f), P, tolerance=_TOLERANCE)
 
 
 def _local_optima(f: ref.SetFunction, P: ref.Knapsacks) -> Iterator[tuple[ref.Vector, ref.Vector, Fraction]]:
@@ -66,11 +70,14 @@ def local_inequality(f: ref.SetFunction, P: ref.Knapsacks, x: ref.Vector) -> Ite
     r"For every $x \in P$: $$\max(F(y_1), F(y_2)) \ge \frac{F(x)}{4 + 2\theta}$$",
     method="Hypothesis draws the cases. A case passes against an upper bound on F over P, from the concave "
     "closure's LP, and refutes only against a real point of P.",
+    attack=attacks.Attack(
+        _searched, [("knapsack", 3, 1), ("knapsack", 4, 1)], inputs=("f", "P", "x"), steps=60
+    ),
     ratio=float(1 / (4 + 2 * _TOLERANCE)),
 )
 def fractional_quarter(f: ref.SetFunction, P: ref.Knapsacks, x: ref.Vector) -> Iterator[Inequality]:
     F = ref.multilinear(f)
-    y = ref.fractional_local_search(F, P, tolerance=_TOLERANCE)
+    y = _searched(f, P)
     best = maximum_over(f, P, x)
     bound = best / (4 + 2 * _TOLERANCE)
     yield Inequality(F(y), ">=", bound, {"y": y}, optimum=best.high, telling=best.high > f(()))

@@ -10,7 +10,7 @@ from fractions import Fraction
 from submodcheck import reference as ref
 from submodcheck.verify.checking.claim import Group
 from submodcheck.verify.checking.inequality import Inequality
-from submodcheck.verify.claims.support import cases, continuous
+from submodcheck.verify.claims.support import attacks, cases, continuous
 from submodcheck.verify.claims.support.continuous import (
     candidate_values,
     defect,
@@ -53,6 +53,7 @@ theorem = Group(
     note="The bound is so loose that a crippled algorithm may meet it. The steps below test each stage.",
     ratio=float(continuous.THEOREM3_RATIO),
     count=100,
+    attack=attacks.ALGORITHM2,
 )
 def polytope_ratio(f: ref.SetFunction, P: ref.PackingPolytope, x: ref.Vector) -> Iterator[Inequality]:
     yield continuous.ratio_against_maximum(f, P, x, continuous.THEOREM3_RATIO)

@@ -57,7 +57,11 @@ def looks_fractional(returned: Any, n: int, *, whole_numbers_too: bool) -> bool:
         return True
     if isinstance(returned, Mapping):
         return False
-    if not isinstance(returned, list | tuple | np.ndarray) or np.ndim(returned) != 1 or len(returned) != n:
+    if (
+        not isinstance(returned, list | tuple | np.ndarray)
+        or getattr(returned, "ndim", 1) != 1
+        or len(returned) != n
+    ):
         return False
     if all(map(_is_element, returned)):
         return whole_numbers_too and n > 2 and set(returned) <= {0, 1}

@@ -14,12 +14,12 @@ from submodcheck.reference.scalars import as_count, as_number
 from submodcheck.verify.expectations import NotEnumerable, TooManyOutcomes
 from submodcheck.verify.formulas import Undefined
 from submodcheck.verify.fuzzing.answers import Broken, looks_fractional
-from submodcheck.verify.fuzzing.examiner import Examiner, Instance
+from submodcheck.verify.fuzzing.examiner import Examiner, Instance, Trial
 from submodcheck.verify.fuzzing.findings import Findings
 from submodcheck.verify.fuzzing.given import Given, given_instance, stored_instance
 from submodcheck.verify.fuzzing.oracle import Oracle
-from submodcheck.verify.fuzzing.search import SEARCHES, Search
-from submodcheck.verify.fuzzing.sizes import FUZZ_LIMIT, Domain
+from submodcheck.verify.fuzzing.search import LP, SEARCHES, Search
+from submodcheck.verify.fuzzing.sizes import Domain, require_searchable
 from submodcheck.verify.fuzzing.subject import Subject
 from submodcheck.verify.fuzzing.verdicts import conclude
 from submodcheck.verify.results import Case, Result
@@ -48,11 +48,8 @@ def attack(
     """
     if as_number(seconds, "seconds") <= 0:
         raise ref.InvalidInput(f"seconds must be positive, got {seconds}")
+    require_searchable(terms)
     started, domain = time.monotonic(), Domain(terms)
-    if domain.sizes[0][0] > FUZZ_LIMIT:
-        raise ref.LimitExceeded(
-            f"the search is limited to n <= {FUZZ_LIMIT}, but needs n = {domain.sizes[0][0]}"
-        )
 
     def report(findings: Findings) -> None:
         if progress:
@@ -89,15 +86,18 @@ def check_instances(
         return conclude(search.findings, terms, examiner, seconds=time.monotonic() - started, searched=False)
 
 
-def hard_instances(algorithm: Algorithm, terms: Terms, *, steps: int, seed: int) -> list[Instance]:
-    """The worst instance that the adversary finds at each size in ``steps`` steps, and any fault."""
-    domain = Domain(terms)
+def hardest_trials(algorithm: Algorithm, terms: Terms, *, steps: int, seed: int) -> list[Trial]:
+    """What the adversary alone finds in ``steps`` steps: each worst trial so far, and any fault."""
+    domain, records = Domain(terms), dict[int, Trial]()
+
+    def note(findings: Findings) -> None:
+        records.update((id(trial), trial) for trial in (findings.tightest, findings.counterexample) if trial)
+
     with _bench(algorithm, None, terms) as examiner:
-        search = Search(examiner, domain, seed=seed, searches=["LP"])
+        search = Search(examiner, domain, seed=seed, searches=[LP], progress=note)
         _learn_what_it_returns(examiner, domain)
         search.run(steps=steps)
-    trials = [search.findings.counterexample, *search.findings.worst.values()]
-    return [trial.instance for trial in trials if trial]
+    return list(records.values())
 
 
 @contextmanager

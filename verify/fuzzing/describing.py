@@ -8,10 +8,11 @@ from submodcheck.verify.encoding import encode
 from submodcheck.verify.fuzzing.answers import Answer
 from submodcheck.verify.fuzzing.arena import form_for, worth
 from submodcheck.verify.fuzzing.examiner import ERROR, Examiner, Trial
-from submodcheck.verify.fuzzing.paths import Tracer
+from submodcheck.verify.fuzzing.paths import Path, Tracer
 from submodcheck.verify.fuzzing.programs import RatioProgram
 from submodcheck.verify.results import Case, Comparison, Execution, Output
 from submodcheck.verify.tracing.forms import CONSTANT, form_text, number_text
+from submodcheck.verify.tracing.values import Value
 
 _MOST_OUTPUTS = 1024
 _MOST_COMPARISONS = 60
@@ -24,17 +25,31 @@ def case_of(trial: Trial, examiner: Examiner | None) -> Case:
     inputs = {"f": encode(instance.f), "constraint": encode(arena.constraint)}
     if trial.behaviour.draws or (trial.broken and examiner and examiner.subject.randomised):
         inputs["seed"] = encode(instance.seed)
+    path = _path(trial, examiner) if examiner else None
+    worst = None
+    if (
+        path
+        and path.is_complete
+        and path.other is None
+        and trial.best is not None
+        and not trial.behaviour.draws
+    ):
+        worst = RatioProgram(arena.cone).worst(path.conditions("pin"), path.value, [form_for(trial.best)])
     execution = Execution(
         outputs=_outputs(trial),
         best=None if trial.best is None else _output(instance.f, trial.best),
         draws=trial.behaviour.draws,
         queried=tuple(trial.behaviour.queried) if arena.planted is None else (),
-        comparisons=_comparisons(trial, examiner) if examiner else (),
+        comparisons=_comparisons(path, worst.binding if worst else ()) if path else (),
         traceback=trial.broken.lines if trial.broken else "",
     )
     if not trial.has_values:
         return Case(inputs=inputs, execution=execution)
     details = {}
+    if worst and trial.ratio and 1e-7 < trial.ratio - worst.ratio < 1e-3:
+        details["nudged off a tie"] = (
+            f"such functions approach {Fraction(worst.ratio).limit_denominator(10**4)}"
+        )
     if trial.behaviour.draws:
         details["estimate"] = f"{float(trial.value):.6g}, from {trial.behaviour.draws} runs"
     if trial.bounds and trial.broken:
@@ -65,26 +80,28 @@ def _output(f: ref.SetFunction, answer: Answer, chance: Fraction = Fraction(1)) 
     )
 
 
-def _comparisons(trial: Trial, examiner: Examiner) -> tuple[Comparison, ...]:
-    arena = trial.instance.arena
-    if arena.planted is not None or (trial.broken and trial.broken.fault in ("hang", "unseeded-randomness")):
-        return ()
-    path = Tracer(examiner).path(trial)
-    binding: tuple[int, ...] = ()
-    if trial.best is not None and path.other is None and path.is_complete:
-        worst = RatioProgram(arena.cone).worst(path.conditions("pin"), path.value, [form_for(trial.best)])
-        binding = worst.binding if worst else ()
-    comparisons = []
-    for position, made in enumerate(path.recorder.conditions.values()):
-        if made is not None:
-            left, symbol, right = made
-            comparisons.append(
-                Comparison(
-                    text=f"{form_text(left._form)} {_SYMBOLS[symbol]} {form_text(right._form)}",
-                    values=f"{number_text(left._number)} {_SYMBOLS[symbol]} {number_text(right._number)}",
-                    sets=tuple(sorted({*left._form, *right._form} - {CONSTANT})),
-                    decisive=position in binding,
-                )
-            )
+def _path(trial: Trial, examiner: Examiner) -> Path | None:
+    unsteady = trial.broken and trial.broken.fault in ("hang", "unseeded-randomness")
+    return None if unsteady or trial.instance.arena.planted is not None else Tracer(examiner).path(trial)
+
+
+def _comparisons(path: Path, binding: tuple[int, ...]) -> tuple[Comparison, ...]:
+    made = list(path.recorder.conditions.values())[: path.own]
+    comparisons = [
+        _comparison(*each, decisive=position in binding) for position, each in enumerate(made) if each
+    ]
     kept = set(sorted(range(len(comparisons)), key=lambda i: not comparisons[i].decisive)[:_MOST_COMPARISONS])
     return tuple(each for i, each in enumerate(comparisons) if i in kept)
+
+
+def _comparison(left: Value, symbol: str, right: Value, *, decisive: bool) -> Comparison:
+    if all(
+        side._number <= 0 and (not side._form or side._form[max(side._form)] < 0) for side in (left, right)
+    ):
+        left, right = -right, -left  # sort keys and heap entries are often negated
+    return Comparison(
+        text=f"{form_text(left._form)} {_SYMBOLS[symbol]} {form_text(right._form)}",
+        values=f"{number_text(left._number)} {_SYMBOLS[symbol]} {number_text(right._number)}",
+        sets=tuple(sorted({*left._form, *right._form} - {CONSTANT})),
+        decisive=decisive,
+    )

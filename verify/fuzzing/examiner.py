@@ -62,6 +62,8 @@ class Trial:
     bounds: Interval | None = None
     broken: Broken | None = None
     undecided: bool = False
+    tied: bool = False
+    """The two algorithms differ here, but only by how they break a tie."""
 
     @property
     def has_values(self) -> bool:
@@ -70,7 +72,7 @@ class Trial:
     @cached_property
     def ratio(self) -> Fraction | None:
         """None where it says nothing: the optimum is 0, or there was nothing to choose."""
-        if not self.has_values or self.undecided or self.instance.arena.rivals == [0]:
+        if not self.has_values or self.undecided or self.tied or self.instance.arena.rivals == [0]:
             return None
         low, high = sorted([self.value, self.target]) if self.other else (self.value, self.target)
         return low / high if high else None
@@ -96,7 +98,8 @@ class Examiner:
         if self.other:
             self._compare(trial)
         elif trial.behaviour.draws:
-            self._estimate(trial)
+            if trial.value < trial.target * instance.arena.claim.low:
+                self.estimate(trial)
         elif trial.value < trial.target * (instance.arena.claim.low - _tolerance(trial)):
             trial.broken = _shortfall(trial)
         return trial
@@ -135,16 +138,14 @@ class Examiner:
                 generic = ref.Table(space.generic(instance.base.table().values, rng))
                 untied = self._measure(replace(instance, base=generic))
                 if untied.broken or not _gap(untied):
-                    trial.undecided = True
+                    trial.tied = True
                     return
             message = f"reaches {show(trial.value)} where the other reaches {show(trial.target)}, ties apart"
             trial.broken = Broken("mismatch", message)
 
-    def _estimate(self, trial: Trial) -> None:
-        """If the first sample looks too low, draw afresh until the mean is decided, or plainly won't be."""
+    def estimate(self, trial: Trial, *, least: int = 0) -> None:
+        """Draw afresh, ``least`` times or more, until the mean is decided or plainly won't be."""
         instance, claim = trial.instance, trial.instance.arena.claim.low
-        if trial.value >= claim * trial.target:
-            return
         f, counts = instance.f, Counter[Answer]()
         # A point can be worth more than the best set, but never more than the best value in the table.
         ceiling = Fraction(max(f.table().values)) if self.subject.returns_points else trial.target
@@ -170,7 +171,9 @@ class Examiner:
                     p * shares[answer] for answer, p in trial.behaviour.answers.items()
                 )
                 if trial.value >= needed:
-                    return
+                    if draws >= least or time.monotonic() > self.deadline:
+                        return
+                    continue
                 if trial.bounds.high < needed:
                     trial.broken = _shortfall(trial)
                     return

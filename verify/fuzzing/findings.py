@@ -25,6 +25,7 @@ class Findings:
     searches: Counter[str] = field(default_factory=Counter)
     ratios: list[float] = field(default_factory=list)
     warnings: dict[str, str] = field(default_factory=dict)
+    met: int = 0
     undecided: int = 0
     in_floats: bool = False
     sampled: bool = False
@@ -46,6 +47,7 @@ class Findings:
         self.cases[trial.instance.arena.size] += 1
         self.searches[search] += 1
         self.undecided += trial.undecided
+        self.met += trial.ratio is not None or trial.broken is not None
         self.in_floats |= trial.in_floats
         self.sampled |= trial.behaviour.draws is not None
         if trial.ratio is not None:

@@ -28,6 +28,8 @@ class Path:
     recorder: Recorder
     value: Form
     other: Form | None
+    own: int
+    """How many of the recorder's conditions are the algorithm's own, rather than the other's."""
 
     @property
     def is_complete(self) -> bool:
@@ -85,9 +87,12 @@ class Tracer:
     def path(self, trial: Trial) -> Path:
         recorder = Recorder()
         self._follow(self._examiner.subject, trial, trial.behaviour, recorder)
+        own = len(recorder.conditions)
         if self._examiner.other and trial.other:
             self._follow(self._examiner.other, trial, trial.other, recorder)
-        return Path(recorder, _mean_form(trial.behaviour), _mean_form(trial.other) if trial.other else None)
+        return Path(
+            recorder, _mean_form(trial.behaviour), _mean_form(trial.other) if trial.other else None, own
+        )
 
     def _follow(self, subject: Subject, trial: Trial, real: Behaviour, recorder: Recorder) -> None:
         """If the traced run goes another way than the ``real`` one, all that it queried counts as lost."""

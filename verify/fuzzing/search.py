@@ -24,9 +24,9 @@ from submodcheck.verify.fuzzing.shrinking import Shrinker
 from submodcheck.verify.fuzzing.sizes import Domain
 from submodcheck.verify.fuzzing.space import space_of
 
-HYPOTHESIS, CLASSICS, LP = "Hypothesis", "classical instances", "LP"
+HYPOTHESIS, CLASSICS, LP, PROBES = "Hypothesis", "classical instances", "LP", "probes"
 SAVED, GIVEN = "saved cases", "given cases"
-SEARCHES = (HYPOTHESIS, CLASSICS, LP)
+SEARCHES = (HYPOTHESIS, CLASSICS, LP, PROBES)
 
 _SATURATED = 150
 """An adversary that meets no new run in this many steps has seen all that it will."""
@@ -71,14 +71,17 @@ class Search:
         trial = self.examiner.examine(instance)
         if not findings.is_new(trial) and not trial.broken:
             return trial
+        if trial.behaviour.draws and not trial.broken and findings.is_worst(trial):
+            self.examiner.estimate(trial, least=200)  # the least of many small samples is too low
         notable = findings.is_worst(trial)
         if trial.broken and (notable or findings.counterexample is None or not trial.has_values):
             trial = self._confirmed(trial)
         elif trial.broken:
             findings.count(trial, search)
             return trial
-        elif notable or findings.cases[instance.arena.size] % 16 == 0:
-            trial = self.examiner.repeat(trial, 2)
+        elif PROBES in self._searches and (notable or findings.cases[instance.arena.size] % 16 == 0):
+            again = self.examiner.repeat(self.examiner.examine(instance) if trial.bounds else trial, 2)
+            trial = again if again.broken else trial
             if not trial.broken and instance.scale is None and instance.arena.planted is None:
                 self._probe(trial)
         findings.count(trial, search)
@@ -149,7 +152,12 @@ class Search:
             for size, effort in self._efforts(walking, number) if LP in self._searches else ():
                 self._walk(size, effort)
             idle = not walking if LP in self._searches else HYPOTHESIS not in self._searches
-            if opened == sizes and idle and number > 10:
+            refuted = self.findings.counterexample is not None
+            if (refuted and LP not in self._searches) or (
+                opened == sizes and idle and (refuted or number > 10)
+            ):
+                return
+            if time.monotonic() > self._deadline:
                 return
 
     def _open(self, size: Size) -> None:

@@ -20,6 +20,17 @@ FUZZ_LIMIT = 12
 """The largest n that can be asked for. The cone has 2^n dimensions."""
 
 
+def _least_n(terms: Terms) -> int:
+    return terms.stated.n or ("knapsack" not in terms.kind and terms.stated.k) or 1
+
+
+def require_searchable(terms: Terms) -> None:
+    if (n := _least_n(terms)) > FUZZ_LIMIT:
+        raise ref.LimitExceeded(f"the search is limited to n <= {FUZZ_LIMIT}, but needs n = {n}")
+    if (terms.stated.k or 0) > FUZZ_LIMIT and terms.fixed is None:
+        raise ref.LimitExceeded(f"the search is limited to {FUZZ_LIMIT} knapsacks, got {terms.stated.k}")
+
+
 class Domain:
     """The instances that a guarantee speaks of."""
 
@@ -27,9 +38,9 @@ class Domain:
         self.terms, self.kind, self.fixed = terms, terms.kind, terms.fixed
         self._returns_points = False
         self._arenas: dict[str, Arena | None] = {}
-        n, k = terms.stated.n, terms.stated.k
-        least = k if k and "knapsack" not in self.kind else 1
-        most = max(GROWN_LIMIT, min(2 * least, FUZZ_LIMIT))
+        n = terms.stated.n
+        least = _least_n(terms)
+        most = max(GROWN_LIMIT, least, min(2 * least, FUZZ_LIMIT))
         self.sizes = [(m, j) for m in ([n] if n else range(least, most + 1)) for j in self._ks(m)]
 
     def _ks(self, n: int) -> list[int | None]:

@@ -1,5 +1,6 @@
 """The result that a search's findings support."""
 
+import json
 import re
 
 from submodcheck import reference as ref
@@ -83,7 +84,7 @@ def _evidence(findings: Findings, seconds: float) -> Evidence:
     return Evidence(
         method=" ".join(method),
         tried=findings.cases.total(),
-        met=len(findings.ratios),
+        met=findings.met,
         undecided=findings.undecided,
         measure="ratio",
         bound=1.0
@@ -116,18 +117,24 @@ def _size(findings: Findings, n: int, k: int | None) -> SizeSummary:
     )
 
 
+def _literal(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else repr(value)
+
+
 def regression_test(stated: Guarantee, trial: Trial, examiner: Examiner) -> str:
     """A test that can be pasted into a file of its own."""
     f, constraint = trial.instance.f, trial.instance.arena.constraint
     f_source = call_source(f.table(), f.table().values) if f.n <= 12 else repr(f)
     options: dict[str, object] = {"same_as": stated.same_as, "ratio": stated.ratio, "eps": stated.eps}
+    if stated.same_as is not None:  # ties are broken within the class
+        options |= {flag: True for flag in ("monotone", "normalized", "symmetric") if getattr(stated, flag)}
     options |= {"queries": stated.queries, "returns": "point" if examiner.subject.returns_points else None}
     if trial.broken and trial.broken.fault == "hang":
         options["timeout"] = stated.timeout
     if examiner.subject.randomised and (trial.behaviour.draws or not trial.has_values):
         options["seed"] = trial.instance.seed
-    arguments = [repr(stated.target), f"f={f_source}", f"constraint={constraint!r}"]
-    arguments += [f"{name}={value!r}" for name, value in options.items() if value is not None]
+    arguments = [_literal(stated.target), f"f={f_source}", f"constraint={constraint!r}"]
+    arguments += [f"{name}={_literal(value)}" for name, value in options.items() if value is not None]
     classes = sorted(set(re.findall(r"\b([A-Z]\w+)\(", " ".join(arguments[1:3]))))
     name = re.sub(r"\W", "_", stated.target.rpartition(":")[2], flags=re.ASCII).strip("_")
     return (

@@ -52,12 +52,6 @@ class Effort:
         return _PASS + (12 if self.pairs else 3) * self.step
 
     @property
-    def box_search(self) -> float:
-        """Smooth local search under y(1). Before each move it also retries the elements where y(1) is 0."""
-        retries = self.n**3 / 3 if self.rows else 0
-        return 2 * self.smooth_search + retries
-
-    @property
     def draw(self) -> float:
         """Rounding each element independently, and valuing the set."""
         return 30 + self.n * (2 + self.rows / 10) + self.pairs / 10
@@ -68,7 +62,7 @@ class Effort:
         return self.n * (60 + self.n)
 
     def algorithm2(self, steps: int) -> float:
-        return _PASS + 2 * steps * self.step + self.box_search
+        return _PASS + 2 * steps * self.step + 2 * self.smooth_search
 
     def swap_search(self, k: int) -> float:
         return 200 + 3 * min(k, self.n - k) * (50 + (self.n + self.pairs) / 100)

@@ -58,7 +58,7 @@ def _comparison(symbol: str) -> Callable[["Value", Any], Any]:
         if type(other) is not Value:
             number = _plain(other)
             if number is None:
-                return self._unknown(other)
+                return self._unknown(OPERATORS[symbol], other)
             if not _is_finite(number):
                 return OPERATORS[symbol](0, number)
             other = self._lift(number)
@@ -92,17 +92,17 @@ class Value:
     def _lift(self, number: Any) -> "Value":
         return Value({CONSTANT: self._observer.constant(number)} if number else {}, number, self._observer)
 
-    def _unknown(self, other: Any) -> Any:
-        """Leaves an operation to the other operand. With an unknown kind of number, that is an escape."""
+    def _unknown(self, operation: Callable[[Any, Any], Any], other: Any) -> Any:
+        """Leaves an operation to the other operand. With an unknown kind of number, it is an escape."""
         if hasattr(type(other), "__float__") and not isinstance(other, np.ndarray):
-            self._observer.escape(self, f"arithmetic with a {type(other).__name__}")
+            return operation(self._observer.escape(self, f"arithmetic with a {type(other).__name__}"), other)
         return NotImplemented
 
     def _add(self, other: Any, sign: int) -> Any:
         if type(other) is not Value:
             number = _plain(other)
             if number is None:
-                return self._unknown(other)
+                return self._unknown(operator.add if sign > 0 else operator.sub, other)
             if not _is_finite(number):
                 return sign * number
             other = self._lift(number)
@@ -135,7 +135,7 @@ class Value:
             return self * observer.escape(other, "a product of two values")
         number = _plain(other)
         if number is None:
-            return self._unknown(other)
+            return self._unknown(operator.mul, other)
         if not _is_finite(number):
             return observer.escape(self, "a product with infinity") * number
         return Value(scaled(self._form, observer.constant(number)), self._number * number, observer)
@@ -148,7 +148,7 @@ class Value:
             return observer.divide(self, other)
         number = _plain(other)
         if number is None:
-            return self._unknown(other)
+            return self._unknown(operator.truediv, other)
         if not _is_finite(number):
             return 0 / number
         if number == 0 and isinstance(other, np.generic | np.ndarray):

@@ -15,7 +15,7 @@ NUMBERS = st.fixed_dictionaries({"x": st.integers(0, 1000)})
 
 def result_of(check, cases=NUMBERS, **fields):
     claim = Claim(name="test", group="", title="", statement="", check=check, cases=cases, **fields)
-    return conclude(claim, tally(claim, count=100, seed=0))
+    return conclude(claim, tally(claim, effort=1, seed=0))
 
 
 def test_a_counterexample_is_shrunk():

@@ -342,7 +342,7 @@ def test_claim_refutes_a_broken_subject(monkeypatch, no_shrinking, name, breakag
         claim = dataclasses.replace(
             claim, cases=claim.cases.map(lambda case: {**case, "f": replace_f(case["f"])})
         )
-    result = conclude(claim, tally(claim, count=math.ceil(claim.count * PROFILES["thorough"]), seed=0))
+    result = conclude(claim, tally(claim, effort=PROFILES["thorough"], seed=0))
     assert (result.verdict, result.exit_status) == ("refuted", 1), result.reason
     case = result.counterexample
     assert not {">=": case.left >= case.right, "<=": case.left <= case.right, "==": case.left == case.right}[
@@ -370,7 +370,7 @@ REPAIRS = {
 def test_an_erratum_that_stops_reproducing_fails_the_run(monkeypatch, name):
     changes = REPAIRS[name](monkeypatch.setattr) or {}
     claim = dataclasses.replace(CLAIMS[name], examples=({**CLAIMS[name].examples[0], **changes},))
-    result = conclude(claim, tally(claim, count=0, seed=0))
+    result = conclude(claim, tally(claim, effort=1, seed=0))
     assert (result.verdict, result.expected, result.exit_status) == ("passed", True, 1)
     assert "no longer refutes" in result.reason
 
