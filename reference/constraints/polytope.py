@@ -60,6 +60,9 @@ class PackingPolytope(Constraint):
         super().__init__(sizes.pop())
         self.upper = Vector.ones(self.n) if bounds is None else as_point(bounds, self.n, "upper")
         self.matroid = matroid or FreeMatroid(self.n)
+        # What a set is tested against: the elements that cannot be taken whole, and the rows in integers.
+        self._short = (Vector.ones(self.n) - self.upper).support()
+        self._whole_rows = [(row.numerators, most * row.denominator // 1) for row, most in self._rows]
 
     @property
     def _rows(self) -> list[Row]:
@@ -110,8 +113,8 @@ class PackingPolytope(Constraint):
 
     def _allows(self, S: Subset) -> bool:
         return (
-            self.upper.total(S) == len(S)
-            and all(row.total(S) <= capacity for row, capacity in self._rows)
+            self._short.isdisjoint(S)
+            and all(sum([row[e] for e in S]) <= most for row, most in self._whole_rows)
             and self.matroid._allows(S)
         )
 
@@ -122,10 +125,10 @@ class PackingPolytope(Constraint):
     def feasible_table(self) -> NDArray[np.bool_]:
         require_small(self.n, self._table_limit, "a table of this constraint")
         table = self.matroid.feasible_table()
-        if short := (Vector.ones(self.n) - self.upper).support():
-            table &= counts_within(short, self.n) == 0
-        for row, capacity in self._rows:
-            table &= subset_sums(row.numerators) <= min(capacity * row.denominator // 1, sum(row.numerators))
+        if self._short:
+            table &= counts_within(self._short, self.n) == 0
+        for row, most in self._whole_rows:
+            table &= subset_sums(row) <= min(most, sum(row))
         return table
 
     def __repr__(self) -> str:

@@ -35,10 +35,10 @@ def test_interval_arithmetic_keeps_the_ends_in_order():
 def test_confidence_bounds_hold_the_mean_and_narrow(mean):
     for seed in range(20):
         rng = random.Random(seed)
-        looks = list(islice(mean_enclosures(lambda rng=rng: Fraction(rng.random() < mean), error=1e-3), 6))
+        looks = list(islice(mean_enclosures(lambda rng=rng: Fraction(rng.random() < mean), error=1e-3), 10))
         assert all(bounds.low <= mean <= bounds.high for bounds, _ in looks)
         assert looks[-1][0].high - looks[-1][0].low < 0.16
-        assert looks[-1][1] == 1024
+        assert 1000 < looks[-1][1].total() < 2000
 
 
 @pytest.mark.parametrize(("threshold", "strict"), list(product([0, 2, Fraction(9, 4), 6, 7], [False, True])))

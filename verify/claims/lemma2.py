@@ -95,7 +95,8 @@ def sampled_tail(matroid: ref.Matroid, x: ref.Vector, a: ref.Vector, seed: int) 
         def in_tail(rounding: roundings.Rounding = rounding) -> Fraction:
             return Fraction(a.total(rounding(x, matroid, rng)) >= 2 * mu)
 
-        for chance, draws in mean_enclosures(in_tail, error=_ERROR):
+        for chance, counts in mean_enclosures(in_tail, error=_ERROR):
+            draws = counts.total()
             inequality = Inequality(chance, "<=", exp(-mu / 3), {"rounding": name, "μ": mu, "draws": draws})
             if inequality.holds or inequality.violated or draws >= _MOST_DRAWS:
                 yield inequality

@@ -7,8 +7,9 @@ comparisons that hold the ratio up, or changes the constraint.
 
 import math
 import random
+from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -19,13 +20,15 @@ from submodcheck.verify.fuzzing.answers import Answer
 from submodcheck.verify.fuzzing.arena import Arena, form_for
 from submodcheck.verify.fuzzing.examiner import Instance, Trial
 from submodcheck.verify.fuzzing.paths import GUESSES, Path, Tracer
-from submodcheck.verify.fuzzing.programs import RatioProgram, Worst, smallest
+from submodcheck.verify.fuzzing.programs import CoverageProgram, RatioProgram, Worst, smallest
 from submodcheck.verify.fuzzing.recorder import Condition
+from submodcheck.verify.fuzzing.schedule import step_cost
 from submodcheck.verify.fuzzing.space import Floats, Values, space_of
 from submodcheck.verify.tracing.forms import Form, combined, scaled
 
 TRACED, PINNED = "LP on the trace", "LP with pinned values"
 
+_BINS = 200
 _FEW_RIVALS = 5
 _MOST_CONDITIONS = 4000
 
@@ -42,11 +45,16 @@ class Position:
     worst: Worst
 
 
+def _count(rival: Answer) -> int:
+    return rival.bit_count() if isinstance(rival, int) else len(rival.support())
+
+
 class Adversary:
     """Walks over the instances of one size.
 
     ``examine`` runs the real code on an instance that the named search made. ``next_arena`` gives a new
-    constraint, or a changed one, or None where there is only one.
+    constraint, or a changed one, or None where there is only one. ``grown`` gives a smaller size's worst
+    instance, enlarged.
     """
 
     def __init__(
@@ -55,54 +63,100 @@ class Adversary:
         tracer: Tracer,
         examine: Callable[[Instance, str], Trial],
         next_arena: Callable[[Arena | None], Arena | None],
+        grown: Callable[[], Instance | None],
         rng: random.Random,
     ) -> None:
+        self._grown = grown
         self._start, self._tracer, self._examine, self._next_arena = start, tracer, examine, next_arena
         self._rng, self._numbers = rng, np.random.default_rng(rng.getrandbits(64))
         self._space = space_of(start.cone)
         self._position: Position | None = None
-        self._stale = 0
+        self._constraints_vary = next_arena(None) is not None
+        self._only_coverage = False
+        self._unrealised: Position | None = None
+        self._trust = dict.fromkeys(GUESSES, 1.0)
+        self._stuck = 0
         self._lowest = math.inf
+        # A walk may measure only against optima of `_niche` elements or more. Otherwise all walks end at the
+        # same easy trap with two optimal items, and never reach the deeper ones with three or four.
+        self._niche = 0
+        self._lowest_in: dict[int, float] = {}
+        self._visits = Counter[int]()
         self._seen: set[int] = set()
         self._search = TRACED
         self.seeds: list[Instance] = []
         """Promising instances from the other searches, to start from."""
+        self.stale = 0
+        """How many steps it is since the lowest ratio fell."""
         self.repeats = 0
         """How many steps in a row have met only runs seen before."""
 
     @cached_property
-    def _program(self) -> RatioProgram:
+    def _whole_cone(self) -> RatioProgram:
         return RatioProgram(self._start.cone)
 
-    def step(self) -> int:
-        """Make one move, and return how many runs of the algorithm it took."""
+    @cached_property
+    def _coverage(self) -> RatioProgram:
+        return CoverageProgram(self._start.cone)
+
+    @property
+    def _program(self) -> RatioProgram:
+        return self._coverage if self._only_coverage else self._whole_cone
+
+    def step(self) -> float:
+        """Make one move, and return its cost in rough milliseconds."""
         here = self._position
-        if here is None or self._stale > 6 * self._start.n:
-            here, self._stale, instance = None, 0, self._fresh_start()
+        if here is None or self._stuck > self._patience(here):
+            cone = self._start.cone
+            self._only_coverage = (
+                cone.monotone and cone.n >= 6 and self._rng.random() < 1 - 0.5 ** (cone.n - 5)
+            )
+            here, self._position, self._stuck, instance = None, None, 0, self._fresh_start()
+            largest = max(map(_count, instance.arena.rivals))
+            self._niche = max(largest - self._rng.choice([0, 0, 1, cone.n]), 0) * self._constraints_vary
         else:
             instance = self._neighbour(here)
         trial = self._examine(instance, self._search)
-        self._stale += 1
-        there = self._descend(trial, here) if trial.has_values else None
-        if there is not None:
-            gain = math.inf if here is None else here.worst.ratio - there.worst.ratio
-            if gain > 1e-4:
-                self._stale = 0
-            if gain > -1e-7 or self._rng.random() < math.exp(gain / 0.01) / 2:
-                self._position = there
-            if there.worst.ratio < self._lowest - 1e-6:
-                self._lowest = there.worst.ratio
-                self._realise(there)
-        elif here is None:
-            self._position = None
-        return trial.behaviour.runs
+        self._stuck, self.stale = self._stuck + 1, self.stale + 1
+        if trial.has_values and (there := self._descend(trial, here)):
+            self._consider(there, here)
+        record = self._unrealised
+        if record and (self.stale > 2 or record.worst.ratio < record.arena.claim.low):
+            self._unrealised = None
+            self._realise(record)
+        return step_cost(self._start.n, trial.behaviour.runs, whole_cone=not self._only_coverage)
+
+    def _height(self, position: Position) -> float:
+        """The ratio, raised where walks keep landing. A wide plateau would otherwise swallow them all."""
+        ratio = position.worst.ratio
+        return ratio + min(0.03 * math.log1p(self._visits[round(ratio * _BINS)] / 20), 0.15)
+
+    def _consider(self, there: Position, here: Position | None) -> None:
+        gain = math.inf if here is None else self._height(here) - self._height(there)
+        self._visits[round(there.worst.ratio * _BINS)] += 1
+        if gain > 1e-4:
+            self._stuck = 0
+        if gain > -1e-7 or self._rng.random() < math.exp(gain / 0.005) / 2:
+            self._position = there
+        self._lowest_in[self._niche] = min(self._lowest_in.get(self._niche, math.inf), there.worst.ratio)
+        if there.worst.ratio < self._lowest - 1e-6:
+            self.stale *= there.worst.ratio > self._lowest - 1e-3
+            self._lowest = there.worst.ratio
+            self._unrealised = there if self._search == TRACED else None
+
+    def _patience(self, here: Position) -> int:
+        """The steps without gain before a restart. Where constraints vary, a poor start is soon given up."""
+        behind = here.worst.ratio > self._lowest_in[self._niche] + 0.12 and self._constraints_vary
+        return 3 if behind else (4 if self._constraints_vary else 3) * self._start.n
 
     def _instance(self, values: Values, arena: Arena) -> Instance:
         return Instance(ref.Table(values), arena, seed=self._rng.getrandbits(32))
 
     def _fresh_start(self) -> Instance:
-        if self.seeds:
+        if self.seeds and self._rng.random() < 0.5:
             return self.seeds.pop()
+        if self._rng.random() < 0.4 and (instance := self._grown()):
+            return instance
         values = np.array(self._space.random(self._numbers), np.float64)
         return self._instance(
             self._space.near(values, 0.05, self._numbers), self._next_arena(None) or self._start
@@ -110,7 +164,7 @@ class Adversary:
 
     def _neighbour(self, here: Position) -> Instance:
         rng, arena, x = self._rng, here.arena, here.worst.x
-        if rng.random() < 0.4:
+        if rng.random() < 0.6:
             arena = self._next_arena(arena) or arena
         move = rng.random()
         if move < 0.12 and (tied := self._with_ties(x)):
@@ -148,7 +202,8 @@ class Adversary:
     def _descend(self, trial: Trial, here: Position | None) -> Position | None:
         path, arena = self._tracer.path(trial), trial.instance.arena
         self._search = TRACED if path.is_complete else PINNED
-        conditions = path.conditions(self._rng.choice(GUESSES))[:_MOST_CONDITIONS]
+        (guess,) = self._rng.choices(GUESSES, list(self._trust.values()))
+        conditions = path.conditions(guess)[:_MOST_CONDITIONS]
         key = hash((frozenset(conditions), frozenset(path.value.items()), tuple(arena.rivals)))
         self.repeats = self.repeats + 1 if key in self._seen else 0
         self._seen.add(key)
@@ -157,10 +212,36 @@ class Adversary:
             worst = self._program.worst(conditions, value, [against])
             return Position(arena, conditions, value, against, None, worst) if worst else None
         there = self._against(self._likely_rivals(trial, here), path, conditions, arena)
+        if there and not path.is_complete:
+            return self._tested(there, trial, guess)
         if there and there.worst.ratio < self._lowest - 1e-6 and len(arena.rivals) > _FEW_RIVALS:
             rivals = self._rng.sample(arena.rivals, min(len(arena.rivals), 20))
             return self._against(rivals, path, conditions, arena, there.worst.ratio - 1e-7) or there
         return there
+
+    def _tested(self, guessed: Position, trial: Trial, guess: str) -> Position:
+        """A guess can promise too much. So go towards its function only as far as the real ratio falls."""
+        start = np.array(trial.instance.base.table().values, np.float64)
+        start /= max(start.max(), 1e-300)
+        goal = guessed.worst.x / max(guessed.worst.x.max(), 1e-300)
+        ratio, x = float(1 if trial.ratio is None else trial.ratio), start
+        promised_from, low, high = ratio, 0.0, 1.0
+        for attempt in range(5 if guessed.worst.ratio < ratio - 1e-4 else 0):
+            share = (low + high) / 2 if attempt else 0.999
+            between = share * goal + (1 - share) * start
+            real = self._examine(
+                self._instance(self._space.snap(between * 1e10), guessed.arena), PINNED
+            ).ratio
+            if real is None or real >= ratio:
+                high = share
+                continue
+            ratio, x, low = float(real), between, share
+            if not attempt:
+                break
+        if guessed.worst.ratio < promised_from - 1e-4:
+            kept = (promised_from - ratio) / (promised_from - guessed.worst.ratio)
+            self._trust[guess] = min(max(self._trust[guess] * (2 if kept > 0.9 else 0.7), 0.1), 10)
+        return replace(guessed, worst=replace(guessed.worst, ratio=ratio, x=x))
 
     def _against(
         self,
@@ -178,7 +259,7 @@ class Adversary:
 
     def _likely_rivals(self, trial: Trial, here: Position | None) -> Sequence[Answer]:
         """The last one, the true optimum, and a few at random that share little with the answer."""
-        rivals = trial.instance.arena.rivals
+        rivals = [rival for rival in trial.instance.arena.rivals if _count(rival) >= self._niche]
         if len(rivals) <= _FEW_RIVALS:
             return rivals
         answer = next(iter(trial.behaviour.answers))

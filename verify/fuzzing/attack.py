@@ -26,7 +26,7 @@ from submodcheck.verify.results import Case, Result
 from submodcheck.verify.terms import Terms
 from submodcheck.verify.tracing.user_code import Algorithm, Watchdog
 
-_SHRINKING_SECONDS = 2.0
+_SHRINKING_SECONDS = 1.0
 
 
 def attack(

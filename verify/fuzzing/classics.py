@@ -36,7 +36,8 @@ def functions(size: Size, rng: random.Random) -> Iterator[ref.SetFunction]:
     yield ref.Modular([1] * n, offset=1)
     yield ref.Coverage([[0]] * n)
     yield ref.Cut(n, [(u, v) for u in range(n) for v in range(u)])
-    for order in dict.fromkeys(map(tuple, [range(n), range(n)[::-1], rng.sample(range(n), n)])):
+    orders = [range(n), range(n)[::-1], rng.sample(range(n), n)]
+    for order in dict.fromkeys(map(tuple, orders if n <= 5 else [rng.choice(orders)])):
         half = n // 2
         yield ref.Modular([position + 1 for position in order])
         yield ref.Modular([int(position == 0) for position in order])
@@ -60,6 +61,7 @@ def instances(kind: str, size: Size) -> Iterator[tuple[ref.SetFunction, ref.Cons
         traps = [
             ([2] + [1000] * (n - 1), [1] + [1000] * (n - 1), 1000),  # the densest item keeps the best one out
             ([1001] + [1000] * (n - 1), [n - 1] + [1] * (n - 1), n - 1),  # the best item keeps all others out
+            ([1000 * n] + [1000] * (n - 1), [n - 1] + [1] * (n - 1), n - 1),  # it does so, and is the densest
             ([1002] + [1000] * (n - 1), [1001] + [1000] * (n - 1), 2000),  # one item is both, and wastes half
         ]
         for values, weights, capacity in traps:

@@ -30,8 +30,14 @@ def random_constraint(kind: str, size: Size, rng: random.Random) -> ref.Constrai
             return ref.ExactCardinality(n, k)
         case "matroid":
             return random_matroid(n, k, rng)
-    rows = [_random_knapsack(n, rng) for _ in range(rng.randint(0, 2) if kind == "polytope" else k)]
-    matroid = random_matroid(n, rng.randint(1, n), rng)
+    count = rng.randint(0, 2) if kind == "polytope" else k
+    if rng.random() < 0.7:
+        planted = rng.sample(range(n), rng.randint((n + 2) // 3, max(n - 1, 1)))
+        rows = [_knapsack_around(planted, n, rng) for _ in range(count)]
+        matroid = _matroid_around(planted, n, rng)
+    else:
+        rows = [_random_knapsack(n, rng) for _ in range(count)]
+        matroid = random_matroid(n, rng.randint(1, n), rng)
     if kind != "polytope":
         return assemble(kind, rows, matroid)
     upper = [Fraction(1, rng.choice([1, 1, 2, 3])) for _ in range(n)] if rng.random() < 0.3 else None
@@ -90,7 +96,7 @@ def random_matroid(n: int, rank: int, rng: random.Random) -> ref.Matroid:
 
 def _some_matroid(n: int, rank: int, rng: random.Random) -> ref.Matroid:
     style, order = rng.random(), rng.sample(range(n), n)
-    if style < 0.1 or rank in (0, n):
+    if style < 0.2 or rank in (0, n):
         return ref.UniformMatroid(n, rank)
     if style < 0.55:
         capacities = [0] * (rank + 1)
@@ -98,7 +104,7 @@ def _some_matroid(n: int, rank: int, rng: random.Random) -> ref.Matroid:
         for position, e in enumerate(order):
             # Mostly one place a block. The last block may get no place, and its elements are then loops.
             block = (
-                position if position < rank and rng.random() < 0.7 else rng.randrange(rank + (style < 0.2))
+                position if position < rank and rng.random() < 0.7 else rng.randrange(rank + (style < 0.27))
             )
             blocks[block].append(e)
             capacities[block] += position < rank
@@ -113,6 +119,41 @@ def _some_matroid(n: int, rank: int, rng: random.Random) -> ref.Matroid:
         edges += [(rng.randint(0, rank), rng.randint(0, rank)) for _ in range(n - rank)]
         return ref.GraphicMatroid(rng.sample(edges, n))
     return ref.LinearMatroid([[rng.choice([0, 1, 1, -1]) for _ in range(rank)] for _ in range(n)])
+
+
+def _knapsack_around(planted: Sequence[int], n: int, rng: random.Random) -> Knapsack:
+    """The ``planted`` items just fit. The others come in a few weights, next to where one is lost."""
+    unit, count = 120, len(planted)
+
+    def other() -> int:
+        return rng.choice(
+            [
+                1,
+                1,
+                unit - 1,
+                unit,
+                unit + 1,
+                unit * rng.randrange(count) + 1,
+                unit * count,
+                rng.randint(1, unit * count),
+            ]
+        )
+
+    palette = [other() for _ in range(rng.choice([1, 1, 2, 3]))]
+    weights = [unit if e in planted else rng.choice(palette) for e in range(n)]
+    for e in planted[: rng.choice([0, 0, 0, 1, count])]:
+        weights[e] = rng.randint(1, unit)
+    return weights, sum(weights[e] for e in planted)
+
+
+def _matroid_around(planted: Sequence[int], n: int, rng: random.Random) -> ref.Matroid:
+    """One of which ``planted`` is a basis."""
+    if rng.random() < 0.5:
+        return ref.UniformMatroid(n, len(planted))
+    blocks = {e: [e] for e in planted}
+    for e in sorted(set(range(n)) - set(planted)):
+        blocks[rng.choice(planted)].append(e)
+    return ref.PartitionMatroid(blocks.values(), [1] * len(blocks))
 
 
 def _random_knapsack(n: int, rng: random.Random) -> Knapsack:
@@ -150,10 +191,17 @@ def _mutated_knapsack(weights: list[int], capacity: int, rng: random.Random) -> 
     others = weights[:e] + weights[e + 1 :]
     room = capacity - sum(rng.sample(others, rng.randint(0, len(others))))
     step = rng.choice([-1, 1]) * rng.choice([1, 1 + weights[e] // 8, 1 + weights[e] // 2])
-    if rng.random() < 0.2:
+    move = rng.random()
+    if move < 0.1:
         return weights, _random_capacity(weights, rng)
     weight = rng.choice([weights[e] + step, weights[e] + step, room, room + 1, rng.choice(weights), 1])
-    return [*weights[:e], min(max(weight, 1), _HEAVIEST), *weights[e + 1 :]], capacity
+    if move < 0.3:  # a light item, with room of its own
+        weight = 1 + int(capacity * rng.random() ** 2 / 4)
+        capacity += weight
+    changed = [i for i, each in enumerate(weights) if each == weights[e]] if move > 0.7 else [e]
+    return [
+        min(max(weight, 1), _HEAVIEST) if i in changed else each for i, each in enumerate(weights)
+    ], capacity
 
 
 def without(kind: str, constraint: ref.Constraint, e: int, *, taken: bool) -> Iterator[ref.Constraint]:

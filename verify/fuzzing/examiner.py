@@ -13,7 +13,7 @@ import numpy as np
 from submodcheck import reference as ref
 from submodcheck.reference.subsets import subset_of
 from submodcheck.verify.checking.inequality import FLOAT_TOLERANCE
-from submodcheck.verify.confidence import mean_enclosures, relative_entropy
+from submodcheck.verify.confidence import evidence_below, mean_enclosures
 from submodcheck.verify.display import show
 from submodcheck.verify.fuzzing.answers import Answer, Broken
 from submodcheck.verify.fuzzing.arena import Arena, worth
@@ -24,7 +24,7 @@ from submodcheck.verify.intervals import Interval
 ERROR = 1e-11
 """The chance that one sampled refutation is wrong. A search makes far fewer than 100,000 such tests."""
 
-_MOST_DRAWS = 1 << 16
+_MOST_DRAWS = 20_000
 _TIE_BREAKS = 8
 
 
@@ -164,7 +164,8 @@ class Examiner:
 
         needed = (claim - Fraction(FLOAT_TOLERANCE)) * trial.target
         try:
-            for bounds, draws in mean_enclosures(draw, error=ERROR):
+            for bounds, drawn in mean_enclosures(draw, error=ERROR):
+                draws = drawn.total()
                 trial.behaviour.answers = {answer: Fraction(count, draws) for answer, count in counts.items()}
                 trial.behaviour.draws, trial.bounds = draws, bounds * ceiling
                 trial.value = ceiling * sum(
@@ -177,7 +178,7 @@ class Examiner:
                 if trial.bounds.high < needed:
                     trial.broken = _shortfall(trial)
                     return
-                rate = relative_entropy(float(trial.value / ceiling), min(float(needed / ceiling), 1 - 1e-12))
+                rate = evidence_below(drawn, min(float(needed / ceiling), 1 - 1e-12)) / draws
                 if (
                     rate * _MOST_DRAWS < -math.log(ERROR)
                     or draws >= _MOST_DRAWS

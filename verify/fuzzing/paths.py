@@ -1,24 +1,29 @@
 """A run as a region of the cone: every function in it makes the algorithm go the same way."""
 
+import random
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 from submodcheck import reference as ref
+from submodcheck.reference.subsets import subset_of
 from submodcheck.verify.fuzzing.answers import Broken
 from submodcheck.verify.fuzzing.arena import form_for
-from submodcheck.verify.fuzzing.examiner import Examiner, Trial
+from submodcheck.verify.fuzzing.examiner import Examiner, Instance, Trial
 from submodcheck.verify.fuzzing.recorder import Condition, Recorder, Seen, in_order
 from submodcheck.verify.fuzzing.subject import Behaviour, Subject
-from submodcheck.verify.tracing.forms import CONSTANT, Form, combined
+from submodcheck.verify.tracing.forms import CONSTANT, Form, combined, scaled
 
-GUESSES = ("pin", "order", "order by size", "order of gains")
+GUESSES = ("pin", "order", "order by size", "order of gains", "order of changes", "order of densities")
 """What to assume of the values that left the trace.
 
 Pinning them is safe, but leaves the LP little room. The others guess that the code only compared them. A
 wrong guess costs nothing, because the LP's function is then run for real.
 """
+
+_GLIMPSES = 4
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,7 @@ class Path:
     recorder: Recorder
     value: Form
     other: Form | None
+    weights: Sequence[ref.Vector]
     own: int
     """How many of the recorder's conditions are the algorithm's own, rather than the other's."""
 
@@ -45,6 +51,10 @@ class Path:
             return made + _in_proportion(lost)
         if guess == "order of gains":
             lost = _gains(lost)
+        if guess == "order of changes":  # a gain may be weighed against a loss
+            lost = [(scaled(form, -1), -gain) if gain < 0 else (form, gain) for form, gain in _gains(lost)]
+        if guess == "order of densities":
+            lost = [_per_weight(form, gain, self.weights) for form, gain in _gains(lost)]
         if guess == "order by size":
             groups: dict[object, list[Seen]] = defaultdict(list)
             for form, number in lost:
@@ -65,17 +75,23 @@ def _in_proportion(lost: Sequence[Seen]) -> list[Condition]:
     return [Condition(tuple(sorted(form.items())), "==") for form in pins if form] + last
 
 
+def _per_weight(form: Form, gain: Any, weights: Sequence[ref.Vector]) -> Seen:
+    added = subset_of(max(form) ^ min(form)) if form and CONSTANT not in form else ()
+    weight = float(sum(row.total(added) for row in weights)) or 1.0
+    return scaled(form, 1 / weight), gain / weight
+
+
 def _gains(lost: Sequence[Seen]) -> list[Seen]:
-    """Each plain value as a gain over the set one element smaller that left the trace first, if any did."""
+    """Each plain value's difference from the first one to leave the trace whose set is one element away."""
     plain = {mask: number for form, number in lost if len(form) == 1 for mask in form if form[mask] == 1}
-    gains = [seen for seen in lost if len(seen[0]) > 1]
-    for mask, number in plain.items():
-        below = next(
-            (S for S in plain if S != CONSTANT and S & mask == S and (S ^ mask).bit_count() == 1), None
-        )
-        if below is not None:
-            gains.append(({mask: 1, below: -1}, number - plain[below]))
-    return gains
+    plain.pop(CONSTANT, None)
+    pairs: dict[tuple[int, int], None] = {}
+    for mask in plain:
+        beside = next((S for S in plain if (S ^ mask).bit_count() == 1), None)
+        if beside is not None:
+            pairs[max(mask, beside), min(mask, beside)] = None
+    gains: list[Seen] = [({high: 1, low: -1}, plain[high] - plain[low]) for high, low in pairs]
+    return gains + [seen for seen in lost if len(seen[0]) > 1]
 
 
 class Tracer:
@@ -87,11 +103,15 @@ class Tracer:
     def path(self, trial: Trial) -> Path:
         recorder = Recorder()
         self._follow(self._examiner.subject, trial, trial.behaviour, recorder)
-        own = len(recorder.conditions)
+        own, weights = len(recorder.conditions), getattr(trial.instance.arena.constraint, "weights", ())
         if self._examiner.other and trial.other:
             self._follow(self._examiner.other, trial, trial.other, recorder)
         return Path(
-            recorder, _mean_form(trial.behaviour), _mean_form(trial.other) if trial.other else None, own
+            recorder,
+            _mean_form(trial.behaviour),
+            _mean_form(trial.other) if trial.other else None,
+            weights,
+            own,
         )
 
     def _follow(self, subject: Subject, trial: Trial, real: Behaviour, recorder: Recorder) -> None:
@@ -99,6 +119,12 @@ class Tracer:
         instance, traced, failed = trial.instance, Behaviour(), None
         with suppress(ref.InvalidInput):
             try:
+                if (
+                    real.runs > 2 * _GLIMPSES
+                    and trial.has_values
+                    and _chooses_last(subject, instance, recorder)
+                ):
+                    return
                 subject.behaviour(instance.f, instance.arena, instance.seed, traced, recorder)
             except Broken as broken:
                 failed = broken.fault
@@ -108,6 +134,16 @@ class Tracer:
         values = instance.f.table().values
         for mask in real.queried:
             recorder.lose({mask: 1}, values[mask])
+
+
+def _chooses_last(subject: Subject, instance: Instance, recorder: Recorder) -> bool:
+    """Whether a few random runs all make the same comparisons, so that the other outcomes need no tracing."""
+    run, rng = subject.runner(instance.f, instance.arena, Behaviour(), recorder), random.Random(0)
+    counts = set()
+    for _ in range(_GLIMPSES):
+        run(rng)
+        counts.add((len(recorder.conditions), len(recorder.escaped)))
+    return len(counts) == 1
 
 
 def _mean_form(behaviour: Behaviour) -> Form:

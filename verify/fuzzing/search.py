@@ -4,7 +4,7 @@ import itertools
 import math
 import random
 import time
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from functools import partial
 
@@ -14,11 +14,12 @@ from hypothesis.database import ExampleDatabase
 from submodcheck import reference as ref
 from submodcheck.verify.checking import drawing
 from submodcheck.verify.formulas import Undefined
-from submodcheck.verify.fuzzing import classics, probes
+from submodcheck.verify.fuzzing import classics, probes, schedule
 from submodcheck.verify.fuzzing.adversary import Adversary
 from submodcheck.verify.fuzzing.arena import Size
 from submodcheck.verify.fuzzing.examiner import Examiner, Instance, Trial
 from submodcheck.verify.fuzzing.findings import Findings, margin
+from submodcheck.verify.fuzzing.growing import grown
 from submodcheck.verify.fuzzing.paths import Tracer
 from submodcheck.verify.fuzzing.shrinking import Shrinker
 from submodcheck.verify.fuzzing.sizes import Domain
@@ -58,7 +59,7 @@ class Search:
             database,
             progress,
         )
-        self._adversaries: dict[Size, Adversary | None] = {}
+        self._adversaries: dict[Size, Adversary] = {}
         self._deadline = self._step_limit = math.inf
         self._steps = 0
 
@@ -79,7 +80,9 @@ class Search:
         elif trial.broken:
             findings.count(trial, search)
             return trial
-        elif PROBES in self._searches and (notable or findings.cases[instance.arena.size] % 16 == 0):
+        elif PROBES in self._searches and (
+            (notable and instance.arena.n < 6) or findings.cases[instance.arena.size] % 32 == 0
+        ):
             again = self.examiner.repeat(self.examiner.examine(instance) if trial.bounds else trial, 2)
             trial = again if again.broken else trial
             if not trial.broken and instance.scale is None and instance.arena.planted is None:
@@ -100,8 +103,8 @@ class Search:
         if trial.broken and trial.instance.scale is None and trial.broken.fault != "ratio":
             raise _Stop
         if first:  # look a little further, for a worse ratio and for a smaller instance
-            self._step_limit = min(self._step_limit, self._steps * 1.2 + 200)
-            self._deadline = min(self._deadline, time.monotonic() + 1)
+            self._step_limit = min(self._step_limit, self._steps * 1.1 + 100)
+            self._deadline = min(self._deadline, time.monotonic() + 0.4)
 
     def _probe(self, trial: Trial) -> None:
         warnings = self.findings.warnings
@@ -136,47 +139,50 @@ class Search:
             self.findings.keep(trial)
 
     def _rounds(self) -> None:
-        sizes = self.domain.sizes
-        least, opened = sizes[0][0], list[Size]()
+        sizes, credit = self.domain.sizes, dict[Size, float]()
         for number in itertools.count():
-            for size in (size for size in sizes if size[0] <= least + number and size not in opened):
-                opened.append(size)
-                self._open(size)
-            if CLASSICS in self._searches and number == 4:
+            for size in sizes:
+                if schedule.opens_in(size, sizes[0][0]) <= number and size not in credit:
+                    credit[size] = 0
+                    self._open(size)
+            if CLASSICS in self._searches and number == 6:
                 self._large_classics()
-            if HYPOTHESIS in self._searches:
-                self._sample(opened, 15 if LP in self._searches else 50 * (number + 1))
-            walking = [
-                size for size in opened if (each := self._adversaries[size]) and each.repeats < _SATURATED
-            ]
-            for size, effort in self._efforts(walking, number) if LP in self._searches else ():
-                self._walk(size, effort)
-            idle = not walking if LP in self._searches else HYPOTHESIS not in self._searches
-            refuted = self.findings.counterexample is not None
-            if (refuted and LP not in self._searches) or (
-                opened == sizes and idle and (refuted or number > 10)
+            if HYPOTHESIS in self._searches and (LP not in self._searches or number % 3 == 1):
+                self._sample(list(credit), 20 if LP in self._searches else 50 * (number + 1))
+            walking = {size: each for size, each in self._adversaries.items() if each.repeats < _SATURATED}
+            for size, work in schedule.shares(
+                {size: each.stale for size, each in walking.items()}, self.findings
             ):
-                return
-            if time.monotonic() > self._deadline:
+                credit[size] += work
+                while credit[size] > 0:
+                    credit[size] -= walking[size].step()
+            idle = not walking and (LP in self._searches or HYPOTHESIS not in self._searches)
+            refuted = self.findings.counterexample is not None
+            if (refuted and not walking) or (idle and number > 15) or time.monotonic() > self._deadline:
                 return
 
     def _open(self, size: Size) -> None:
         domain, rng = self.domain, random.Random(self._rng.getrandbits(64))
         start = domain.random_arena(size, rng)
-        self._adversaries[size] = (
-            None
-            if start is None
-            else Adversary(
-                start, Tracer(self.examiner), self.examine, partial(domain.next_arena, size, rng=rng), rng
+        if start and LP in self._searches:
+            self._adversaries[size] = Adversary(
+                start,
+                Tracer(self.examiner),
+                self.examine,
+                partial(domain.next_arena, size, rng=rng),
+                partial(self._smaller_worst, size, rng),
+                rng,
             )
-        )
         if start and CLASSICS in self._searches:
             plain = (
                 (f, (domain.random_arena(size, rng) or start).constraint)
                 for f in classics.functions(size, rng)
             )
-            for f, constraint in itertools.chain(plain, classics.instances(domain.kind, size)):
+            for f, constraint in plain:
                 self._try(f, constraint, CLASSICS)
+            traps = [self._try(*trap, CLASSICS) for trap in classics.instances(domain.kind, size)]
+            if size in self._adversaries:  # their constraints are worth the LP's values too
+                self._adversaries[size].seeds += [trap.instance for trap in traps if trap]
 
     def _try(self, f: ref.SetFunction, constraint: ref.Constraint, search: str) -> Trial | None:
         arena = self.domain.arena(constraint)
@@ -191,7 +197,7 @@ class Search:
         if self.findings.worst.get(arena.size) is not before and (
             adversary := self._adversaries.get(arena.size)
         ):
-            adversary.seeds = [trial.instance]
+            adversary.seeds = [*adversary.seeds[-3:], trial.instance]
         return trial
 
     def _sample(self, sizes: list[Size], count: int) -> None:
@@ -213,29 +219,13 @@ class Search:
                 self.domain.instances(sizes), fails, count=count, seed=seed, database=self._database
             )
 
-    def _efforts(self, sizes: list[Size], number: int) -> Iterator[tuple[Size, int]]:
-        """Every size gets a little. Those nearest to a violation get more, as do those with more choice."""
-        worst = self.findings.worst
-
-        def promise(size: Size) -> tuple[float, int]:
-            return round(margin(worst[size]), 3) if size in worst else 1, -size[0]
-
-        favourites = sorted(sizes, key=promise)[:3]
-        for size in sizes:
-            n, k = size
-            lopsided = (
-                k is not None and "knapsack" not in self.domain.kind and (k == 1 or k >= n - 1) and n > 4
-            )
-            effort = (2 if lopsided else 8) * (1 + 3 * (len(sizes) <= 8))
-            yield (
-                size,
-                (effort + 24 * (size in favourites and number > 2)) // (1 + (n >= 8 and len(sizes) > 1)),
-            )
-
-    def _walk(self, size: Size, effort: float) -> None:
-        adversary = self._adversaries[size]
-        while adversary and effort > 0:
-            effort -= 1 + adversary.step() / 20
+    def _smaller_worst(self, size: Size, rng: random.Random) -> Instance | None:
+        """A worst instance of a size just below, grown to this one."""
+        known = [
+            self.findings.worst[each] for each in schedule.predecessors(size) if each in self.findings.worst
+        ]
+        known = [trial for trial in known if trial.instance.arena.planted is None]
+        return grown(min(rng.choices(known, k=2), key=margin), size, self.domain, rng) if known else None
 
     def _large_classics(self) -> None:
         """Greedy's tight instance, at sizes that no table reaches. Only a poor ratio counts there."""

@@ -132,7 +132,7 @@ class Shrinker:
             if (x := smallest(cone, conditions, demands)) is None:
                 continue
             relaxed = space_of(cone).exact(x)
-            if relaxed is None or max(relaxed) > x.max() + 0.5:
+            if cone.n <= 6 and (relaxed is None or max(relaxed) > x.max() + 0.5):
                 whole = smallest(cone, conditions, demands, integral=True)
                 if whole is not None:
                     yield tuple(np.rint(whole).astype(int).tolist())

@@ -20,7 +20,7 @@ from submodcheck.verify.fuzzing.oracle import Oracle
 from submodcheck.verify.fuzzing.recorder import Recorder
 from submodcheck.verify.tracing.user_code import Algorithm, TimedOut, Watchdog, user_lines, with_rng
 
-ENUMERATION_LIMIT = 1000
+ENUMERATION_LIMIT = 600
 """Past this many outcomes, an expectation is estimated."""
 
 SAMPLES = 12

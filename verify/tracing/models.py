@@ -15,13 +15,20 @@ Row = tuple[Mapping[int, Any], float, float]
 """Coefficients by mask, and the least and the most that they may sum to."""
 
 
-def cone_model(cone: Cone) -> highspy.Highs:
-    """A column for each set, at least 0. The rows are the cone's equations, then its other inequalities."""
-    model, size = highspy.Highs(), 1 << cone.n  # type: ignore[no-untyped-call]
+def empty_model(size: int) -> highspy.Highs:
+    """``size`` non-negative columns. Presolve is off, since it would discard the basis."""
+    model = highspy.Highs()  # type: ignore[no-untyped-call]
     model.setOptionValue("output_flag", False)
     model.setOptionValue("presolve", "off")
     model.setOptionValue("simplex_iteration_limit", 20_000)
     model.addVars(size, np.zeros(size), np.full(size, INFINITY))
+    return model
+
+
+def cone_model(cone: Cone) -> highspy.Highs:
+    """A column for each set, at least 0. The rows are the cone's equations, then its other inequalities."""
+    size = 1 << cone.n
+    model = empty_model(size)
     add_rows(model, [(form, 0, 0) for form in cone.equations()])
     add_rows(model, [(form, 0, INFINITY) for form in cone.inequalities()[size:]])
     return model

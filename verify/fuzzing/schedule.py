@@ -1,0 +1,52 @@
+"""How the adversary's time is shared between sizes. It reads no clock, so a seed gives the same search."""
+
+from collections.abc import Iterable, Iterator
+
+from submodcheck.verify.fuzzing.arena import Size
+from submodcheck.verify.fuzzing.findings import Findings, margin
+
+_ROUND = 140.0
+"""The work in one round, in rough milliseconds."""
+
+_OPENING_ROUND = (0, 0, 0, 1, 2, 4, 7, 12)
+"""The round in which each n starts, counted from the least."""
+
+
+def opens_in(size: Size, least: int) -> int:
+    return _OPENING_ROUND[min(size[0] - least, len(_OPENING_ROUND) - 1)]
+
+
+def step_cost(n: int, runs: int = 1, *, whole_cone: bool = True) -> float:
+    """The LPs grow about fourfold with each element. Each of the algorithm's runs is made twice."""
+    return 0.8 + (4.0 ** (n - 5) if whole_cone else 2.0 ** (n - 6)) + runs * n * n / 60
+
+
+def predecessors(size: Size) -> list[Size]:
+    """The smaller sizes whose worst instances may grow into this one's."""
+    n, k = size
+    return [(n - 1, k)] if k is None else [(n - 1, k), (n - 1, k - 1), (n - 2, k - 1)]
+
+
+def shares(stale: dict[Size, int], findings: Findings) -> Iterator[tuple[Size, float]]:
+    """Each size's work in this round. ``stale`` gives its steps since it last improved.
+
+    Work goes to sizes that are near a violation, or just above one where the ratio is still falling.
+    """
+    margins = {size: min(margin(trial), 1) for size, trial in findings.worst.items()}
+    least = min(margins.values(), default=0)
+
+    def lowest(sizes: Iterable[Size]) -> float:
+        return min((margins[size] for size in sizes if size in margins), default=1)
+
+    def weight(size: Size) -> float:
+        before = predecessors(size)
+        falling = any(
+            lowest([each]) < lowest(predecessors(each)) - 1e-3 for each in before if each in margins
+        )
+        outlook = min(lowest([size]), lowest(before) + 0.02 + 0.1 * (stale[size] > 12))
+        patience = 1 + stale[size] / (2 * size[0] ** 2)
+        return float((1 + falling) * size[0] / (0.04 + max(outlook - least, 0)) ** 1.5 / patience)
+
+    weights = {size: weight(size) for size in stale}
+    total = sum(weights.values())
+    return ((size, _ROUND * each / total) for size, each in weights.items())
