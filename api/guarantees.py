@@ -13,6 +13,7 @@ from submodcheck.reference.scalars import as_count, as_number
 from submodcheck.reports.files import StrPath
 from submodcheck.targets import Code, Target, resolve
 from submodcheck.verify.formulas import as_formula_text
+from submodcheck.verify.fuzzing.verdicts import literal
 from submodcheck.verify.results import Guarantee, Result
 from submodcheck.verify.terms import Terms, kind_of
 
@@ -60,7 +61,7 @@ class Claimed:
         for prefix, target in (("", self.algorithm), ("same_as=", self.other)):
             if target and not target.loadable:
                 comment = f"  # define or import {target.text} as it was checked"
-                test = test.replace(f"{prefix}{target.text!r},", f"{prefix}{target.text},{comment}", 1)
+                test = test.replace(f"{prefix}{literal(target.text)},", f"{prefix}{target.text},{comment}", 1)
         return replace(result, command=command, regression_test=test)
 
 

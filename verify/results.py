@@ -188,6 +188,28 @@ class Guarantee:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Proof:
+    """What a prover established, for the class and sizes in ``scope`` and no others.
+
+    The worst ratio lies between ``lower`` and ``upper``, which are equal once every path is explored. It is
+    ``attained`` by some function, or only approached. ``paths`` counts the runs explored, ``dead`` the branches
+    that no function takes, and ``programs`` the LPs solved. A short proof of an inequality is written out in
+    ``steps``, which are prose with LaTeX, and in ``latex`` to copy. ``certificates`` are what ``replay`` checks.
+    """
+
+    scope: str
+    lower: Fraction | None = None
+    upper: Fraction | None = None
+    attained: bool | None = None
+    paths: int = 0
+    dead: int = 0
+    programs: int = 0
+    steps: tuple[str, ...] = ()
+    latex: str = ""
+    certificates: tuple[dict[str, Any], ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
 class Result:
     """The verdict on one claim or one solution.
 
@@ -225,6 +247,7 @@ class Result:
     fault: Fault | None = None
     warnings: tuple[str, ...] = ()
     regression_test: str = ""
+    proof: Proof | None = None
 
     @property
     def exit_status(self) -> int:

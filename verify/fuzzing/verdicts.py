@@ -117,7 +117,8 @@ def _size(findings: Findings, n: int, k: int | None) -> SizeSummary:
     )
 
 
-def _literal(value: object) -> str:
+def literal(value: object) -> str:
+    """Python source, with the double quotes that formatters prefer."""
     return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else repr(value)
 
 
@@ -133,8 +134,8 @@ def regression_test(stated: Guarantee, trial: Trial, examiner: Examiner) -> str:
         options["timeout"] = stated.timeout
     if examiner.subject.randomised and (trial.behaviour.draws or not trial.has_values):
         options["seed"] = trial.instance.seed
-    arguments = [_literal(stated.target), f"f={f_source}", f"constraint={constraint!r}"]
-    arguments += [f"{name}={_literal(value)}" for name, value in options.items() if value is not None]
+    arguments = [literal(stated.target), f"f={f_source}", f"constraint={constraint!r}"]
+    arguments += [f"{name}={literal(value)}" for name, value in options.items() if value is not None]
     classes = sorted(set(re.findall(r"\b([A-Z]\w+)\(", " ".join(arguments[1:3]))))
     name = re.sub(r"\W", "_", stated.target.rpartition(":")[2], flags=re.ASCII).strip("_")
     return (

@@ -1,0 +1,1 @@
+"""Linear inequalities over set expressions, decided for every ground set at once."""

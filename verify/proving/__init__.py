@@ -1,0 +1,1 @@
+"""The exact worst case of an algorithm over all functions of one size, with a certificate."""
