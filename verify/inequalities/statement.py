@@ -1,0 +1,130 @@
+"""An inequality with its side conditions, as expression trees, and its stored form."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import reduce
+from operator import and_, or_, xor
+from typing import Any, NamedTuple
+
+from submodcheck.verify.certificates.inequality import check_statement
+from submodcheck.verify.results import Relation
+
+Tree = str | tuple[Any, ...]
+"""A set's name, ``"X"``, ``"empty"``, or an operator among ``| & ^ - ~`` followed by its operands."""
+
+Side = tuple[tuple[Fraction, Tree | None], ...]
+"""A sum of coefficients times f of a set. None stands for the constant 1."""
+
+CLASSES = ("monotone", "normalized", "symmetric")
+_SIGNS = {">=": (1,), "<=": (-1,), "==": (1, -1)}
+
+
+class Condition(NamedTuple):
+    """An inclusion or equation between sets."""
+
+    left: Tree
+    relation: Relation
+    right: Tree
+
+    def offenders(self, sets: Mapping[str, int]) -> int:
+        """The elements that break it."""
+        A, B = evaluate(self.left, sets), evaluate(self.right, sets)
+        return {"<=": A & ~B, ">=": B & ~A, "==": A ^ B}[self.relation]
+
+
+class Linear(NamedTuple):
+    """A linear inequality or equation in the values of f."""
+
+    left: Side
+    relation: Relation
+    right: Side
+
+    @property
+    def signs(self) -> tuple[int, ...]:
+        """It holds when each of these, times the left side minus the right, is at least 0."""
+        return _SIGNS[self.relation]
+
+    @property
+    def trees(self) -> list[Tree]:
+        return [tree for _, tree in self.left + self.right if tree is not None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Statement:
+    """``claim`` holds for every f in the class and all ``sets`` that meet the conditions and hypotheses."""
+
+    sets: tuple[str, ...]
+    claim: Linear
+    conditions: tuple[Condition, ...] = ()
+    hypotheses: tuple[Linear, ...] = ()
+    monotone: bool = False
+    normalized: bool = False
+    symmetric: bool = False
+
+    @property
+    def trees(self) -> list[Tree]:
+        """The sets whose values it reads."""
+        return [tree for linear in (self.claim, *self.hypotheses) for tree in linear.trees]
+
+    def stored(self) -> dict[str, Any]:
+        return {name: as_json(value) for name, value in vars(self).items()}
+
+    @classmethod
+    def restored(cls, data: Mapping[str, Any]) -> "Statement":
+        """The inverse of :meth:`stored`. Raises Rejected."""
+        check_statement(data)
+        return cls(
+            sets=tuple(data["sets"]),
+            claim=_linear(*data["claim"]),
+            conditions=tuple(Condition(as_tree(a), how, as_tree(b)) for a, how, b in data["conditions"]),
+            hypotheses=tuple(_linear(*each) for each in data["hypotheses"]),
+            **{name: data[name] for name in CLASSES},
+        )
+
+
+def evaluate(tree: Tree, sets: Mapping[str, int]) -> int:
+    """The mask of ``tree``, given the masks of the named sets and of ``"X"``."""
+    if isinstance(tree, str):
+        return 0 if tree == "empty" else sets[tree]
+    operator, parts = tree[0], [evaluate(part, sets) for part in tree[1:]]
+    if operator == "~":
+        return sets["X"] & ~parts[0]
+    if operator == "-":
+        return parts[0] & ~parts[1]
+    return reduce({"|": or_, "&": and_, "^": xor}[operator], parts)
+
+
+def joined(operator: str, *operands: Tree) -> Tree:
+    """The operands under ``operator``, without the brackets that associativity makes needless."""
+    if operator in "-~":
+        return operator, *operands
+    parts: list[Tree] = []
+    for operand in operands:
+        parts += operand[1:] if isinstance(operand, tuple) and operand[0] == operator else [operand]
+    return parts[0] if len(parts) == 1 else (operator, *parts)
+
+
+def leaves(tree: Tree) -> Iterator[str]:
+    if isinstance(tree, str):
+        yield tree
+    else:
+        for part in tree[1:]:
+            yield from leaves(part)
+
+
+def as_json(value: Any) -> Any:
+    if isinstance(value, tuple | list):
+        return [as_json(part) for part in value]
+    return str(value) if isinstance(value, Fraction) else value
+
+
+def as_tree(stored: Any) -> Tree:
+    return stored if isinstance(stored, str) else tuple(map(as_tree, stored))
+
+
+def _linear(left: Any, relation: Relation, right: Any) -> Linear:
+    def side(terms: Any) -> Side:
+        return tuple((Fraction(a), None if tree is None else as_tree(tree)) for a, tree in terms)
+
+    return Linear(side(left), relation, side(right))
