@@ -18,6 +18,7 @@ __all__ = [
     "assert_guarantee",
     "fuzz",
     "load",
+    "prove",
     "replay",
     "report",
     "save",
@@ -35,6 +36,7 @@ _HOMES = {
     "assert_guarantee": ("submodcheck.asserting", "assert_guarantee"),
     "fuzz": ("submodcheck.fuzzing", "fuzz"),
     "load": ("submodcheck.reports", "read_json"),
+    "prove": ("submodcheck.proving", "prove"),
     "replay": ("submodcheck.replaying", "replay"),
     "report": ("submodcheck.reporting", "report"),
     "save": ("submodcheck.reports", "write_json"),
@@ -46,6 +48,7 @@ if TYPE_CHECKING:
     from submodcheck.asserting import assert_guarantee
     from submodcheck.cautions import GuaranteeWarning
     from submodcheck.fuzzing import fuzz
+    from submodcheck.proving import prove
     from submodcheck.reference.errors import InvalidInput, LimitExceeded
     from submodcheck.replaying import replay
     from submodcheck.reporting import report

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from submodcheck import choices
 from submodcheck.cautions import GuaranteeWarning
-from submodcheck.fuzzing import fuzz, require_a_claim, run_of
+from submodcheck.fuzzing import fuzz, require_a_claim
 from submodcheck.guarantees import Amount, claimed
 from submodcheck.reference import Constraint, InvalidInput, SetFunction
 from submodcheck.reference.scalars import as_count
@@ -37,16 +37,18 @@ def assert_guarantee(
     queries: Amount | None = None,
     returns: Literal["set", "point"] | None = None,
     timeout: float = choices.TIMEOUT,
-    seconds: float = choices.FUZZ_SECONDS,
+    seconds: float | None = None,
     seed: int = 0,
     cache: StrPath | None = choices.CACHE,
     progress: Callable[[int, str], None] | None = None,
     f: SetFunction | None = None,
+    prove: bool = False,
 ) -> Result:
     """:func:`submodcheck.fuzz`, raising AssertionError unless the verdict is ``passed``.
 
-    With ``f`` and a constraint object, only that instance is checked. The result's warnings are issued as
-    :class:`GuaranteeWarning`.
+    With ``f`` and a constraint object, only that instance is checked. With ``prove``, it runs
+    :func:`submodcheck.prove` instead, and the verdict must be ``proved``. ``seconds`` defaults to that of the
+    function that runs. The result's warnings are issued as :class:`GuaranteeWarning`.
 
     >>> from submodcheck.reference import Cardinality, Modular
     >>> def best_one(f, constraint):
@@ -61,14 +63,16 @@ def assert_guarantee(
         **{"n": n, "k": k, "returns": returns, "timeout": timeout},
     }
     session = _pytest_session()
+    effort: dict[str, Any] = {"seed": seed, "progress": progress}
+    effort |= {} if seconds is None else {"seconds": seconds}
+    effort |= session.overrides if session else {}
     try:
-        if f is None:
-            budget: dict[str, Any] = {
-                "seconds": seconds,
-                "seed": seed,
-                **(session.overrides if session else {}),
-            }
-            run = fuzz(algorithm, **options, **budget, cache=cache, progress=progress)
+        if prove not in (True, False):
+            raise InvalidInput(f"prove must be True or False, got {prove!r}")
+        if prove:
+            run = _prove(algorithm, {**options, **effort, "f": f})
+        elif f is None:
+            run = fuzz(algorithm, **options, **effort, cache=cache)
         else:
             run = _check_one(algorithm, f, seed, options)
     except InvalidInput as error:
@@ -84,9 +88,22 @@ def assert_guarantee(
         for warning in result.warnings:
             warnings.warn(warning, GuaranteeWarning, stacklevel=2)
     finally:  # where warnings are errors, a failure still comes first
-        if result.verdict != "passed":
+        if result.verdict != ("proved" if prove else "passed"):
             raise AssertionError(describe(result)) from None
     return result
+
+
+def _prove(algorithm: Code, options: dict[str, Any]) -> Run:
+    from submodcheck.proving import prove
+
+    for name in ("f", "same_as", "queries"):
+        if options.pop(name) is not None:
+            raise InvalidInput(f"prove=True proves a ratio for every function, so it cannot take {name}")
+    if options.pop("returns") not in (None, "set"):
+        raise InvalidInput("prove=True needs an algorithm that returns a set")
+    if options["ratio"] is None:
+        raise InvalidInput("there is no guarantee to check; give the ratio to prove")
+    return prove(algorithm, **options)
 
 
 def _check_one(algorithm: Code, f: SetFunction, seed: int, options: dict[str, Any]) -> Run:
@@ -102,7 +119,7 @@ def _check_one(algorithm: Code, f: SetFunction, seed: int, options: dict[str, An
     claim, given = claimed(algorithm, **options), Given(f, constraint, as_count(seed, "seed"))
     other = claim.other.function if claim.other else None
     result = check_instances(claim.algorithm.function, claim.terms, [given], other=other)
-    return run_of(claim, claim.presented(result, ""), given.seed)
+    return claim.run(result, "", given.seed)
 
 
 def _pytest_session() -> "Session | None":

@@ -15,5 +15,6 @@ PROFILES = ("quick", "default", "thorough")
 REPORT_PATH = "submodcheck-report.html"
 SOLVE_SECONDS = 20.0
 FUZZ_SECONDS = 10.0
+PROVE_SECONDS = 60.0
 TIMEOUT = 3.0
 CACHE = ".submodcheck"

@@ -13,6 +13,7 @@ from typing import NoReturn
 import click
 
 from submodcheck.commands.fuzz import fuzz
+from submodcheck.commands.prove import prove
 from submodcheck.commands.replay import replay
 from submodcheck.commands.report import report
 from submodcheck.commands.solve import solve
@@ -22,7 +23,8 @@ BAD_INPUT, CRASHED, INTERRUPTED = 2, 70, 130
 
 
 @click.group(
-    commands=[fuzz, replay, verify, solve, report], context_settings={"help_option_names": ["-h", "--help"]}
+    commands=[fuzz, prove, replay, verify, solve, report],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="submodcheck", message="%(package)s %(version)s")
 def cli() -> None:
@@ -31,6 +33,7 @@ def cli() -> None:
     \b
     Examples:
       submodcheck fuzz mine.py:greedy --constraint cardinality --ratio 1-1/e --monotone
+      submodcheck prove mine.py:greedy --constraint cardinality --n 5 --k 3 --monotone
       submodcheck verify
       submodcheck solve graph.mtx --k 5 --json graph.json
       submodcheck report graph.json

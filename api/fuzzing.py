@@ -12,8 +12,7 @@ from submodcheck.reference.scalars import as_count, as_number
 from submodcheck.reports.files import StrPath
 from submodcheck.targets import Code
 from submodcheck.verify.fuzzing.attack import attack
-from submodcheck.verify.provenance import versions
-from submodcheck.verify.results import Result, Run
+from submodcheck.verify.results import Run
 
 
 def fuzz(
@@ -83,7 +82,7 @@ def fuzz(
         seed=seed or None,
         no_cache=cache is None,
     )
-    run = run_of(claim, claim.presented(result, command), seed)
+    run = claim.run(result, command, seed)
     return _kept(run, claim, saved) if saved else run
 
 
@@ -92,11 +91,6 @@ def require_a_claim(ratio: object, same_as: object, queries: object) -> None:
         raise InvalidInput(
             "there is no guarantee to check; give a ratio, an algorithm to equal (same-as) or a query budget"
         )
-
-
-def run_of(claim: Claimed, result: Result, seed: int) -> Run:
-    subject = claim.algorithm.text
-    return Run(results=(result,), subject=subject, command=result.command, seed=seed, versions=versions())
 
 
 def _kept(run: Run, claim: Claimed, cache: Cache) -> Run:

@@ -14,7 +14,8 @@ from submodcheck.reports.files import StrPath
 from submodcheck.targets import Code, Target, resolve
 from submodcheck.verify.formulas import as_formula_text
 from submodcheck.verify.fuzzing.verdicts import literal
-from submodcheck.verify.results import Guarantee, Result
+from submodcheck.verify.provenance import versions
+from submodcheck.verify.results import Guarantee, Result, Run
 from submodcheck.verify.terms import Terms, kind_of
 
 Amount = str | float | Fraction
@@ -64,6 +65,13 @@ class Claimed:
                 test = test.replace(f"{prefix}{literal(target.text)},", f"{prefix}{target.text},{comment}", 1)
         return replace(result, command=command, regression_test=test)
 
+    def run(self, result: Result, command: str, seed: int) -> Run:
+        """A run of the one ``result``, which ``command`` reproduces."""
+        results = (self.presented(result, command),)
+        return Run(
+            results=results, subject=self.algorithm.text, command=command, seed=seed, versions=versions()
+        )
+
 
 def claimed(
     algorithm: Code,
@@ -108,8 +116,9 @@ def claimed(
     return Claimed(target, other, Terms(stated, fixed))
 
 
-def replay_command(path: StrPath, algorithm: Target | None = None, other: Target | None = None) -> str:
-    words = ["replay", os.fspath(path), *([algorithm.text] if algorithm else [])]
+def replay_command(path: StrPath, algorithm: Target | str | None = None, other: Target | None = None) -> str:
+    target = algorithm.text if isinstance(algorithm, Target) else algorithm
+    words = ["replay", os.fspath(path), *([target] if target else [])]
     return _command(words, {"same_as": other.text if other else None})
 
 

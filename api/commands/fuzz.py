@@ -5,16 +5,25 @@ from typing import Any
 import click
 
 from submodcheck import choices
-from submodcheck.builtin import BUILTINS
-from submodcheck.commands.shared import common_options, finish, guarantee_options, progress_line
+from submodcheck.commands.shared import (
+    BUILTINS_EPILOG,
+    common_options,
+    finish,
+    guarantee_options,
+    progress_line,
+    time_options,
+)
 
 
 @click.command(
     short_help="Search for a counterexample to your algorithm's guarantee.",
-    epilog=f"Built-in algorithms: {', '.join(BUILTINS)}.",
+    epilog=BUILTINS_EPILOG,
 )
 @click.argument("target")
-@guarantee_options
+@guarantee_options(
+    n_help="The number of elements.",
+    k_help="The cardinality, the matroid's rank, or the number of knapsacks (default: one knapsack).",
+)
 @click.option("--same-as", metavar="TARGET", help="Instead of a ratio: equal this one in value, up to ties.")
 @click.option("--queries", metavar="Q", help="The most queries of f in one run, such as '2*n*k'.")
 @click.option(
@@ -22,22 +31,7 @@ from submodcheck.commands.shared import common_options, finish, guarantee_option
     type=click.Choice(["set", "point"]),
     help="What the algorithm returns. Default: as trial runs show.",
 )
-@click.option(
-    "--timeout",
-    type=float,
-    default=choices.TIMEOUT,
-    show_default=True,
-    metavar="S",
-    help="One run that takes longer is a hang.",
-)
-@click.option(
-    "--seconds",
-    type=float,
-    default=choices.FUZZ_SECONDS,
-    show_default=True,
-    metavar="S",
-    help="Time for the search. Ctrl-C ends it early and keeps what it found.",
-)
+@time_options(choices.FUZZ_SECONDS, "Time for the search. Ctrl-C ends it early and keeps what it found.")
 @click.option("--no-cache", is_flag=True, help=f"Neither read nor save counterexamples in {choices.CACHE}/.")
 @common_options()
 def fuzz(target: str, no_cache: bool, json: str | None, html: str | None, **options: Any) -> int:

@@ -4,17 +4,21 @@ import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial, reduce
 from typing import TYPE_CHECKING, TypeVar
 
 import click
 
 from submodcheck import choices
+from submodcheck.builtin import BUILTINS
 
 if TYPE_CHECKING:
     from submodcheck.outputs import Outputs
     from submodcheck.verify.results import Run
 
 Command = TypeVar("Command", bound=Callable[..., int])
+
+BUILTINS_EPILOG = f"Built-in algorithms: {', '.join(BUILTINS)}."
 
 
 def common_options(
@@ -29,7 +33,7 @@ def common_options(
     return lambda command: seed(json(page(command)))
 
 
-def guarantee_options(command: Command) -> Command:
+def guarantee_options(*, n_help: str, k_help: str, needs_n: bool = False) -> Callable[[Command], Command]:
     """The options that state a guarantee: the constraint, the ratio, the class of functions and the sizes."""
     options = [
         click.option(
@@ -43,23 +47,24 @@ def guarantee_options(command: Command) -> Command:
         click.option("--monotone", is_flag=True, help="Only monotone functions."),
         click.option("--normalized", is_flag=True, help="Only functions that are 0 on the empty set."),
         click.option("--symmetric", is_flag=True, help="Only functions that are equal on complements."),
-        click.option("--n", type=int, metavar="N", help="The number of elements."),
-        click.option(
-            "--k",
-            type=int,
-            metavar="K",
-            help="The cardinality, the matroid's rank, or the number of knapsacks (default: one knapsack).",
-        ),
+        click.option("--n", type=int, required=needs_n, metavar="N", help=n_help),
+        click.option("--k", type=int, metavar="K", help=k_help),
         click.option("--eps", metavar="EPS", help="The value of eps in the formulas."),
     ]
-    for option in reversed(options):
-        command = option(command)
-    return command
+    return lambda command: reduce(lambda inner, option: option(inner), reversed(options), command)
+
+
+def time_options(seconds: float, seconds_help: str) -> Callable[[Command], Command]:
+    """``--timeout`` for one run of the user's code, and ``--seconds`` for the whole command."""
+    option = partial(click.option, type=float, show_default=True, metavar="S")
+    one = option("--timeout", default=choices.TIMEOUT, help="One run that takes longer is a hang.")
+    whole = option("--seconds", default=seconds, help=seconds_help)
+    return lambda command: one(whole(command))
 
 
 @contextmanager
-def progress_line() -> Iterator[Callable[[int, str], None] | None]:
-    """A ``progress(cases, status)`` that draws on standard error; None if that is not a terminal."""
+def progress_line(unit: str = "cases") -> Iterator[Callable[[int, str], None] | None]:
+    """A ``progress(done, status)`` that draws on standard error; None if that is not a terminal."""
     if not sys.stderr.isatty():
         yield None
         return
@@ -69,13 +74,13 @@ def progress_line() -> Iterator[Callable[[int, str], None] | None]:
     with progress.Progress(
         progress.SpinnerColumn("line"),
         progress.TimeElapsedColumn(),
-        progress.TextColumn("{task.completed:,} cases  {task.description}", markup=False),
+        progress.TextColumn("{task.completed:,} " + unit + "  {task.description}", markup=False),
         console=Console(stderr=True),
         transient=True,
         redirect_stdout=False,
     ) as line:
         task = line.add_task("", total=None)
-        yield lambda cases, status: line.update(task, completed=cases, description=status)
+        yield lambda done, status: line.update(task, completed=done, description=status)
 
 
 @contextmanager
@@ -107,16 +112,21 @@ def finish(runs: Sequence["Run"], outputs: "Outputs") -> int:
     """
     from submodcheck.outputs import merged
     from submodcheck.reports import print_summary
-    from submodcheck.reports.text import clean
 
     run = merged(runs)
     try:
         outputs.write(runs)
     finally:
         print_summary(run)
-    encoding = sys.stdout.encoding or "utf-8"
     for label, path in (("Results", outputs.json), ("Report", outputs.html)):
         if path is not None:
-            line = f"{label}: {clean(os.path.abspath(path))}"
-            click.echo(line.encode(encoding, "backslashreplace").decode(encoding))
+            say(label, os.path.abspath(path))
     return run.exit_status
+
+
+def say(label: str, text: str) -> None:
+    """Print one line, in characters that are safe and that the terminal has."""
+    from submodcheck.reports.text import clean
+
+    encoding = sys.stdout.encoding or "utf-8"
+    click.echo(f"{label}: {clean(text)}".encode(encoding, "backslashreplace").decode(encoding))

@@ -1,0 +1,60 @@
+"""``submodcheck.prove``: the exact worst ratio of a user's code at one size, with a certificate."""
+
+from collections.abc import Callable
+
+from submodcheck import choices
+from submodcheck.guarantees import Amount, claimed
+from submodcheck.reference import Constraint
+from submodcheck.reference.scalars import as_count, as_number
+from submodcheck.targets import Code
+from submodcheck.verify.proving.prove import prove as run_prover
+from submodcheck.verify.results import Run
+
+
+def prove(
+    algorithm: Code,
+    *,
+    constraint: str | Constraint,
+    n: int | None = None,
+    k: int | None = None,
+    ratio: Amount | None = None,
+    monotone: bool = False,
+    normalized: bool = False,
+    symmetric: bool = False,
+    eps: Amount | None = None,
+    timeout: float = choices.TIMEOUT,
+    seconds: float = choices.PROVE_SECONDS,
+    seed: int = 0,
+    progress: Callable[[int, str], None] | None = None,
+) -> Run:
+    """The worst ratio of ``algorithm`` over every function of the class on ``n`` elements, and no other n.
+
+    ``algorithm`` is a function or a TARGET. ``constraint`` is a kind's name, or one constraint object, which
+    gives n. With a ``ratio``, the verdict says whether it holds. The other options are those of ``submodcheck
+    prove``. ``progress(paths, status)`` is called as the proof goes. After ``seconds``, or on Ctrl-C, the
+    result has the bounds reached.
+
+    >>> def best_one(f, constraint):
+    ...     return [max(range(f.n), key=lambda e: f({e}))]
+    >>> run = prove(best_one, constraint="cardinality", n=3, k=2, monotone=True)
+    >>> run["best_one"].verdict, run["best_one"].worst_ratio
+    ('proved', Fraction(1, 2))
+    """
+    seconds, seed = float(as_number(seconds, "seconds")), as_count(seed, "seed")
+    claim = claimed(
+        algorithm,
+        constraint=constraint,
+        ratio=ratio,
+        monotone=monotone,
+        normalized=normalized,
+        symmetric=symmetric,
+        n=n,
+        k=k,
+        eps=eps,
+        timeout=timeout,
+    )
+    result = run_prover(claim.algorithm.function, claim.terms, seconds=seconds, seed=seed, progress=progress)
+    command = claim.command(
+        "prove", seconds=None if seconds == choices.PROVE_SECONDS else seconds, seed=seed or None
+    )
+    return claim.run(result, command, seed)
