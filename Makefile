@@ -8,8 +8,10 @@ PYTEST_ARGS ?=
 BIN = $(VENV)/bin
 REPORT = submodcheck-report.html
 RESULTS = build/results
+POWER = benchmarks/power/run.py
+BENCHMARKS = $(filter-out $(POWER),$(wildcard benchmarks/*.py benchmarks/*/run.py))
 
-.PHONY: report test lint benchmarks venv install install-dev
+.PHONY: report test lint benchmarks power venv install install-dev
 .NOTPARALLEL:
 
 # A claim that fails must still reach the report, whose exit status then fails make.
@@ -28,7 +30,11 @@ lint: install-dev
 	$(BIN)/mypy --strict -p submodcheck
 
 benchmarks: install
-	@for script in benchmarks/*.py; do echo "$$script"; $(BIN)/python "$$script" || exit; done
+	@for script in $(BENCHMARKS); do echo "$$script"; $(BIN)/python "$$script" || exit; done
+
+# This one takes about an hour.
+power: install
+	$(BIN)/python $(POWER)
 
 # An environment that this Makefile made is made again when PYTHON is another version.
 venv:

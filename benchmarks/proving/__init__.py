@@ -1,0 +1,1 @@
+"""The prover against a plain explorer."""
