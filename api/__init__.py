@@ -19,6 +19,7 @@ __all__ = [
     "fuzz",
     "load",
     "prove",
+    "prove_inequality",
     "replay",
     "report",
     "save",
@@ -37,6 +38,7 @@ _HOMES = {
     "fuzz": ("submodcheck.fuzzing", "fuzz"),
     "load": ("submodcheck.reports", "read_json"),
     "prove": ("submodcheck.proving", "prove"),
+    "prove_inequality": ("submodcheck.proving_inequalities", "prove_inequality"),
     "replay": ("submodcheck.replaying", "replay"),
     "report": ("submodcheck.reporting", "report"),
     "save": ("submodcheck.reports", "write_json"),
@@ -49,6 +51,7 @@ if TYPE_CHECKING:
     from submodcheck.cautions import GuaranteeWarning
     from submodcheck.fuzzing import fuzz
     from submodcheck.proving import prove
+    from submodcheck.proving_inequalities import prove_inequality
     from submodcheck.reference.errors import InvalidInput, LimitExceeded
     from submodcheck.replaying import replay
     from submodcheck.reporting import report

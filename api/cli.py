@@ -13,6 +13,7 @@ from typing import NoReturn
 import click
 
 from submodcheck.commands.fuzz import fuzz
+from submodcheck.commands.inequality import inequality
 from submodcheck.commands.prove import prove
 from submodcheck.commands.replay import replay
 from submodcheck.commands.report import report
@@ -23,7 +24,7 @@ BAD_INPUT, CRASHED, INTERRUPTED = 2, 70, 130
 
 
 @click.group(
-    commands=[fuzz, prove, replay, verify, solve, report],
+    commands=[fuzz, prove, inequality, replay, verify, solve, report],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="submodcheck", message="%(package)s %(version)s")

@@ -37,7 +37,8 @@ class Notation:
         return f"{self.side(linear.left)} {mark}{self.symbols[linear.relation]} {self.side(linear.right)}"
 
     def condition(self, condition: Condition) -> str:
-        return f"{self.set(condition.left)} {self.symbols['set' + condition.relation]} {self.set(condition.right)}"
+        left, relation, right = condition
+        return f"{self.set(left)} {self.symbols['set' + relation]} {self.set(right)}"
 
 
 def _latex_name(name: str) -> str:
@@ -64,5 +65,5 @@ LATEX = Notation(
 )
 PLAIN = Notation(
     {"|": "∪", "&": "∩", "-": "∖", "empty": "∅"}
-    | {">=": "≥", "<=": "≤", "==": "=", "set>=": ">=", "set<=": "⊆", "set==": "="}
+    | {">=": "≥", "<=": "≤", "==": "=", "set>=": "⊇", "set<=": "⊆", "set==": "="}
 )

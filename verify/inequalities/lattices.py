@@ -1,0 +1,67 @@
+"""The sets that a problem's terms generate. Solving there loses nothing.
+
+The terms, ∅ and X generate a lattice under union and intersection. A non-negative submodular function on it
+extends to every set, and stays normalised or monotone: see :meth:`Lattice.extended`. Symmetry brings in
+complements, and the lattice is then every set of atoms.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import reduce
+from itertools import combinations
+from operator import and_, or_
+
+from submodcheck.verify.inequalities.steps import Step, basic, monotone, submodular
+from submodcheck.verify.inequalities.venn import Problem
+
+MOST_MEMBERS = 1024
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """``least[i]`` is the least member that holds atom i. ``covers`` maps a member to those just above it."""
+
+    problem: Problem
+    least: Sequence[int]
+    covers: Mapping[int, Sequence[int]]
+
+    def steps(self) -> list[Step]:
+        """Every true inequality between members is a sum of these."""
+        steps = [submodular(A, B) for above in self.covers.values() for A, B in combinations(above, 2)]
+        if self.problem.monotone:  # an atom gains least where it is added last
+            last = {A ^ S: (A, S) for S in sorted(self.covers) for A in self.covers[S]}
+            steps += [monotone(A, S) for A, S in last.values()]
+        return [*steps, *basic(self.problem, self.covers)]
+
+    def extended(self, values: Mapping[int, Fraction]) -> list[Fraction]:
+        """The table of S -> f(S') + M |S' - S|, where S' is the least member that holds S.
+
+        M is the largest drop along a cover. Then h(T) = f(T) + M |T| is monotone on the lattice, so h(S') is
+        submodular, and so is h(S') - M |S|.
+        """
+        drop = max([Fraction(0), *(values[S] - values[A] for S, above in self.covers.items() for A in above)])
+        table = []
+        for S in range(1 << self.problem.n):
+            closed = reduce(or_, (T for i, T in enumerate(self.least) if S >> i & 1), 0)
+            table.append(values[closed] + drop * (closed ^ S).bit_count())
+        return table
+
+
+def lattice(problem: Problem, most: int = MOST_MEMBERS, *, every_set: bool = False) -> Lattice | None:
+    """None if it has more than ``most`` members."""
+    if problem.n >= most:
+        return None
+    bits = [1 << i for i in range(problem.n)]
+    least = bits
+    if not (every_set or problem.symmetric):
+        least = [reduce(and_, (S for S in problem.terms if S & bit), problem.full) for bit in bits]
+    covers: dict[int, list[int]] = {}
+    waiting = [0]
+    while waiting:
+        if (S := waiting.pop()) not in covers:
+            if len(covers) == most:
+                return None
+            covers[S] = [S | bit for bit, T in zip(bits, least, strict=True) if T & ~S == bit]
+            waiting += covers[S]
+    return Lattice(problem, least, covers)

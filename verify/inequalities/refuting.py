@@ -1,0 +1,102 @@
+"""The search for a counterexample with few elements and small values.
+
+A counterexample on n elements leaves at most n atoms non-empty. So the least ground set is found by trying
+each choice of 1 atom, then of 2, and so on, with one element in each.
+"""
+
+import math
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from fractions import Fraction
+from itertools import combinations
+from random import Random
+from typing import NamedTuple
+
+from submodcheck.verify.inequalities.lattices import Lattice, lattice
+from submodcheck.verify.inequalities.programs import OutOfTime, violation
+from submodcheck.verify.inequalities.venn import Form, Problem
+
+_MOST_TINY, _MOST_CHOICES = 150, 1500
+_SAMPLES, _SAMPLE_MEMBERS = 150, 128
+_MOST_POLISHED = 6
+_POLISH_SECONDS = 5.0
+
+
+class Violation(NamedTuple):
+    """Values on the members of a lattice that break its problem's goal."""
+
+    members: Lattice
+    values: Form
+
+    @property
+    def problem(self) -> Problem:
+        return self.members.problem
+
+
+def tiny_violation(problem: Problem, deadline: float) -> Violation | None:
+    """One on at most two elements, if they are quick to try. Raises OutOfTime."""
+    sizes = range(min(problem.n, 1), min(problem.n, 2) + 1)
+    return _first(_choices(problem, sizes, _MOST_TINY), deadline)
+
+
+def find_violation(problem: Problem, rng: Random, deadline: float) -> Violation | None:
+    """On all the atoms if their lattice is within its limit, and otherwise on samples. Raises OutOfTime."""
+    if lattice(problem):
+        found = _first([problem], deadline)
+    else:
+        found = _first((_sample(problem, rng) for _ in range(_SAMPLES)), deadline)
+    if found:
+        with suppress(OutOfTime):
+            for atom in found.problem.atoms:
+                if others := [i for i, other in enumerate(found.problem.atoms) if other != atom]:
+                    found = _first([found.problem.on(others)], deadline) or found
+            found = _first(_choices(problem, range(1, found.problem.n), _MOST_CHOICES), deadline) or found
+    return found
+
+
+def table(found: Violation) -> tuple[Fraction, ...]:
+    """The value of every set, in integers unless the statement's constants forbid it."""
+    problem = found.problem
+    values = found.members.extended(found.values)
+    if problem.n <= _MOST_POLISHED and (cube := lattice(problem, every_set=True)):
+        deadline = time.monotonic() + _POLISH_SECONDS
+        with suppress(OutOfTime):
+            for whole in (False, True):
+                if better := violation(problem.goal, cube.steps(), deadline, whole=whole):
+                    values = cube.extended(better)
+    if problem.has_constants:
+        return tuple(values)
+    unit = Fraction(math.gcd(*(x.numerator for x in values)), math.lcm(*(x.denominator for x in values)))
+    return tuple(x / unit for x in values)
+
+
+def _first(problems: Iterable[Problem], deadline: float) -> Violation | None:
+    tried = set()
+    for problem in problems:
+        forms = [problem.goal, *(form for form, _ in problem.hypotheses)]
+        key = problem.n, *(frozenset(form.items()) for form in forms)
+        if key in tried or min(problem.goal.values(), default=0) >= 0:
+            continue
+        tried.add(key)
+        if (members := lattice(problem)) and (values := violation(problem.goal, members.steps(), deadline)):
+            return Violation(members, values)
+    return None
+
+
+def _choices(problem: Problem, sizes: range, most: int) -> Iterator[Problem]:
+    """The problem on every choice of atoms of each size, while the choices number at most ``most``."""
+    for size in sizes:
+        most -= math.comb(problem.n, size)
+        if most < 0:
+            return
+        yield from map(problem.on, combinations(range(problem.n), size))
+
+
+def _sample(problem: Problem, rng: Random) -> Problem:
+    """The problem on as many random atoms as keep its lattice small."""
+    order = rng.sample(range(problem.n), problem.n)
+    size = _SAMPLE_MEMBERS.bit_length() - 1
+    while size < problem.n and lattice(problem.on(order[: size + 1]), _SAMPLE_MEMBERS):
+        size += 1
+    return problem.on(sorted(order[:size]))
