@@ -110,17 +110,22 @@ class _ScriptedRng:
         )
 
 
-def _as_threshold(p: Number) -> Fraction:
-    """``p`` as a rational. A float that is a rounded fraction, such as 2/3 or 0.9, means that fraction.
+def unrounded(number: float) -> Fraction:
+    """The fraction that a float stands for: 2/3 for 2/3 or 1 - 1/3, and otherwise the decimal it prints as.
 
-    At its binary value it would move an expectation by 1e-17, and so break a guarantee that is tight.
+    At its binary value it would move a result by 1e-17, and so break a guarantee that is tight.
     """
+    number = float(number)  # not a NumPy scalar, whose repr is no decimal
+    simple = Fraction(number).limit_denominator(10**7)
+    most_ulps = 8 if simple.denominator <= 10**4 else 0
+    return simple if abs(float(simple) - number) <= most_ulps * math.ulp(number) else Fraction(repr(number))
+
+
+def _as_threshold(p: Number) -> Fraction:
     if p in (math.inf, -math.inf):
         return Fraction(p > 0)
     number = as_number(p, "a probability")
-    if isinstance(number, float) and float(simple := Fraction(number).limit_denominator(10**7)) == number:
-        return simple
-    return Fraction(number)
+    return unrounded(number) if isinstance(number, float) else Fraction(number)
 
 
 class _Uniform:

@@ -7,7 +7,7 @@ from submodcheck.reference import InvalidInput
 from submodcheck.reference.scalars import as_count
 from submodcheck.verify.checking.claim import Check
 from submodcheck.verify.checking.registry import select
-from submodcheck.verify.checking.runner import Tally, conclude, tally
+from submodcheck.verify.checking.runner import Tally, conclude, tally, with_proof
 from submodcheck.verify.provenance import versions
 from submodcheck.verify.results import Run
 
@@ -53,5 +53,8 @@ def verify_paper(
             progress(done, len(chosen), claim.name)
         if claim.check not in tallies:
             tallies[claim.check] = tally(claim, effort=PROFILES[profile], seed=seed)
-        results.append(conclude(claim, tallies[claim.check], command=command([claim.name])))
+        result = conclude(claim, tallies[claim.check], command=command([claim.name]))
+        if claim.prove and result.verdict == "passed":
+            result = with_proof(result, claim.prove(PROFILES[profile]))
+        results.append(result)
     return Run(results=tuple(results), subject=PAPER, command=command(names), seed=seed, versions=versions())

@@ -7,7 +7,7 @@ from typing import Any
 from hypothesis.strategies import SearchStrategy
 
 from submodcheck.verify.checking.inequality import Inequality
-from submodcheck.verify.results import Erratum, Role
+from submodcheck.verify.results import Erratum, Result, Role
 
 Inputs = Mapping[str, Any]
 Check = Callable[..., Iterable[Inequality]]
@@ -22,7 +22,8 @@ class Claim:
     ``check(**inputs)`` yields an inequality for each instance of the statement that the case holds, and
     nothing if the case misses the hypotheses. ``examples`` are tried first, then ``count`` draws from
     ``cases``, times the profile's factor. ``attack(factor, seed)`` adds the cases that an adversary finds.
-    ``ratio`` is the bound of a claim whose inequalities carry an optimum.
+    ``prove(factor)`` can then raise a pass to a proof. ``ratio`` is the bound of a claim whose inequalities
+    carry an optimum.
     """
 
     name: str
@@ -33,6 +34,7 @@ class Claim:
     cases: SearchStrategy[Inputs] | None = None
     examples: tuple[Inputs, ...] = ()
     attack: Callable[[float, int], Iterable[Inputs]] | None = None
+    prove: Callable[[float], Result] | None = None
     count: int = 100
     role: Role = "step"
     source: str = ""

@@ -3,7 +3,7 @@
 import math
 import zlib
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import hypothesis
@@ -123,6 +123,27 @@ def conclude(claim: Claim, totals: Tally, *, command: str = "") -> Result:
         tightest=_case(totals.tightest),
         counterexample=_case(totals.counterexample),
         erratum=claim.erratum,
+    )
+
+
+def with_proof(sampled: Result, proved: Result) -> Result:
+    """A claim that passed on its cases, with a prover's verdict in place of that."""
+    evidence = sampled.evidence
+    if evidence and proved.evidence:
+        method = f"{proved.evidence.method} Besides: {evidence.method}"
+        evidence = replace(evidence, method=method, sizes=proved.evidence.sizes)
+    worst = proved if proved.tightest else sampled
+    return replace(
+        sampled,
+        verdict=proved.verdict,
+        reason=proved.reason,
+        proof=proved.proof,
+        counterexample=proved.counterexample,
+        evidence=evidence,
+        tightest=worst.tightest,
+        worst_ratio=worst.worst_ratio,
+        value=worst.value,
+        optimum=worst.optimum,
     )
 
 

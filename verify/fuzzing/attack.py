@@ -1,11 +1,9 @@
 """The ways in: attack a guarantee, check it on given instances, or find hard instances for a claim."""
 
-import os
 import random
 import time
-import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout, suppress
+from contextlib import contextmanager, suppress
 
 from hypothesis.database import ExampleDatabase
 
@@ -24,7 +22,7 @@ from submodcheck.verify.fuzzing.subject import Subject
 from submodcheck.verify.fuzzing.verdicts import conclude
 from submodcheck.verify.results import Case, Result
 from submodcheck.verify.terms import Terms
-from submodcheck.verify.tracing.user_code import Algorithm, Watchdog
+from submodcheck.verify.tracing.user_code import Algorithm, Watchdog, silenced
 
 _SHRINKING_SECONDS = 1.0
 
@@ -102,17 +100,10 @@ def hardest_trials(algorithm: Algorithm, terms: Terms, *, steps: int, seed: int)
 
 @contextmanager
 def _bench(algorithm: Algorithm, other: Algorithm | None, terms: Terms) -> Iterator[Examiner]:
-    """The code runs thousands of times, so what it prints and warns is dropped."""
     watchdog, timeout = Watchdog(), terms.stated.timeout
     examiner = Examiner(Subject(algorithm, watchdog, timeout), other and Subject(other, watchdog, timeout))
-    with (
-        open(os.devnull, "w", encoding="utf-8") as nowhere,
-        redirect_stdout(nowhere),
-        warnings.catch_warnings(),
-    ):
-        warnings.simplefilter("ignore")
-        with watchdog.watching():
-            yield examiner
+    with silenced(), watchdog.watching():
+        yield examiner
 
 
 @contextmanager

@@ -56,7 +56,7 @@ class Subject:
         finally:
             self.timeout = stated
 
-    def call(self, f: Oracle, constraint: ref.Constraint, rng: Rng | None) -> Any:
+    def call(self, f: ref.SetFunction, constraint: ref.Constraint, rng: Rng | None) -> Any:
         """What the algorithm returns, unread."""
         own = copy.copy(constraint)  # an algorithm may count constraint.k down
         started = time.monotonic()

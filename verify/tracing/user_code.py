@@ -8,8 +8,9 @@ import sys
 import threading
 import time
 import traceback
+import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from types import FrameType
 from typing import Any
 
@@ -70,6 +71,18 @@ def short_path(path: str) -> str:
     return path.removeprefix(os.path.join(os.getcwd(), ""))
 
 
+@contextmanager
+def silenced() -> Iterator[None]:
+    """The code runs thousands of times, so what it prints and warns is dropped."""
+    with (
+        open(os.devnull, "w", encoding="utf-8") as nowhere,
+        redirect_stdout(nowhere),
+        warnings.catch_warnings(),
+    ):
+        warnings.simplefilter("ignore")
+        yield
+
+
 class TimedOut(BaseException):
     """Raised inside a run that is past its time limit."""
 
@@ -82,25 +95,33 @@ class Watchdog:
 
     def __init__(self) -> None:
         self._deadline: float | None = None
+        self._fired = False
 
     def call(self, function: Callable[[], Any], seconds: float) -> Any:
         """``function()``, or :class:`TimedOut`."""
-        tracer = sys.gettrace()
-        deadline = self._deadline = time.monotonic() + seconds
+        tracer, self._fired, self._deadline = sys.gettrace(), False, time.monotonic() + seconds
         try:
             return function()
         finally:
-            fired, self._deadline = self._deadline != deadline, None
-            if fired:
+            self._deadline = None
+            if self._fired:
                 sys.settrace(tracer)
                 if not isinstance(sys.exception(), TimedOut):
                     raise TimedOut  # the algorithm caught it, so what it went on to do does not count
 
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Stops the clock, for work that the harness does in the middle of a run."""
+        deadline, self._deadline, started = self._deadline, None, time.monotonic()
+        try:
+            yield
+        finally:
+            self._deadline = None if deadline is None else deadline + time.monotonic() - started
+
     def _overdue(self) -> bool:
-        if self._deadline is None or time.monotonic() < self._deadline:
-            return False
-        self._deadline = 0.0
-        return True
+        overdue = self._deadline is not None and time.monotonic() > self._deadline
+        self._fired |= overdue
+        return overdue
 
     def _on_alarm(self, number: int, frame: FrameType | None) -> None:
         if frame is None or frame.f_code is Watchdog.call.__code__ or not self._overdue():

@@ -39,6 +39,9 @@ class Observer(Protocol):
     def divide(self, top: "Value", bottom: "Value") -> Any:
         """The plain quotient of two values."""
 
+    def inspected(self, value: "Value") -> None:
+        """Someone asks whether the value is of some other type, as ``isinstance`` does."""
+
 
 def _plain(other: Any) -> Any:
     """``other`` as a Python number, or None if it is not one."""
@@ -168,6 +171,7 @@ class Value:
     __float__ = _escaping("conversion to a float", float)
     __complex__ = _escaping("conversion to a complex number", complex)
     __int__ = __trunc__ = _escaping("conversion to an int", int)
+    __index__ = _escaping("use as an index", operator.index)
     __floor__ = _escaping("rounding", math.floor)
     __ceil__ = _escaping("rounding", math.ceil)
     __round__ = _escaping("rounding", round)
@@ -188,6 +192,11 @@ class Value:
         if name.startswith("__"):  # NumPy and copy probe for protocols
             raise AttributeError(name)
         return getattr(self._observer.escape(self, f"the attribute {name}"), name)
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        self._observer.inspected(self)
+        return Value
 
     def __copy__(self) -> "Value":
         return self

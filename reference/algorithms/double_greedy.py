@@ -1,0 +1,23 @@
+"""Deterministic double greedy: no constraint.
+
+Guarantee: 1/3 of the optimum for every non-negative submodular f, which is tight. 4n queries.
+Source: Buchbinder, Feldman, Naor and Schwartz (2012).
+"""
+
+from submodcheck.reference.algorithms.arguments import require_constraint
+from submodcheck.reference.constraints.laminar import FreeMatroid
+from submodcheck.reference.functions.base import SetFunction
+from submodcheck.reference.subsets import Subset
+
+
+def double_greedy(f: SetFunction, constraint: FreeMatroid) -> Subset:
+    """Grow X from nothing and shrink Y from everything, settling each element by which move gains more."""
+    require_constraint(constraint, FreeMatroid, f, "double greedy")
+    X: Subset = frozenset()
+    Y = frozenset(range(f.n))
+    for e in range(f.n):
+        if f(X | {e}) - f(X) >= f(Y - {e}) - f(Y):
+            X |= {e}
+        else:
+            Y -= {e}
+    return X

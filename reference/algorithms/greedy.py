@@ -1,0 +1,19 @@
+"""Greedy: at most k elements of a monotone function.
+
+Guarantee: 1 - (1 - 1/k)^k > 1 - 1/e of the optimum, which is tight. At most nk queries.
+Source: Nemhauser, Wolsey and Fisher (1978).
+"""
+
+from submodcheck.reference.algorithms.arguments import require_constraint
+from submodcheck.reference.constraints.laminar import UniformMatroid
+from submodcheck.reference.functions.base import SetFunction
+from submodcheck.reference.subsets import Subset
+
+
+def greedy(f: SetFunction, constraint: UniformMatroid) -> Subset:
+    """Take the element of the largest gain, k times."""
+    k = require_constraint(constraint, UniformMatroid, f, "greedy").k
+    S: Subset = frozenset()
+    for _ in range(min(k, f.n)):
+        S = max((S | {e} for e in range(f.n) if e not in S), key=f)
+    return S

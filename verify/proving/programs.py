@@ -1,0 +1,247 @@
+"""The prover's LPs. HiGHS solves them in floats on one warm model, and every answer is made exact."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import highspy
+import numpy as np
+
+from submodcheck.reference.scalars import Exact
+from submodcheck.strategies.cone import Cone
+from submodcheck.verify.proving.exactness import Equation, Point, rational_point
+from submodcheck.verify.proving.facts import Fact, Needs, TermTable, needs_of
+from submodcheck.verify.tracing.forms import CONSTANT, Form, combined
+from submodcheck.verify.tracing.models import INFINITY, add_rows, cone_model, delete_rows_from, set_objective
+
+_ZERO = 1e-9
+_FAR = 1e4
+
+
+class NumericalTrouble(ArithmeticError):
+    """The solver's answer could not be confirmed in rationals."""
+
+
+@dataclass(frozen=True, eq=False)
+class Dual:
+    """Weights on ``facts``, and on the cone's ``rows`` by their position in :attr:`Programs.cone_rows`."""
+
+    facts: dict[Fact, Exact]
+    rows: dict[int, Exact]
+
+    @cached_property
+    def needs(self) -> Needs:
+        return needs_of(self.facts)
+
+
+class Programs:
+    """Questions about the functions that satisfy the facts last given to :meth:`load`.
+
+    Two columns follow the sets'. One is the unit that constants are measured in, so that every scale of f is
+    covered at once. The other is the margin by which strict facts hold.
+    """
+
+    def __init__(self, cone: Cone, terms: TermTable) -> None:
+        self._terms, self._size = terms, 1 << cone.n
+        self._unit, self._margin = self._size, self._size + 1
+        self._equations = len(cone.equations())
+        self.cone_rows: list[Form] = [*cone.equations(), *cone.inequalities()[self._size :]]
+        self._model = model = cone_model(cone)
+        model.setOptionValue("simplex_iteration_limit", 10**6)
+        for tolerance in ("primal_feasibility_tolerance", "dual_feasibility_tolerance"):
+            model.setOptionValue(tolerance, _ZERO)
+        model.addVars(2, np.zeros(2), np.array([INFINITY, 0]))
+        add_rows(model, [({self._unit: 1, self._margin: -1}, 0, INFINITY)])
+        self._first = len(self.cone_rows) + 1
+        self._facts: list[Fact] = []
+        self._forms: list[Form] = []
+        self._constant_size: Exact | None = None
+        self.solved = 0
+
+    def load(self, facts: Sequence[Fact]) -> None:
+        """Keeps the rows that the new path shares with the last."""
+        shared = next(
+            (i for i, pair in enumerate(zip(facts, self._facts, strict=False)) if pair[0] != pair[1]), None
+        )
+        shared = min(len(facts), len(self._facts)) if shared is None else shared
+        delete_rows_from(self._model, self._first + shared)
+        forms = [self._difference(fact) for fact in facts[shared:]]
+        rows = zip(forms, facts[shared:], strict=True)
+        add_rows(
+            self._model,
+            [(form | {self._margin: -1} if fact.strict else form, 0, INFINITY) for form, fact in rows],
+        )
+        self._facts, self._forms = list(facts), self._forms[:shared] + forms
+
+    def _difference(self, fact: Fact) -> Form:
+        """The fact's form over the columns. The first constant met is scaled to 1, for the solver's sake."""
+        form = combined(self._terms.forms[fact.high], self._terms.forms[fact.low], -1)
+        if constant := form.pop(CONSTANT, 0):
+            self._constant_size = self._constant_size or abs(constant)
+            form[self._unit] = Fraction(constant) / self._constant_size
+        return form
+
+    def _solve(self, objective: Form) -> highspy.HighsSolution:
+        model = self._model
+        set_objective(model, objective, self._size + 2)
+        for _ in range(2):
+            self.solved += 1
+            model.run()
+            if model.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+                return model.getSolution()
+            model.clearSolver()
+        raise NumericalTrouble(f"HiGHS ended with: {model.modelStatusToString(model.getModelStatus())}")
+
+    def _widest(self) -> highspy.HighsSolution:
+        self._model.changeColBounds(self._margin, 0, 1)
+        try:
+            return self._solve({self._margin: -1})
+        finally:
+            self._model.changeColBounds(self._margin, 0, 0)
+
+    def contradiction(self) -> Dual | None:
+        """The proof that no function satisfies the facts, or None if one seems to."""
+        solution = self._widest()
+        if solution.col_value[self._margin] > 0.5:
+            return None
+        dual, residual = self._dual(solution, {}, keep_strict=True)
+        if not (any(fact.strict for fact in dual.facts) or residual.get(self._unit)):
+            raise NumericalTrouble("a dead branch's dual proves nothing")
+        return dual
+
+    def bound(self, value: Form, optimum: int, ratio: Fraction) -> Dual | None:
+        """A proof that ``value`` >= ``ratio`` · f(``optimum``), or None if the LP finds none.
+
+        Each fact is sold to the LP at a price, older ones dearer. So the proof uses few and recent facts, and
+        serves many other leaves.
+        """
+        model, count = self._model, len(self._facts)
+        target = combined(value, {optimum: ratio}, -1)
+        for i in range(count):
+            model.changeRowBounds(self._first + i, i / count - 2, INFINITY)
+        model.changeColBounds(optimum, 0, _FAR)
+        try:
+            solution = self._solve(target)
+        finally:
+            for i in range(count):
+                model.changeRowBounds(self._first + i, 0, INFINITY)
+            model.changeColBounds(optimum, 0, INFINITY)
+        if solution.col_dual[optimum] < -_ZERO:
+            return None
+        return self._dual(solution, target)[0]
+
+    def least(self, value: Form, optimum: int, ceiling: Fraction) -> tuple[Fraction, Dual, Point | None]:
+        """The least ``value`` / f(``optimum``), its proof, and a limit point if it is below ``ceiling``."""
+        self._model.changeColBounds(optimum, 0, 1)
+        try:
+            solution = self._solve(combined(value, {optimum: ceiling}, -1))
+        finally:
+            self._model.changeColBounds(optimum, 0, INFINITY)
+        ratio, limit = ceiling, None
+        if solution.col_dual[optimum] < -_ZERO:
+            limit = self._point(solution, [({optimum: 1}, 1)])
+            ratio = Fraction(_evaluate(value, limit))
+        dual = self._dual(solution, combined(value, {optimum: ratio}, -1))[0]
+        return ratio, dual, self._in_real_units(limit) if limit else None
+
+    def inside(self, also: Sequence[tuple[Form, bool]] = ()) -> Point | None:
+        """A function that meets the facts, and makes each form of ``also`` >= 0, or > 0 if marked."""
+        first = self._model.getNumRow()
+        rows = [form | {self._margin: -1} if strict else form for form, strict in also]
+        add_rows(self._model, [(form, 0, INFINITY) for form in rows])
+        try:
+            solution = self._widest()
+        finally:
+            delete_rows_from(self._model, first)
+        if solution.col_value[self._margin] < 0.5:
+            return None
+        return self._in_real_units(self._point(solution, [({self._margin: 1}, 1)], more=rows))
+
+    def _in_real_units(self, point: Point) -> Point:
+        unit = Fraction(point.get(self._unit, 0)) / (self._constant_size or 1)
+        return {mask: point.get(mask, 0) for mask in range(self._size)} | {CONSTANT: unit}
+
+    def _point(
+        self, solution: highspy.HighsSolution, fixed: list[Equation], *, more: Sequence[Form] = ()
+    ) -> Point:
+        paths = (
+            form | {self._margin: -1} if fact.strict else form
+            for form, fact in zip(self._forms, self._facts, strict=True)
+        )
+        rows = [*self.cone_rows, {self._unit: 1, self._margin: -1}, *paths, *more]
+        columns = solution.col_value
+        near = _ZERO * 10 * max(1, *columns)
+
+        def accept(point: Point) -> bool:
+            slacks = [_evaluate(row, point) for row in rows]
+            valid = min([*slacks, *point.values()]) >= 0 and not any(slacks[: self._equations])
+            return valid and all(_evaluate(form, point) == right for form, right in fixed)
+
+        tight = [(row, 0) for row, slack in zip(rows, solution.row_value, strict=True) if abs(slack) < near]
+        point = rational_point([*fixed, *tight], {j: x for j, x in enumerate(columns) if x > _ZERO}, accept)
+        if point is None:
+            raise NumericalTrouble("a solution of an LP could not be made exact")
+        return point
+
+    def _dual(
+        self, solution: highspy.HighsSolution, target: Form, *, keep_strict: bool = False
+    ) -> tuple[Dual, Form]:
+        """Exact weights on the rows, which leave of ``target`` a residual with no negative coefficient."""
+        weights = np.array(solution.row_dual)
+        weights[self._first - 1] = 0  # what rests on the unit's being positive stays in the residual
+        approximate = {i: float(weights[i]) for i in np.flatnonzero(np.abs(weights) > _ZERO).tolist()}
+        rows = {
+            i: self.cone_rows[i] if i < self._first else self._forms[i - self._first] for i in approximate
+        }
+
+        def residual(y: Any) -> Form:
+            left = dict(target)
+            for i, weight in y.items():
+                for column, a in rows[i].items():
+                    left[column] = left.get(column, 0) - weight * a
+            return left
+
+        def accept(y: Point) -> bool:
+            signs = all(weight >= 0 or i < self._equations for i, weight in y.items())
+            return signs and min(residual(y).values(), default=0) >= 0
+
+        def tight() -> Iterator[Equation]:
+            for column, left in residual(approximate).items():
+                if left < 1e-7:
+                    yield {i: row[column] for i, row in rows.items() if column in row}, target.get(column, 0)
+
+        y = rational_point(tight(), approximate, accept)
+        if y is None:
+            raise NumericalTrouble("a dual of an LP could not be made exact")
+        used = [
+            (self._facts[i - self._first], weight) for i, weight in y.items() if weight and i >= self._first
+        ]
+        rows_used = {i: weight for i, weight in y.items() if weight and i < self._first}
+        return Dual(_shortcut(used, keep_strict), rows_used), residual(y) if keep_strict else {}
+
+
+def _evaluate(form: Any, point: Point) -> Exact:
+    total: Exact = sum([a * point[column] for column, a in form.items() if column in point])
+    return total
+
+
+def _shortcut(used: Sequence[tuple[Fact, Exact]], keep_strict: bool) -> dict[Fact, Exact]:
+    """The same sum with a ≥ b and b ≥ c merged into a ≥ c, which holds on more paths."""
+    flows: dict[Fact, Exact] = defaultdict(int)
+    for fact, weight in used:
+        flows[fact._replace(strict=fact.strict and keep_strict)] += weight
+    for middle in {fact.low for fact in flows} & {fact.high for fact in flows}:
+        entering = [fact for fact in flows if fact.low == middle != fact.high]
+        leaving = [fact for fact in flows if fact.high == middle != fact.low]
+        for one in entering:
+            for other in leaving:
+                if amount := min(flows[one], flows[other]):
+                    flows[one] -= amount
+                    flows[other] -= amount
+                    flows[Fact(one.high, other.low, one.strict or other.strict)] += amount
+    return {
+        fact: weight for fact, weight in flows.items() if weight and (fact.strict or fact.high != fact.low)
+    }
