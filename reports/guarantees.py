@@ -2,11 +2,10 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
 from fractions import Fraction
 
-from submodcheck.reports import numbers, wording
-from submodcheck.reports.text import count, shorten
+from submodcheck.reports import numbers, proofs, wording
+from submodcheck.reports.text import count, ranges, shorten
 from submodcheck.reports.witnesses import is_differential
 from submodcheck.verify.results import Evidence, Result, SizeSummary
 
@@ -52,15 +51,17 @@ def precision(evidence: Evidence) -> str:
     if evidence.tolerance is not None:
         sentences.append(f"Floats decided some cases, with tolerance {evidence.tolerance:g}.")
     if estimated := {size.n for size in evidence.sizes if size.estimated}:
-        sentences.append(f"The worst ratio is a sample's mean at n = {_ranges(estimated)}.")
+        sentences.append(f"The worst ratio is a sample's mean at n = {ranges(estimated)}.")
     return " ".join(sentences)
 
 
 def sizes_in_brief(result: Result) -> str:
     """``"n = 1 to 7"``: the sizes that were searched, or else those that were visited."""
+    if result.proof:
+        return proofs.sizes(result)
     cases = _cases_by_n(result)
     searched = [n for n in cases if cases[n] >= _FEW_CASES]
-    return f"n = {_ranges(searched or cases)}" if cases else ""
+    return f"n = {ranges(searched or cases)}" if cases else ""
 
 
 def sizes(result: Result) -> str:
@@ -71,12 +72,12 @@ def sizes(result: Result) -> str:
     visited = {n for n in cases if cases[n] < _FEW_CASES}
     parts = []
     if searched := cases.keys() - visited:
-        parts.append(f"n = {_ranges(searched)}{_ks(result, searched)}")
+        parts.append(f"n = {ranges(searched)}{_ks(result, searched)}")
     if visited:
         most = max(cases[n] for n in visited)
         each = " each" if len(visited) > 1 else ""
         parts.append(
-            f"{'only' if most == 1 else 'at most'} {count(most, 'case')}{each} at n = {_ranges(visited)}"
+            f"{'only' if most == 1 else 'at most'} {count(most, 'case')}{each} at n = {ranges(visited)}"
         )
     return "; ".join(parts) + ". No other size was tried."
 
@@ -96,6 +97,8 @@ def worst_in_brief(result: Result) -> str:
         return FAULTS[result.fault or "ratio"].lower()
     if is_differential(result):
         return ""
+    if result.proof:
+        return proofs.worst_in_brief(result)
     ratio, estimated = _worst(result)
     if ratio is None:
         return ""
@@ -168,16 +171,3 @@ def _ks(result: Result, searched: set[int]) -> str:
     if sum(1 <= k <= n for n, k in pairs) == sum(searched):
         return " with every k"
     return f" with some k from {min(ks)} to {max(ks)}"
-
-
-def _ranges(values: Iterable[int]) -> str:
-    """``"1 to 7, 10, 12"``."""
-    runs: list[list[int]] = []
-    for value in sorted(values):
-        if runs and runs[-1][-1] == value - 1:
-            runs[-1].append(value)
-        else:
-            runs.append([value])
-    return shorten(
-        ", ".join(f"{r[0]} to {r[-1]}" if len(r) > 2 else ", ".join(map(str, r)) for r in runs), 200
-    )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rich.cells import cell_len
 
-from submodcheck.reports import guarantees
+from submodcheck.reports import guarantees, proofs, wording
 from submodcheck.reports.text import clean, more, plain_prose, shorten, source_code
 from submodcheck.reports.witnesses import Witness, by_size, elements_of, set_name, worst_witness
 from submodcheck.verify.results import Comparison, Result
@@ -37,6 +37,10 @@ def lesson(result: Result, width: int = WIDTH, spell: Callable[[str], str] = str
     return page.lines
 
 
+def _equations(texts: dict[str, str]) -> str:
+    return ", ".join(f"{shorten(name, 40)} = {shorten(text)}" for name, text in texts.items())
+
+
 class _Lesson:
     def __init__(self, room: int, spell: Callable[[str], str]) -> None:
         self.room, self.spell = room, spell
@@ -46,8 +50,10 @@ class _Lesson:
         self.say("Claim", plain_prose(shorten(result.statement, 2000)))
         label = "Fault" if result.fault else "Found" if result.verdict == "passed" else "Why"
         self.say(label, guarantees.finding(result))
-        if result.counterexample:
-            self.counterexample(Witness(result, result.counterexample))
+        if proofs.applies(result):
+            self.proof(result)
+        elif result.counterexample:
+            self.case("Smallest", Witness(result, result.counterexample))
             if result.fault in (None, "ratio") and guarantees.worst(result):
                 same = result.tightest and not worst_witness(result)
                 self.say("Worst", "No worse ratio was found." if same else guarantees.worst(result))
@@ -61,7 +67,7 @@ class _Lesson:
         for warning in result.warnings:
             self.say("Warning", shorten(warning))
         if result.command:  # left to the terminal to wrap, so that it can be copied
-            self.put("Replay", self.safe(result.command).split("\n"))
+            self.put("Repeat" if proofs.applies(result) else "Replay", self.safe(result.command).split("\n"))
         self.test(result.regression_test)
 
     def account(self, result: Result) -> None:
@@ -74,8 +80,43 @@ class _Lesson:
             self.say("Method", shorten(evidence.method))
             self.say("Precision", guarantees.precision(evidence))
 
-    def counterexample(self, witness: Witness) -> None:
-        self.say("Smallest", witness.setting)
+    def proof(self, result: Result) -> None:
+        proof = proofs.proof_of(result)
+        self.say("Scope", proofs.scope(result))
+        self.say("Worst", proofs.worst(result))
+        if table := proofs.size_table(result):
+            self.say("By size" if proofs.is_complete(result) else "So far", *table.lines())
+        if case := result.counterexample or result.tightest:
+            label, heading = (
+                ("Fails on", "") if result.counterexample else ("Function", proofs.case_heading(result))
+            )
+            if case.execution:
+                self.case(label, Witness(result, case), heading)
+            else:
+                self.named_sets(label, Witness(result, case))
+        steps = [plain_prose(shorten(step, 2000)) for step in proof.steps[: proofs.MAX_STEPS]]
+        numbered = [f"({number}) {step}" for number, step in enumerate(steps, 1)]
+        self.say("Steps", *numbered, more(len(proof.steps) - len(steps), "step"))
+        self.say("Explored", proofs.work(result))
+        self.say("Evidence", proofs.certificates(result))
+        self.say("Method", shorten(result.evidence.method) if result.evidence else "")
+
+    def named_sets(self, label: str, witness: Witness) -> None:
+        """A case of an inequality, which runs no algorithm."""
+        case = witness.case
+        named = {name: wording.input_text(stored) for name, stored in case.inputs.items() if name != "f"}
+        self.say(label, ", ".join(filter(None, [witness.setting, _equations(named)])))
+        self.values(witness)
+        self.say("", *(_equations({name: text}) for name, text in case.details.items()))
+        left, right = wording.sides(case)
+        if left:
+            self.say(
+                "Sides",
+                f"left {left}, right {right}; the claim needs left {wording.RELATIONS[case.relation]} right",
+            )
+
+    def case(self, label: str, witness: Witness, heading: str = "") -> None:
+        self.say(label, ": ".join(filter(None, [heading, witness.setting])))
         self.values(witness)
         self.say("Returned", *witness.returned(_MOST_OUTPUTS))
         if witness.is_random:
@@ -87,7 +128,11 @@ class _Lesson:
             self.say("Means", witness.comparison_with_claim)
         decisive = witness.decisive
         rows = [row for each in decisive[:_MOST_COMPARISONS] for row in self.comparison(each)]
-        self.say("Misled by", *rows, more(len(decisive) - _MOST_COMPARISONS, "comparison"))
+        self.say(
+            "Misled by" if witness.is_violation else "Decisive",
+            *rows,
+            more(len(decisive) - _MOST_COMPARISONS, "comparison"),
+        )
         self.traceback(witness)
 
     def traceback(self, witness: Witness) -> None:

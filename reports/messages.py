@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from submodcheck.reports import wording
+from submodcheck.reports import proofs, wording
 from submodcheck.reports.lessons import lesson
 from submodcheck.reports.text import clean, plain_prose, shorten
 from submodcheck.verify.results import Case, Result
@@ -21,7 +21,7 @@ def describe(result: Result) -> str:
 
 
 def heading(result: Result) -> str:
-    return clean(f"{wording.status(result).words.upper()}: {wording.named_title(result)}")
+    return clean(f"{wording.status(result).phrase(loud=True)}: {wording.named_title(result)}")
 
 
 def facts(result: Result) -> list[tuple[str, str]]:
@@ -34,6 +34,7 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
     yield "Source", shorten(result.source)
     yield "Hypotheses", _prose(result.hypotheses)
     yield "Why", wording.reason(result)
+    yield "Scope", proofs.scope(result)
     if result.erratum:
         yield "Fault", _prose(result.erratum.fault)
         yield "Repair", _prose(result.erratum.repair)
@@ -45,6 +46,11 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
         yield from zip(("Value", "Optimum", "Ratio"), wording.answer(result), strict=True)
         yield "Guarantee", shorten(solution.guarantee)
         yield "Practical parameters", wording.parameters(solution.parameters)
+    elif result.proof:
+        yield "Worst ratio", proofs.worst(result)
+        for number, step in enumerate(result.proof.steps[: proofs.MAX_STEPS], 1):
+            yield f"Step {number}", _prose(step)
+        yield "Explored", proofs.work(result)
     else:
         yield "Values" if result.worst_ratio is None else "Worst ratio", wording.worst_in_full(result)
     if result.counterexample:
@@ -52,7 +58,7 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
     elif result.tightest:
         yield from _case("Tightest case", result.tightest)
     if result.evidence:
-        yield "Evidence", wording.tally(result.evidence)
+        yield "Evidence", proofs.certificates(result) if result.proof else wording.tally(result.evidence)
         yield "Method", shorten(result.evidence.method)
     yield "Note", _prose(result.note)
     yield REPLAY, result.command

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from submodcheck.reports import wording
+from submodcheck.reports import proofs, wording
 from submodcheck.reports.text import count
 from submodcheck.verify.results import Result, Run
 
@@ -41,6 +41,13 @@ class Group:
     @property
     def steps_holding(self) -> int:
         return sum(entry.result.exit_status == 0 for entry in self.steps)
+
+
+def _counted(checks: dict[str, list[Entry]], verdict: str) -> str:
+    """``"1 guarantee, 2 claims and 3 proof steps"``: those that have ``verdict``."""
+    numbers = {noun: sum(e.result.verdict == verdict for e in entries) for noun, entries in checks.items()}
+    text = " and ".join(count(number, noun) for noun, number in numbers.items() if number)
+    return text.replace(" and ", ", ", text.count(" and ") - 1)
 
 
 class Outline:
@@ -91,6 +98,17 @@ class Outline:
         """The guarantee, if there is one and nothing else. It needs no overview."""
         return self.guarantees[0] if len(self.guarantees) == len(self.entries) == 1 else None
 
+    @property
+    def strengthening_rows(self) -> list[list[Entry]]:
+        """Our own results, a row each. Several proofs under one heading share a row."""
+        rows: dict[object, list[Entry]] = {}
+        for entry in self.strengthenings:
+            shares = entry.result.verdict == "proved" and entry.result.group
+            rows.setdefault((entry.run, entry.result.group) if shares else entry.anchor, []).append(entry)
+        return [
+            row for group in rows.values() for row in ([group] if len(group) > 2 else [[e] for e in group])
+        ]
+
     def find(self, name: str, run: int) -> Entry | None:
         """The entry called ``name``, from ``run`` if that has one."""
         named = (entry for entry in self.entries if entry.result.name == name)
@@ -100,21 +118,24 @@ class Outline:
     def headline(self) -> str:
         """One sentence that answers "what holds?"."""
         if self.lone:
-            return _VERDICTS[self.lone.result.verdict].format(wording.title(self.lone.result))
+            result = self.lone.result
+            if result.proof and result.verdict == "proved":
+                return proofs.headline(result, wording.title(result))
+            return _VERDICTS[result.verdict].format(wording.title(result))
         if self.problems:
             return self._bad_news()
         claims = [entry for group in self.groups for entry in group.claims]
         steps = [entry for group in self.groups for entry in group.steps]
-        checks = claims + steps + self.guarantees or self.strengthenings
-        if checks:
-            parts = ((len(self.guarantees), "guarantee"), (len(claims), "claim"), (len(steps), "proof step"))
-            subject = " and ".join(count(*part) for part in parts if part[0]) or count(len(checks), "claim")
-            subject = subject.replace(" and ", ", ", subject.count(" and ") - 1)
-            proved = sum(entry.result.verdict == "proved" for entry in checks)
-            if proved == len(checks):
-                sentence = f"Proved {subject} for the stated class and size"
+        checks = {"guarantee": self.guarantees, "claim": claims, "proof step": steps}
+        if not any(checks.values()):
+            checks = {"claim": self.strengthenings}
+        proved, passed = _counted(checks, "proved"), _counted(checks, "passed")
+        if proved or passed:
+            if not proved:
+                sentence = f"No violation found in {passed}"
             else:
-                sentence = f"No violation found in {subject}" + (f" ({proved:,} proved)" if proved else "")
+                sentence = f"Proved {proved} for the stated class and size"
+                sentence += f". No violation found in the other {passed.removeprefix('1 ')}" if passed else ""
             if self.errata:
                 verb = "is" if len(self.errata) == 1 else "are"
                 sentence += f", once {count(len(self.errata), 'fault')} in the printed text {verb} repaired"

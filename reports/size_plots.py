@@ -6,10 +6,10 @@ from itertools import groupby
 from typing import NamedTuple
 
 from submodcheck.reports import guarantees, numbers
+from submodcheck.reports.proofs import MOST_SIZES
 from submodcheck.verify.results import Result, SizeSummary
 
 LEFT, RIGHT, TOP, BOTTOM = 34, 284, 8, 102
-MOST_SIZES = 120
 _LEAST_SLOTS = 3  # the room that a label needs
 _ROUNDING = Fraction(1, 10**9)  # a stored bound is a float
 

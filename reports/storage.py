@@ -23,13 +23,20 @@ class _Header(msgspec.Struct):
     format: int
 
 
+class _Compact:
+    """A part of a certificate. It is written on one line, since it can hold a million small numbers."""
+
+    def __init__(self, data: Any) -> None:
+        self.data = data
+
+
 def write_json(run: Run, path: StrPath) -> None:
     """Write ``run`` to ``path``, whole or not at all. Rationals become exact strings."""
     try:
-        text = json.dumps({"format": FORMAT, **_plain(run)}, ensure_ascii=False, allow_nan=False)
+        text = _indented({"format": FORMAT, **_plain(run)})
     except (TypeError, ValueError, OverflowError) as error:
         raise InvalidInput(f"cannot write {os.fspath(path)!r}: {error}") from None
-    write_text(path, msgspec.json.format(text.encode(errors="replace"), indent=1).decode() + "\n")
+    write_text(path, text.encode(errors="replace").decode() + "\n")
 
 
 def read_json(path: StrPath) -> Run:
@@ -53,6 +60,26 @@ def read_json(path: StrPath) -> Run:
     raise InvalidInput(f"{name} has format {version}, but this release reads format {FORMAT}{advice}")
 
 
+def _indented(value: Any, margin: str = "\n") -> str:
+    """``value`` as JSON, with one item a line."""
+    inner = margin + " "
+    if value and isinstance(value, dict):
+        items = (f"{_ENCODER.encode(str(key))}: {_indented(item, inner)}" for key, item in value.items())
+        return "{" + inner + f",{inner}".join(items) + margin + "}"
+    if value and isinstance(value, list):
+        return "[" + inner + f",{inner}".join(_indented(item, inner) for item in value) + margin + "]"
+    return _ENCODER.encode(value.data if isinstance(value, _Compact) else value)
+
+
+def _scalar(value: Any) -> Any:
+    if (plain := _plain(value)) is value:
+        raise TypeError(f"Object of type {type(value).__name__} is not JSON serializable")
+    return plain
+
+
+_ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":"), default=_scalar)
+
+
 def _plain(value: Any) -> Any:
     """``value`` in the types that JSON has."""
     if is_dataclass(value):
@@ -69,6 +96,8 @@ def _plain(value: Any) -> Any:
 
 def _field(field: Field[Any], value: Any) -> Any:
     """A rational field is a string even when it was given an int or a float."""
+    if field.name == "certificates":
+        return [{key: _Compact(part) for key, part in each.items()} for each in value]
     return _plain(Fraction(value) if Fraction in (field.type, *get_args(field.type)) else value)
 
 

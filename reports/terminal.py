@@ -72,8 +72,8 @@ class _Summary:
                 wording.named_title(result),
                 self.verdict(result),
                 guarantees.worst_in_brief(result),
-                f"{result.evidence.met:,}" if result.evidence else "",
-                guarantees.sizes_in_brief(result),
+                wording.cases(result),
+                "" if wording.status(result).reach else guarantees.sizes_in_brief(result),
             ]
             for result in results
         ]
@@ -111,7 +111,7 @@ class _Summary:
         return [
             self.verdict(result),
             wording.worst(result),
-            f"{result.evidence.met:,}" if result.evidence else "",
+            wording.cases(result),
         ]
 
     def errata(self) -> None:
@@ -168,8 +168,8 @@ class _Summary:
                 self.console.print(Padding.indent(line, 2 + len(label) - len(name)))
 
     def verdict(self, result: Result) -> Text:
-        tone, words = wording.status(result)
-        return self.text(words.upper() if result.exit_status else words, _STYLES[tone])
+        status = wording.status(result)
+        return self.text(status.phrase(loud=bool(result.exit_status)), _STYLES[status.tone])
 
     def table(self, headers: list[str], rows: list[list[str | Text]], right: Iterable[int] = ()) -> None:
         """Print ``rows``, without the columns that are empty. Only the widest column gives way."""

@@ -1,7 +1,7 @@
 """Other people's text, made safe and short enough to show."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 # Control characters but the line break, direction overrides and lone surrogates.
 _UNSAFE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -49,6 +49,19 @@ def count(number: int, noun: str, plural: str = "") -> str:
 def more(number: int, noun: str) -> str:
     """``"and 2 more cases"``, or nothing if there are none."""
     return f"and {count(number, 'more ' + noun)}" if number > 0 else ""
+
+
+def ranges(values: Iterable[int]) -> str:
+    """``"1 to 7, 10, 12"``."""
+    runs: list[list[int]] = []
+    for value in sorted(values):
+        if runs and runs[-1][-1] == value - 1:
+            runs[-1].append(value)
+        else:
+            runs.append([value])
+    return shorten(
+        ", ".join(f"{r[0]} to {r[-1]}" if len(r) > 2 else ", ".join(map(str, r)) for r in runs), 200
+    )
 
 
 def split_prose(prose: str) -> Iterator[tuple[str, str]]:

@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
-from submodcheck.reports import numbers
+from submodcheck.reports import numbers, proofs
 from submodcheck.reports.text import count, shorten
 from submodcheck.verify.results import Case, Evidence, Result
 
@@ -20,10 +20,14 @@ _KINDS = {
 
 
 class Status(NamedTuple):
-    """How a verdict reads. ``tone`` picks its colour and its mark."""
+    """How a verdict reads. ``tone`` picks its colour and its mark. A proof's ``reach`` must follow it."""
 
     tone: Literal["proved", "passed", "erratum", "failed", "inconclusive"]
     words: str
+    reach: str = ""
+
+    def phrase(self, *, loud: bool = False) -> str:
+        return f"{self.words.upper() if loud else self.words} {self.reach}".rstrip()
 
 
 def status(result: Result) -> Status:
@@ -33,7 +37,10 @@ def status(result: Result) -> Status:
             return Status("erratum", "refuted as expected")
         return Status("failed", "not reproduced")
     subject = "repair " if result.role == "erratum" else ""
-    return Status("failed" if result.verdict == "refuted" else result.verdict, subject + result.verdict)
+    reach = f"for {proofs.reach(result)}" if result.proof and result.verdict == "proved" else ""
+    return Status(
+        "failed" if result.verdict == "refuted" else result.verdict, subject + result.verdict, reach
+    )
 
 
 def title(result: Result) -> str:
@@ -70,6 +77,8 @@ def reason(result: Result) -> str:
 
 def worst(result: Result) -> str:
     """The worst case against its bound: ``"0.5 vs 0.25"`` or ``"slack 0.1"``."""
+    if result.proof:
+        return proofs.worst_in_brief(result)
     evidence = result.evidence
     least = min(filter(math.isfinite, evidence.observed), default=None) if evidence else None
     if evidence and evidence.measure == "ratio" and math.isfinite(evidence.bound):
@@ -88,6 +97,11 @@ def worst_in_full(result: Result) -> str:
     if result.worst_ratio is None:
         return parts
     return numbers.both(result.worst_ratio) + (f" ({parts})" if parts else "")
+
+
+def cases(result: Result) -> str:
+    """How many cases met the hypotheses. A proof has none to count."""
+    return f"{result.evidence.met:,}" if result.evidence and not result.proof else ""
 
 
 def tally(evidence: Evidence) -> str:

@@ -70,7 +70,9 @@ def test_headlines(good_run, bad_run):
     assert headline(*bad_run.results) == "2 of 10 checks failed, and 1 is inconclusive."
     assert headline(claim, bad_run["unsure"]) == "1 of 2 checks is inconclusive."
     assert headline(proved) == "Proved 1 claim for the stated class and size."
-    assert headline(proved, claim) == "No violation found in 2 claims (1 proved)."
+    assert headline(proved, claim) == (
+        "Proved 1 claim for the stated class and size. No violation found in the other claim."
+    )
     assert headline(good_run["graph/search"]) == "1 answer on 1 instance: 1 feasible, 0 optimal."
     assert headline() == "There are no results."
 

@@ -1,0 +1,207 @@
+"""The words for a proof, shared by the page and the terminal."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from submodcheck.reports import numbers
+from submodcheck.reports.text import count, ranges, shorten
+from submodcheck.verify.results import Proof, Result, SizeSummary
+
+MAX_STEPS = 60
+MOST_SIZES = 120
+_EVERY_SIZE = "every ground set"
+_BRIEF = 24  # characters
+
+
+class Bounds(NamedTuple):
+    """What is known of the worst ratio."""
+
+    lower: Fraction | None
+    upper: Fraction | None
+
+    @property
+    def exact(self) -> Fraction | None:
+        return self.lower if self.lower == self.upper else None
+
+
+class SizeTable(NamedTuple):
+    """A row for each n, and a column for each k."""
+
+    ks: list[int | None]
+    rows: list[tuple[int, list[str]]]
+
+    def lines(self) -> Iterator[str]:
+        for n, cells in self.rows:
+            pairs = zip(self.ks, cells, strict=True)
+            yield f"n = {n}: " + ", ".join(
+                cell + f" at k = {k}" * (k is not None) for k, cell in pairs if cell
+            )
+
+
+def applies(result: Result) -> bool:
+    """Whether ``result`` is a prover's. A refuted inequality is, though it has no proof."""
+    about_code = result.guarantee or result.evidence or result.fault
+    return bool(result.proof) or (result.role == "guarantee" and not about_code)
+
+
+def proof_of(result: Result) -> Proof:
+    return result.proof or Proof(scope="")
+
+
+def bounds(result: Result) -> Bounds:
+    """The stored bounds. Without them, a worst ratio is exact only if it was proved."""
+    proof, seen = proof_of(result), result.worst_ratio
+    if result.fault not in (None, "ratio"):
+        return Bounds(None, None)
+    if proof.lower is None and proof.upper is None:
+        return Bounds(seen if result.verdict == "proved" else None, seen)
+    if seen is not None and proof.lower is not None and seen < proof.lower:  # a real run outranks a trace
+        return Bounds(None, seen)
+    return Bounds(proof.lower, proof.upper)
+
+
+def is_complete(result: Result) -> bool:
+    """Whether the ratios in ``result`` are true worst cases, and not just the worst so far."""
+    known = bounds(result)
+    return known.exact is not None or (result.verdict == "proved" and known == (None, None))
+
+
+def sizes(result: Result) -> str:
+    """``"n = 6, k = 3"``: the sizes that the proof is about, if it names any."""
+    pairs = {(size.n, size.k) for size in _sizes(result)}
+    if (stated := result.guarantee) and stated.n is not None:
+        pairs = {(stated.n, stated.k)}
+    if not pairs:
+        return ""
+    ns, ks = {n for n, _ in pairs}, {k for _, k in pairs}
+    text = f"n = {ranges(ns)}"
+    if _is_for_one_constraint(result):
+        return f"{text}, one constraint"
+    if len(ks) == 1:
+        return text if ks == {None} else f"{text}, k = {ks.pop()}"
+    return f"{text}, some k" if len(pairs) == len(ns) else text
+
+
+def reach(result: Result) -> str:
+    """The scope in a few words, to follow "proved for"."""
+    scope = result.proof.scope if result.proof else ""
+    if named := sizes(result):
+        return shorten(named, _BRIEF)
+    if _EVERY_SIZE in scope:
+        return "all n"
+    return scope if 0 < len(scope) <= _BRIEF else "the stated scope"
+
+
+def scope(result: Result) -> str:
+    """The scope in full. A proof at fixed sizes says that it covers no others."""
+    text = shorten(result.proof.scope, 2000).rstrip(". ") if result.proof else ""
+    if text[1:2].islower():  # a word, and not the symbol n
+        text = text[0].upper() + text[1:]
+    unsaid = result.verdict == "proved" and sizes(result) and " only" not in text
+    limit = " Nothing is proved for any other n." if unsaid else ""
+    return f"{text}.{limit}" if text else limit.lstrip()
+
+
+def headline(result: Result, title: str) -> str:
+    """One sentence on a proved guarantee."""
+    where = f"{reach(result)} only" if sizes(result) else reach(result)
+    ratio = bounds(result).exact
+    if result.guarantee and result.guarantee.ratio is None and ratio is not None:
+        name = shorten(result.guarantee.target.rpartition(":")[2], 80)
+        return f"Proved for {where}: the worst ratio of {name} is {numbers.brief(ratio)}."
+    return f"Proved “{title}” for {where}."
+
+
+def worst(result: Result) -> str:
+    """The exact worst ratio and whether a function has it, or else its bounds; then the claim."""
+    known, (size, claim) = bounds(result), _worst_size(result)
+    if known == (None, None):
+        return ""
+    digits = 4
+    if claim is not None and known.upper is not None:
+        digits = numbers.digits_to_tell_apart(known.upper, claim, 4, 12)
+    if known.exact is not None:
+        text = f"exactly {numbers.both(known.exact, digits)}"
+        if size and len(_sizes(result)) > 1:
+            text += f" at n = {size.n}" + ("" if size.k is None else f", k = {size.k}")
+    else:
+        ends = zip(("at least", "at most"), known, strict=True)
+        text = " and ".join(f"{word} {numbers.both(end, digits)}" for word, end in ends if end is not None)
+    if claim is not None:
+        text += f", against the claimed {numbers.decimal(claim, digits)}"
+    if known.exact is None:
+        return text + (". The proof is unfinished." if result.verdict == "inconclusive" else ".")
+    attained = result.proof.attained if result.proof else None
+    endings = {True: " A function attains it.", False: " Functions approach it as closely as one likes."}
+    return f"{text}.{'' if attained is None else endings[attained]}"
+
+
+def worst_in_brief(result: Result) -> str:
+    """``"19/27 vs 0.632"``, for a table."""
+    (lower, upper), (_, claim) = bounds(result), _worst_size(result)
+    if lower is not None and upper is not None:
+        text = " to ".join(numbers.brief(end, 3) for end in dict.fromkeys((lower, upper)))
+    elif lower is not None or upper is not None:
+        text = f"{'≥' if upper is None else '≤'} {numbers.brief(lower or upper or Fraction(0), 3)}"
+    else:
+        return ""
+    return text if claim is None else f"{text} vs {numbers.apart(upper or lower or Fraction(0), claim)[1]}"
+
+
+def work(result: Result) -> str:
+    """Paths, dead branches and LPs."""
+    proof = proof_of(result)
+    parts = [count(proof.paths, "path"), count(proof.dead, "dead branch", "dead branches")] * bool(
+        proof.paths
+    )
+    parts += [count(proof.programs, "LP")] * bool(parts or proof.programs)
+    interrupted = result.evidence and result.evidence.interrupted
+    return "; ".join(filter(None, [", ".join(parts), "interrupted" if interrupted else ""]))
+
+
+def certificates(result: Result) -> str:
+    """What stands behind a proved result. The certificates themselves are only in the JSON."""
+    number = len(result.proof.certificates) if result.proof else 0
+    if not number or result.verdict != "proved":
+        return ""
+    return f"{count(number, 'certificate')}, checked in exact arithmetic"
+
+
+def case_heading(result: Result) -> str:
+    """What the stored tightest case is."""
+    if not is_complete(result):
+        return "The worst function so far"
+    attained = result.proof.attained if result.proof else None
+    return {True: "A worst function", False: "A nearly worst function", None: "The tightest case"}[attained]
+
+
+def size_table(result: Result) -> SizeTable | None:
+    """The exact ratio at each size. None unless there are several."""
+    known = [size for size in _sizes(result)[:MOST_SIZES] if size.worst_ratio is not None]
+    if len(known) < 2 or (result.verdict != "proved" and bounds(result) == (None, None)):
+        return None
+    cells = {(size.n, size.k): numbers.brief(size.worst_ratio or Fraction(0)) for size in known}
+    ks = sorted({k for _, k in cells}, key=lambda k: -1 if k is None else k)
+    rows = [(n, [cells.get((n, k), "") for k in ks]) for n in sorted({n for n, _ in cells})]
+    return SizeTable(ks, rows)
+
+
+def _sizes(result: Result) -> tuple[SizeSummary, ...]:
+    return result.evidence.sizes if result.evidence else ()
+
+
+def _worst_size(result: Result) -> tuple[SizeSummary | None, Fraction | None]:
+    """The first size that has the worst ratio, and the ratio that is claimed there."""
+    ratio, evidence = bounds(result).upper, result.evidence
+    size = next((size for size in _sizes(result) if ratio is not None and size.worst_ratio == ratio), None)
+    if evidence is None or (result.guarantee and result.guarantee.ratio is None):
+        return size, None
+    claim = size.bound if size and size.bound is not None else evidence.bound
+    return size, Fraction(claim) if claim and math.isfinite(claim) else None
+
+
+def _is_for_one_constraint(result: Result) -> bool:
+    scopes = [each.get("scope") for each in (result.proof.certificates if result.proof else ())]
+    return any(isinstance(each, dict) and each.get("kind") == "given" for each in scopes)
