@@ -11,7 +11,8 @@ from submodcheck.targets import Code, Target, function_name, resolve
 from submodcheck.verify.provenance import versions
 from submodcheck.verify.replaying.evidence import recheck
 from submodcheck.verify.replaying.guarantees import rerun
-from submodcheck.verify.replaying.stored import stored_terms
+from submodcheck.verify.replaying.proofs import rerun_proof
+from submodcheck.verify.replaying.stored import is_certified, stored_terms
 from submodcheck.verify.results import Result, Run
 
 
@@ -20,9 +21,10 @@ def replay(
 ) -> Run:
     """Check the results in ``source``, a run, a result or the path of a stored run, again.
 
-    With ``algorithm``, a function or a TARGET, run it on the stored cases of the guarantees about it.
-    ``same_as`` is the algorithm that it must equal, where the guarantee has one. Without ``algorithm``, check
-    the stored evidence exactly. Code that the file names is never loaded.
+    With ``algorithm``, a function or a TARGET, run it on the stored cases of the guarantees about it, and
+    check that the trees of their proofs are that code's. ``same_as`` is the algorithm that it must equal,
+    where the guarantee has one. Without ``algorithm``, check the stored evidence and certificates exactly.
+    Code that the file names is never loaded.
     """
     path = None
     if isinstance(source, Run | Result):
@@ -90,5 +92,8 @@ def _claimed(result: Result, target: Target, other: Target | None) -> Claimed:
 
 def _rerun(stored: Result, claim: Claimed, command: str) -> Result:
     other = claim.other.function if claim.other else None
-    result = rerun(stored, claim.terms, claim.algorithm.function, other)
+    if is_certified(stored) and other is None:
+        result = rerun_proof(stored, claim.terms, claim.algorithm.function)
+    else:
+        result = rerun(stored, claim.terms, claim.algorithm.function, other)
     return claim.presented(result, command)

@@ -127,11 +127,11 @@ def feasible_sets(constraint: Any, n: int) -> int:
 
 
 @cache
-def _matroids(n: int, k: int) -> list[int]:
-    """The independent sets of each matroid of rank k: every family of k-sets is tried for base exchange."""
+def _matroids(n: int, k: int) -> list[list[int]]:
+    """The bases of each matroid of rank k: every family of k-sets is tried for base exchange."""
     sets, singles = [s for s in range(1 << n) if s.bit_count() == k], [1 << i for i in range(n)]
-    return [
-        _union(map(_subsets, bases))
+    return sorted(
+        list(bases)
         for count in range(1, len(sets) + 1)
         for bases in combinations(sets, count)
         if all(
@@ -141,20 +141,22 @@ def _matroids(n: int, k: int) -> list[int]:
             for x in singles
             if x & a & ~b
         )
-    ]
+    )
 
 
-def _families_in_scope(scope: Any, n: int) -> list[int] | None:
-    """None for one given constraint, which may be any."""
+def _require_whole_scope(scope: Any, n: int, constraints: list[dict[str, Any]]) -> None:
     kind, k = _record(scope, "kind k")["kind"], scope["k"]
     if kind in ("none", "given"):
         _require(k is None, "k must be null")
-        return [_subsets((1 << n) - 1)] if kind == "none" else None
-    if kind == "matroid":
+        complete = constraints == [{"at_most": n}] if kind == "none" else len(constraints) == 1
+    elif kind == "matroid":
         _require(n <= MOST_MATROID_ELEMENTS, f"all matroids are listed only for n <= {MOST_MATROID_ELEMENTS}")
-        return _matroids(n, _integer(k, "k", 0, n + 1))
-    _require(kind in ("cardinality", "exact-cardinality"), "its kind is unknown")
-    return [feasible_sets({"at_most" if kind == "cardinality" else "exactly": k}, n)]
+        _require(all("bases" in c and not c.get("weights") for c in constraints), "a case is not bases alone")
+        complete = sorted(sorted(c["bases"]) for c in constraints) == _matroids(n, _integer(k, "k", 0, n + 1))
+    else:
+        _require(kind in ("cardinality", "exact-cardinality"), "its kind is unknown")
+        complete = constraints == [{"at_most" if kind == "cardinality" else "exactly": _integer(k, "k", 0)}]
+    _require(complete, "there must be exactly one case for each of its constraints")
 
 
 # The proof.
@@ -197,7 +199,6 @@ class _Checker:
         self.flags = {name: certificate[name] for name in ("monotone", "normalized", "symmetric")}
         for name, flag in self.flags.items():
             _require(type(flag) is bool, f"{name} is not true or false")
-        expected = _part("scope", lambda scope: _families_in_scope(scope, n), certificate["scope"])
 
         forms = _parts("terms", self.form, certificate["terms"])
         self.scale = lcm(*{c.denominator for form in forms for c in form.values()})  # makes every term whole
@@ -212,9 +213,8 @@ class _Checker:
         self.nodes = _parts("nodes", self.node, certificate["nodes"])
 
         self.cases = _parts("cases", self.case, certificate["cases"])
-        families = sorted(family for family, _ in self.cases)
-        complete = len(families) == 1 if expected is None else families == sorted(expected)
-        _require(complete, "cases: there must be exactly one for each constraint in the scope")
+        constraints = [case["constraint"] for case in certificate["cases"]]
+        _part("scope", lambda scope: _require_whole_scope(scope, n, constraints), certificate["scope"])
         if certificate.get("witness") is not None:
             _part("witness", self.witness, certificate["witness"])
 

@@ -23,14 +23,14 @@ from submodcheck.verify.statements import heading, statement
 from submodcheck.verify.terms import Terms
 from submodcheck.verify.tracing.user_code import Algorithm
 
-_NOT_RUN = "The code was not run; give TARGET to run it."
+NOT_RUN = "The code was not run; give TARGET to run it."
 
 
 def rerun(result: Result, terms: Terms, algorithm: Algorithm, other: Algorithm | None = None) -> Result:
     """The verdict on ``algorithm`` at the stored cases. Raises InvalidInput if they do not fit ``terms``."""
     instances = [covered_instance(case, terms) for case in stored_cases(result)]
     if not instances:
-        return unconfirmed(_restated(result, terms), "No case is stored, so there is nothing to run.")
+        return unconfirmed(restated(result, terms), "No case is stored, so there is nothing to run.")
     fresh = replace(check_instances(algorithm, terms, instances, other=other), name=result.name)
     if fresh.verdict != "passed":
         return fresh
@@ -40,11 +40,12 @@ def rerun(result: Result, terms: Terms, algorithm: Algorithm, other: Algorithm |
 
 def recheck_guarantee(stored: Result) -> Result:
     terms = stored_terms(stored)
-    result, found, tightest = _restated(stored, terms), stored.counterexample, stored.tightest
+    result = replace(restated(stored, terms), proof=None)  # nothing here confirms a proof's figures
+    found, tightest = stored.counterexample, stored.tightest
     if stored.verdict != "inconclusive" and (stored.verdict == "refuted") != bool(found):
         raise ref.InvalidInput(f"it is {stored.verdict}, but has {'a' if found else 'no'} counterexample")
     in_floats = bool(stored.evidence and stored.evidence.tolerance)
-    exhibits = [_Exhibit(case, terms, in_floats) for case in (found, tightest) if case]
+    exhibits = [Exhibit(case, terms, in_floats) for case in (found, tightest) if case]
     if not exhibits:
         return unconfirmed(result, "No case is stored, so there is nothing to check.")
     first = exhibits[0]
@@ -82,10 +83,10 @@ def recheck_guarantee(stored: Result) -> Result:
         bound=float(exhibits[-1].claim),
         tolerance=FLOAT_TOLERANCE if first.in_floats else None,
     )
-    return replace(result, verdict=verdict, reason=f"{finding} {_NOT_RUN}", evidence=evidence)
+    return replace(result, verdict=verdict, reason=f"{finding} {NOT_RUN}", evidence=evidence)
 
 
-def _restated(result: Result, terms: Terms) -> Result:
+def restated(result: Result, terms: Terms) -> Result:
     """The words come from the guarantee that is checked, whatever the file says."""
     return replace(
         result,
@@ -98,7 +99,7 @@ def _restated(result: Result, terms: Terms) -> Result:
     )
 
 
-class _Exhibit:
+class Exhibit:
     """One stored run, on an instance that is checked to be in the claimed class. Raises InvalidInput."""
 
     def __init__(self, case: Case, terms: Terms, floats_seen: bool) -> None:

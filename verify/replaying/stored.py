@@ -70,3 +70,12 @@ def unconfirmed(result: Result, reason: str) -> Result:
     """The claim, without the figures that could not be confirmed."""
     kept = {name: getattr(result, name) for name in ("name", "title", "group", "role", "statement", "source")}
     return Result(verdict="inconclusive", reason=reason, guarantee=result.guarantee, **kept)
+
+
+def not_checking(result: Result, error: ref.InvalidInput) -> Result:
+    return unconfirmed(result, f"The stored result does not check: {error}.")
+
+
+def is_certified(result: Result) -> bool:
+    """Whether it has a verdict that certificates can support, and some certificates."""
+    return result.verdict in ("proved", "refuted") and bool(result.proof and result.proof.certificates)

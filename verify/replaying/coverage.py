@@ -1,0 +1,88 @@
+"""Whether checked ratio certificates speak of exactly what a stored guarantee does."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from submodcheck import reference as ref
+from submodcheck.verify.certificates import ratio
+from submodcheck.verify.encoding import decode
+from submodcheck.verify.formulas import Undefined
+from submodcheck.verify.intervals import Interval
+from submodcheck.verify.replaying.stored import require_modest
+from submodcheck.verify.results import Result
+from submodcheck.verify.terms import Terms, kind_of
+
+_OF_SIZE_K: dict[str, Callable[[int, int], ref.Constraint]] = {
+    "cardinality": ref.Cardinality,
+    "exact-cardinality": ref.ExactCardinality,
+    "matroid": ref.UniformMatroid,
+}
+"""For each scope that has a k, a constraint at which a formula has the value that it has in all the scope."""
+
+
+class Bound(NamedTuple):
+    """A checked ``certificate``, the ``ratio`` that it proves, and the ``claim`` at its ``k``."""
+
+    certificate: dict[str, Any]
+    k: int | None
+    ratio: Fraction
+    claim: Interval
+
+
+def certified_bounds(result: Result) -> tuple[Terms, list[Bound]]:
+    """The guarantee, and one bound for each k that it speaks of. Raises InvalidInput if anything is off."""
+    assert result.guarantee is not None
+    assert result.proof is not None
+    stated, certificates = result.guarantee, result.proof.certificates
+    if stated.same_as is not None or stated.queries is not None or stated.returns == "point":
+        raise ref.InvalidInput("a certificate says nothing of queries, points or another algorithm")
+    for number, certificate in enumerate(certificates, 1):
+        try:
+            ratio.check(certificate)
+        except ratio.Rejected as error:
+            raise ref.InvalidInput(f"certificate {number} is rejected: {error}") from None
+        for name in ("n", "monotone", "normalized", "symmetric"):
+            if certificate[name] != getattr(stated, name):
+                raise ref.InvalidInput(
+                    f"certificate {number} has {name} = {certificate[name]}, "
+                    f"but the guarantee has {name} = {getattr(stated, name)}"
+                )
+        if certificate["assumptions"]:
+            raise ref.InvalidInput(f"certificate {number} makes assumptions that the guarantee does not")
+
+    if [certificate["scope"]["kind"] for certificate in certificates] == ["given"]:
+        terms = Terms(stated, given := _given_constraint(result, certificates[0]))
+        return terms, [_bound(certificates[0], terms.stated.k, terms, given)]
+    terms, n = Terms(stated), certificates[0]["n"]
+    ks = range(1, n + 1) if stated.k is None and terms.kind in _OF_SIZE_K else [stated.k]
+    by_scope = {(each["scope"]["kind"], each["scope"]["k"]): each for each in certificates}
+    for k in ks:
+        if (terms.kind, k) not in by_scope:
+            size = "" if k is None else f" with k = {k}"
+            raise ref.InvalidInput(f"no certificate covers the constraint {terms.kind}{size}")
+    if len(certificates) > len(ks):
+        raise ref.InvalidInput("a certificate is repeated, or is outside what the guarantee speaks of")
+    examples = {k: ref.FreeMatroid(n) if k is None else _OF_SIZE_K[terms.kind](n, k) for k in ks}
+    return terms, [_bound(by_scope[terms.kind, k], k, terms, examples[k]) for k in ks]
+
+
+def _bound(certificate: dict[str, Any], k: int | None, terms: Terms, constraint: ref.Constraint) -> Bound:
+    try:
+        return Bound(certificate, k, Fraction(certificate["ratio"]), terms.ratio(constraint))
+    except Undefined as error:
+        raise ref.InvalidInput(str(error)) from None
+
+
+def _given_constraint(result: Result, certificate: dict[str, Any]) -> ref.Constraint:
+    assert result.guarantee is not None
+    if result.tightest is None or "constraint" not in result.tightest.inputs:
+        raise ref.InvalidInput("the certificate is for one given constraint, which is not stored")
+    require_modest(encoded := result.tightest.inputs["constraint"])
+    given, n, kind = decode(encoded), certificate["n"], result.guarantee.constraint
+    if not isinstance(given, ref.Constraint) or given.n != n or kind_of(given) != kind:
+        raise ref.InvalidInput(f"the stored constraint is not of the kind {kind} on {n} elements")
+    feasible = sum(1 << mask for mask, allowed in enumerate(given.feasible_table().tolist()) if allowed)
+    if feasible != ratio.feasible_sets(certificate["cases"][0]["constraint"], n):
+        raise ref.InvalidInput("the stored constraint and the certificate's have different feasible sets")
+    return given

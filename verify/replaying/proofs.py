@@ -1,0 +1,162 @@
+"""A guarantee that comes with certificates: the verdict that they support, and whose code they describe."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+from submodcheck import reference as ref
+from submodcheck.verify.display import show
+from submodcheck.verify.proving.conformance import difference
+from submodcheck.verify.proving.scopes import scope_text
+from submodcheck.verify.replaying.coverage import Bound, certified_bounds
+from submodcheck.verify.replaying.guarantees import NOT_RUN, Exhibit, recheck_guarantee, rerun, restated
+from submodcheck.verify.replaying.stored import not_checking, require_equal, unconfirmed
+from submodcheck.verify.results import Case, Evidence, Proof, Result, SizeSummary
+from submodcheck.verify.terms import Terms
+from submodcheck.verify.tracing.user_code import Algorithm
+
+_METHOD = "The certificates were checked in exact arithmetic, by code that shares nothing with the prover."
+
+
+def recheck_proof(stored: Result) -> Result:
+    """No code runs. Raises InvalidInput if anything is off."""
+    terms, bounds = certified_bounds(stored)
+    if stored.verdict == "proved":
+        return _proved(stored, terms, bounds, f"The certificates hold. {NOT_RUN}")
+    proof = _proof(stored, terms, bounds)
+    if all(bound.ratio >= bound.claim.low for bound in bounds):
+        raise ref.InvalidInput("it is refuted, but its certificates do not fall below the claimed ratio")
+    # The worst ratio is the certificates', which the tightest case may only approach.
+    shown = stored.value / stored.optimum if stored.value is not None and stored.optimum else None
+    result = restated(recheck_guarantee(replace(stored, worst_ratio=shown)), terms)
+    if result.verdict != "refuted":
+        return result
+    _checked_cases(stored, terms, proof)
+    return replace(result, worst_ratio=proof.upper, proof=proof)
+
+
+def rerun_proof(stored: Result, terms: Terms, algorithm: Algorithm) -> Result:
+    """The verdict on ``algorithm``, which ``terms`` names. A proof stands only if it is about this code."""
+    stored = replace(stored, guarantee=terms.stated)
+    if stored.verdict == "proved":
+        try:
+            terms, bounds = certified_bounds(stored)
+            result = _proved(stored, terms, bounds, "The certificates hold, and their trees are this code's.")
+        except ref.InvalidInput as error:
+            return not_checking(restated(stored, terms), error)
+        why = _first_difference(bounds, terms, algorithm)
+        return unconfirmed(result, f"The proof is not about this code. {why}") if why else result
+
+    # A counterexample that the code has just failed needs no certificate. The worst ratio does.
+    result = rerun(stored, terms, algorithm)
+    if result.verdict != "refuted":
+        return result
+    try:
+        terms, bounds = certified_bounds(stored)
+        proof = _proof(stored, terms, bounds)
+        why = _first_difference(bounds, terms, algorithm)
+    except ref.InvalidInput as error:
+        why = f"It does not check: {error}."
+    if why:
+        return replace(result, warnings=(*result.warnings, f"The stored proof was left out. {why}"))
+    return replace(restated(result, terms), worst_ratio=proof.upper, proof=proof)
+
+
+def _first_difference(bounds: list[Bound], terms: Terms, algorithm: Algorithm) -> str | None:
+    for bound in bounds:
+        if (why := difference(bound.certificate, algorithm, constraint=terms.fixed)) is not None:
+            return f"{why[:1].upper()}{why[1:].removesuffix('.')}."
+    return None
+
+
+def _proved(stored: Result, terms: Terms, bounds: list[Bound], reason: str) -> Result:
+    """Built afresh, so that nothing unchecked is carried over."""
+    if stored.counterexample or stored.fault:
+        raise ref.InvalidInput("it is proved, but has a counterexample or a fault")
+    for bound in bounds:
+        if bound.ratio < bound.claim.high:
+            where = "" if bound.k is None else f" at k = {bound.k}"
+            raise ref.InvalidInput(
+                f"the certified ratio{where} is {show(bound.ratio)}, below the claimed {terms.stated.ratio}"
+            )
+    proof = _proof(stored, terms, bounds)
+    tightest = _checked_cases(stored, terms, proof)
+    sizes = tuple(
+        SizeSummary(
+            n=bound.certificate["n"],
+            k=bound.k,
+            cases=_count(bound, "proof"),
+            worst_ratio=bound.ratio if bound.certificate.get("witness") else None,
+            bound=float(bound.claim),
+        )
+        for bound in bounds
+    )
+    claim = float(min(bounds, key=lambda bound: bound.ratio).claim)
+    evidence = Evidence(
+        method=_METHOD, tried=proof.paths, met=proof.paths, measure="ratio", bound=claim, sizes=sizes
+    )
+    has_run = bool(tightest and tightest.execution)
+    result = Result(
+        name=stored.name,
+        verdict="proved",
+        group=stored.group,
+        command=stored.command,
+        reason=reason,
+        worst_ratio=proof.upper,
+        value=stored.value if has_run else None,
+        optimum=stored.optimum if has_run else None,
+        evidence=evidence,
+        tightest=tightest,
+        proof=proof,
+    )
+    return restated(result, terms)
+
+
+def _proof(stored: Result, terms: Terms, bounds: list[Bound]) -> Proof:
+    """What the certificates establish. The stored figures must be the same."""
+    assert stored.proof is not None
+    least = min(bound.ratio for bound in bounds)
+    lowest = [bound.certificate for bound in bounds if bound.ratio == least]
+    witnesses = [each["witness"] for each in lowest if each.get("witness")]
+    if not witnesses and (stored.worst_ratio, stored.proof.upper) != (None, None):
+        raise ref.InvalidInput(f"no witness shows that the worst ratio is no more than {show(least)}")
+    upper = least if witnesses else None
+    require_equal("worst_ratio", stored.worst_ratio, upper)
+    require_equal("lower bound", stored.proof.lower, least)
+    require_equal("upper bound", stored.proof.upper, upper)
+    attained = any([*map(Fraction, each["inside"])] == [*map(Fraction, each["limit"])] for each in witnesses)
+    if stored.proof.attained and not attained:
+        raise ref.InvalidInput("the worst ratio is said to be attained, but its witness only approaches it")
+    return Proof(
+        scope=scope_text(terms),
+        lower=least,
+        upper=upper,
+        attained=attained or None,  # no certificate shows that a ratio is not attained
+        paths=sum(_count(bound, "proof") for bound in bounds),
+        dead=sum(_count(bound, "dead") for bound in bounds),
+        certificates=stored.proof.certificates,
+    )
+
+
+def _count(bound: Bound, kind: str) -> int:
+    is_of_kind = [kind in node for node in bound.certificate["nodes"]]
+    return sum(sum(map(is_of_kind.__getitem__, case["tree"])) for case in bound.certificate["cases"])
+
+
+def _checked_cases(stored: Result, terms: Terms, proof: Proof) -> Case | None:
+    """The tightest case, once it and any counterexample are seen to agree with the proof."""
+    assert proof.lower is not None
+    for case in (stored.counterexample, stored.tightest):
+        if case is None or case.execution is None:
+            continue
+        value, optimum, violated = Exhibit(case, terms, floats_seen=False).measure()
+        if value < proof.lower * optimum or (violated and stored.verdict == "proved"):
+            raise ref.InvalidInput(
+                f"a stored case, {show(value)} of {show(optimum)}, is below what is certified"
+            )
+        if case is stored.tightest:
+            require_equal("value", stored.value, value)
+            require_equal("optimum", stored.optimum, optimum)
+            return case
+    if stored.tightest and terms.fixed is not None:  # the next replay needs it too
+        return Case(inputs={"constraint": stored.tightest.inputs["constraint"]})
+    return None
