@@ -32,7 +32,7 @@ def inequality(text: str, json: str | None, html: str | None, **options: Any) ->
     Examples:
       submodcheck inequality "f(S1|C) + f(S1&C) + f(S2|(C-S1)) >= f(C)" --given "S2 <= X - S1"
       submodcheck inequality "f(A|B) + f(B|C) + f(A|C) >= 2 f(A|B|C)" --monotone
-      submodcheck inequality "2 f(S) >= f(C)" --given "f(S) >= f(S|C)" --given "f(S) >= f(S&C)" --symmetric
+      submodcheck inequality "2 f(S) >= f(C)" --given "f(S) >= f(S|~C)" --given "f(S) >= f(S&C)" --symmetric
     """
     import submodcheck
     from submodcheck.outputs import Outputs

@@ -17,7 +17,7 @@ from submodcheck.verify.inequalities.naming import names
 from submodcheck.verify.inequalities.parsing import parse
 from submodcheck.verify.inequalities.programs import OutOfTime, Sum
 from submodcheck.verify.inequalities.proofs import find_proof, shortened
-from submodcheck.verify.inequalities.refuting import Violation, find_violation, table, tiny_violation
+from submodcheck.verify.inequalities.refuting import Violation, find_violation, shrunk, table, tiny_violation
 from submodcheck.verify.inequalities.statement import as_json
 from submodcheck.verify.inequalities.venn import CONSTANT, Problem, Venn
 from submodcheck.verify.results import Result
@@ -59,9 +59,8 @@ def decide(
 
 def _decide(venn: Venn, rng: Random, deadline: float) -> Result:
     problems = venn.problems()
-    for problem in problems:
-        if found := tiny_violation(problem, deadline):
-            return _refuted(venn, found)
+    if found := tiny_violation(problems, deadline):
+        return _refuted(venn, found)
     if _contradictory(problems[0], deadline):
         reason = "No function of the class meets the hypotheses, so the inequality says nothing. Check them."
         return presenting.inconclusive(venn.statement, reason)
@@ -70,7 +69,7 @@ def _decide(venn: Venn, rng: Random, deadline: float) -> Result:
         if (proof := find_proof(problem, deadline)) is not None:
             proofs.append(proof)
         elif found := find_violation(problem, rng, deadline):
-            return _refuted(venn, found)
+            return _refuted(venn, shrunk(found, problems, deadline))
     if len(proofs) < len(problems):
         return presenting.inconclusive(venn.statement, _undecided(problems[0]))
     proofs = [shortened(problem, proof, deadline) for problem, proof in zip(problems, proofs, strict=True)]
@@ -128,7 +127,7 @@ def _undecided(problem: Problem) -> str:
             "The inequality may be very nearly tight; try coefficients with fewer digits."
         )
     return (
-        f"Its {problem.n} Venn atoms give more than {MOST_MEMBERS} sets to consider, which is the limit for a "
-        "complete search. A partial search found neither a proof nor a counterexample. Add side conditions, "
-        "such as disjoint(A, B, C), or try another seed."
+        f"Its {problem.n} Venn atoms give more than {MOST_MEMBERS} sets to consider, which is the limit for "
+        "a complete search. A partial search found neither a proof nor a counterexample. Add side "
+        "conditions, such as disjoint(A, B, C), or try another seed."
     )

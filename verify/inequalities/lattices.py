@@ -62,6 +62,6 @@ def lattice(problem: Problem, most: int = MOST_MEMBERS, *, every_set: bool = Fal
         if (S := waiting.pop()) not in covers:
             if len(covers) == most:
                 return None
-            covers[S] = [S | bit for bit, T in zip(bits, least, strict=True) if T & ~S == bit]
+            covers[S] = [S | bit for bit, T in zip(bits, least, strict=True) if bit == T & ~S]
             waiting += covers[S]
     return Lattice(problem, least, covers)

@@ -174,7 +174,7 @@ class _Source:
         terms = self.terms(node)
         if any(max(abs(a.numerator), a.denominator) > 10**MOST_DIGITS for a, _ in terms):
             raise LimitExceeded(f"a coefficient has more than {MOST_DIGITS} digits")
-        return tuple(term for term in terms if term != (0, None))
+        return tuple((a, tree) for a, tree in terms if a or tree is not None)
 
     def terms(self, node: ast.expr) -> Side:
         match node:

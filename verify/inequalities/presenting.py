@@ -28,7 +28,7 @@ def inconclusive(statement: Statement, reason: str) -> Result:
         role="guarantee",
         statement=f"For every {_class(statement)} $f$ on any ground set $X${scope}{where}: "
         f"$${LATEX.linear(statement.claim)}$$",
-        hypotheses=f"$f$ is {_class(statement)}{where and ',' + where}.",
+        hypotheses=f"$f$ is {_listed(_class(statement).split())}{where and ',' + where}.",
         reason=reason,
     )
 

@@ -105,7 +105,7 @@ def violation(goal: Form, steps: Sequence[Step], deadline: float, *, whole: bool
 
 
 def _scale(form: _Exact) -> Fraction | int:
-    return max(map(abs, form.values()), default=1)
+    return max((-a if a < 0 else a for a in form.values()), default=1)
 
 
 def _minimise(

@@ -7,7 +7,7 @@ from operator import and_, or_
 
 from submodcheck.verify.inequalities.lattices import lattice
 from submodcheck.verify.inequalities.programs import OutOfTime, Sum, cheapest_sum
-from submodcheck.verify.inequalities.steps import Step, basic, uncrossings
+from submodcheck.verify.inequalities.steps import Step, into_chain, uncrossings
 from submodcheck.verify.inequalities.venn import Problem
 
 _MOST_PAIRED = 130
@@ -55,7 +55,9 @@ def _attempts(problem: Problem) -> Iterator[list[Step]]:
         yield uncrossings(problem, whole.covers)
         return
     start = _start(problem)
-    yield uncrossings(problem, start) if len(start) <= _MOST_PAIRED else list(basic(problem, start))
+    if len(start) <= _MOST_PAIRED:
+        yield uncrossings(problem, start)
+    yield into_chain(problem, start)
     tried = [start]
     for family in _families(start):
         if problem.symmetric:

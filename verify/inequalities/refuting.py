@@ -6,7 +6,7 @@ each choice of 1 atom, then of 2, and so on, with one element in each.
 
 import math
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from itertools import combinations
@@ -34,24 +34,26 @@ class Violation(NamedTuple):
         return self.members.problem
 
 
-def tiny_violation(problem: Problem, deadline: float) -> Violation | None:
+def tiny_violation(problems: Sequence[Problem], deadline: float) -> Violation | None:
     """One on at most two elements, if they are quick to try. Raises OutOfTime."""
-    sizes = range(min(problem.n, 1), min(problem.n, 2) + 1)
-    return _first(_choices(problem, sizes, _MOST_TINY), deadline)
+    n = problems[0].n
+    return _first(_choices(problems, range(min(n, 1), min(n, 2) + 1), _MOST_TINY), deadline)
 
 
 def find_violation(problem: Problem, rng: Random, deadline: float) -> Violation | None:
     """On all the atoms if their lattice is within its limit, and otherwise on samples. Raises OutOfTime."""
     if lattice(problem):
-        found = _first([problem], deadline)
-    else:
-        found = _first((_sample(problem, rng) for _ in range(_SAMPLES)), deadline)
-    if found:
-        with suppress(OutOfTime):
-            for atom in found.problem.atoms:
-                if others := [i for i, other in enumerate(found.problem.atoms) if other != atom]:
-                    found = _first([found.problem.on(others)], deadline) or found
-            found = _first(_choices(problem, range(1, found.problem.n), _MOST_CHOICES), deadline) or found
+        return _first([problem], deadline)
+    return _first((_sample(problem, rng) for _ in range(_SAMPLES)), deadline)
+
+
+def shrunk(found: Violation, problems: Sequence[Problem], deadline: float) -> Violation:
+    """A violation of any of ``problems``, the directions of one claim, on as few atoms as time allows."""
+    with suppress(OutOfTime):
+        for atom in found.problem.atoms:
+            if others := [i for i, other in enumerate(found.problem.atoms) if other != atom]:
+                found = _first([found.problem.on(others)], deadline) or found
+        found = _first(_choices(problems, range(1, found.problem.n), _MOST_CHOICES), deadline) or found
     return found
 
 
@@ -84,13 +86,14 @@ def _first(problems: Iterable[Problem], deadline: float) -> Violation | None:
     return None
 
 
-def _choices(problem: Problem, sizes: range, most: int) -> Iterator[Problem]:
-    """The problem on every choice of atoms of each size, while the choices number at most ``most``."""
+def _choices(problems: Sequence[Problem], sizes: range, most: int) -> Iterator[Problem]:
+    """The problems on every choice of atoms of each size, while the choices number at most ``most``."""
     for size in sizes:
-        most -= math.comb(problem.n, size)
+        most -= math.comb(problems[0].n, size)
         if most < 0:
             return
-        yield from map(problem.on, combinations(range(problem.n), size))
+        for problem in problems:
+            yield from map(problem.on, combinations(range(problem.n), size))
 
 
 def _sample(problem: Problem, rng: Random) -> Problem:

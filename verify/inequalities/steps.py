@@ -1,11 +1,16 @@
 """The facts that a proof may add up, on a family of sets."""
 
-from collections.abc import Collection, Iterator, Mapping
+import itertools
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, islice, permutations, product
 from typing import NamedTuple
 
 from submodcheck.verify.inequalities.venn import CONSTANT, Problem
+
+_LONGEST_CHAIN = 128
+_MOST_TIES = 50_000
 
 
 class Step(NamedTuple):
@@ -34,7 +39,7 @@ def basic(problem: Problem, family: Collection[int]) -> Iterator[Step]:
             yield Step("hypothesis", (), form, is_equation, index)
     if problem.symmetric:
         for S in sorted(family):
-            if S < (other := problem.full ^ S) and other in family:
+            if (other := problem.full ^ S) > S and other in family:
                 yield Step("symmetric", (S, other), {S: 1, other: -1}, True)
     if problem.normalized:
         yield Step("normalized", (), {0: 1}, True)
@@ -45,10 +50,33 @@ def basic(problem: Problem, family: Collection[int]) -> Iterator[Step]:
 
 
 def uncrossings(problem: Problem, family: Collection[int]) -> list[Step]:
-    """Submodularity on every pair in ``family``, and what ties the resulting sets back to it."""
+    """Submodularity on every pair in ``family``."""
     steps = [submodular(A, B) for A, B in combinations(sorted(family), 2) if A & ~B and B & ~A]
-    reached = {*family, *(S for step in steps for S in step.sets)}
+    return _completed(problem, steps, family)
+
+
+def into_chain(problem: Problem, family: Collection[int]) -> list[Step]:
+    """The steps that uncross the sets of the goal's larger side, each as often as it counts, into a chain."""
+    larger = {S: a for S, a in problem.goal.items() if a > 0 and S != CONSTANT}
+    counts = {S: round(a / min(larger.values())) for S, a in larger.items()}
+    if sum(counts.values()) > _LONGEST_CHAIN:
+        counts = dict.fromkeys(list(larger)[:_LONGEST_CHAIN], 1)
+    chain: list[int] = []
+    pairs = set()
+    for carried in Counter(counts).elements():
+        for i, link in enumerate(chain):
+            if link & ~carried and carried & ~link:
+                pairs.add((link, carried))
+            chain[i], carried = link | carried, link & carried
+        chain.append(carried)
+    return _completed(problem, [submodular(A, B) for A, B in sorted(pairs)], family)
+
+
+def _completed(problem: Problem, steps: list[Step], family: Collection[int]) -> list[Step]:
+    """``steps``, and the facts that tie the sets that they reach back to ``family``."""
+    own, reached = sorted(family), sorted({S for step in steps for S in step.sets}.difference(family))
+    ties: Iterable[Step] = ()
     if problem.monotone:
-        steps += [monotone(A, B) for A in sorted(reached) for B in sorted(family) if A != B and not B & ~A]
-        steps += [monotone(A, B) for A in sorted(family) for B in sorted(reached - {*family}) if not B & ~A]
-    return [*steps, *basic(problem, reached)]
+        pairs = itertools.chain(permutations(own, 2), product(reached, own), product(own, reached))
+        ties = islice((monotone(A, B) for A, B in pairs if not B & ~A), _MOST_TIES)
+    return [*steps, *ties, *basic(problem, {*own, *reached})]
