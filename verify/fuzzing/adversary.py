@@ -9,40 +9,23 @@ import math
 import random
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from fractions import Fraction
-from functools import cached_property
 
 import numpy as np
 
-from submodcheck import reference as ref
 from submodcheck.verify.fuzzing.answers import Answer
-from submodcheck.verify.fuzzing.arena import Arena, form_for
+from submodcheck.verify.fuzzing.arena import Arena
+from submodcheck.verify.fuzzing.descent import PINNED, TRACED, Descent, Position
 from submodcheck.verify.fuzzing.examiner import Instance, Trial
-from submodcheck.verify.fuzzing.paths import GUESSES, Path, Tracer
-from submodcheck.verify.fuzzing.programs import CoverageProgram, RatioProgram, Worst, smallest
-from submodcheck.verify.fuzzing.recorder import Condition
-from submodcheck.verify.fuzzing.schedule import step_cost
+from submodcheck.verify.fuzzing.paths import Tracer
+from submodcheck.verify.fuzzing.refitting import Refitter
 from submodcheck.verify.fuzzing.space import Floats, Values, space_of
-from submodcheck.verify.tracing.forms import Form, combined, scaled
+from submodcheck.verify.fuzzing.work import Meter
 
-TRACED, PINNED = "LP on the trace", "LP with pinned values"
+__all__ = ["PINNED", "Adversary"]
 
 _BINS = 200
+_CROWDED = 30
 _FEW_RIVALS = 5
-_MOST_CONDITIONS = 4000
-
-
-@dataclass(frozen=True)
-class Position:
-    """A run, and the worst that the LP found on it: ``value`` against ``against``."""
-
-    arena: Arena
-    conditions: Sequence[Condition]
-    value: Form
-    against: Form
-    rival: Answer | None
-    worst: Worst
 
 
 def _count(rival: Answer) -> int:
@@ -64,17 +47,19 @@ class Adversary:
         examine: Callable[[Instance, str], Trial],
         next_arena: Callable[[Arena | None], Arena | None],
         grown: Callable[[], Instance | None],
+        refitter: Refitter,
+        meter: Meter,
         rng: random.Random,
     ) -> None:
-        self._grown = grown
-        self._start, self._tracer, self._examine, self._next_arena = start, tracer, examine, next_arena
+        self._descent = Descent(start.cone, tracer, examine, meter, rng)
+        self._grown, self._refitter, self._meter = grown, refitter, meter
+        self._start, self._examine, self._next_arena = start, examine, next_arena
         self._rng, self._numbers = rng, np.random.default_rng(rng.getrandbits(64))
         self._space = space_of(start.cone)
         self._position: Position | None = None
         self._constraints_vary = next_arena(None) is not None
-        self._only_coverage = False
         self._unrealised: Position | None = None
-        self._trust = dict.fromkeys(GUESSES, 1.0)
+        self._refitting = 1.0
         self._stuck = 0
         self._lowest = math.inf
         # A walk may measure only against optima of `_niche` elements or more. Otherwise all walks end at the
@@ -83,7 +68,6 @@ class Adversary:
         self._lowest_in: dict[int, float] = {}
         self._visits = Counter[int]()
         self._seen: set[int] = set()
-        self._search = TRACED
         self.seeds: list[Instance] = []
         """Promising instances from the other searches, to start from."""
         self.stale = 0
@@ -91,40 +75,31 @@ class Adversary:
         self.repeats = 0
         """How many steps in a row have met only runs seen before."""
 
-    @cached_property
-    def _whole_cone(self) -> RatioProgram:
-        return RatioProgram(self._start.cone)
-
-    @cached_property
-    def _coverage(self) -> RatioProgram:
-        return CoverageProgram(self._start.cone)
-
-    @property
-    def _program(self) -> RatioProgram:
-        return self._coverage if self._only_coverage else self._whole_cone
-
-    def step(self) -> float:
-        """Make one move, and return its cost in rough milliseconds."""
+    def step(self) -> None:
+        """Make one move."""
         here = self._position
-        if here is None or self._stuck > self._patience(here):
-            cone = self._start.cone
-            self._only_coverage = (
-                cone.monotone and cone.n >= 6 and self._rng.random() < 1 - 0.5 ** (cone.n - 5)
-            )
-            here, self._position, self._stuck, instance = None, None, 0, self._fresh_start()
-            largest = max(map(_count, instance.arena.rivals))
-            self._niche = max(largest - self._rng.choice([0, 0, 1, cone.n]), 0) * self._constraints_vary
+        if here is None or self._stuck > self._patience(here) / (
+            1 + self._meter.per_case[self._start.n] / 30
+        ):
+            here, instance = None, self._restart()
         else:
             instance = self._neighbour(here)
-        trial = self._examine(instance, self._search)
+        trial = self._examine(instance, self._descent.search)
         self._stuck, self.stale = self._stuck + 1, self.stale + 1
         if trial.has_values and (there := self._descend(trial, here)):
-            self._consider(there, here)
+            self._consider(self._refitted(there, here), here)
         record = self._unrealised
-        if record and (self.stale > 2 or record.worst.ratio < record.arena.claim.low):
+        if record and (self.stale > 2 or record.worst.ratio < record.arena.claim.low - 1e-9):
             self._unrealised = None
-            self._realise(record)
-        return step_cost(self._start.n, trial.behaviour.runs, whole_cone=not self._only_coverage)
+            self._descent.realise(record)
+
+    def _restart(self) -> Instance:
+        cone, rng = self._start.cone, self._rng
+        self._descent.only_coverage = cone.monotone and cone.n >= 6 and rng.random() < 1 - 0.3 ** (cone.n - 5)
+        self._position, self._stuck, instance = None, 0, self._fresh_start()
+        largest = max(map(_count, instance.arena.rivals))
+        self._niche = max(largest - rng.choice([0, 0, 1, cone.n]), 0) * self._constraints_vary
+        return instance
 
     def _height(self, position: Position) -> float:
         """The ratio, raised where walks keep landing. A wide plateau would otherwise swallow them all."""
@@ -142,23 +117,27 @@ class Adversary:
         if there.worst.ratio < self._lowest - 1e-6:
             self.stale *= there.worst.ratio > self._lowest - 1e-3
             self._lowest = there.worst.ratio
-            self._unrealised = there if self._search == TRACED else None
+            self._unrealised = there if self._descent.search == TRACED else None
+        elif there.worst.ratio < there.arena.claim.low - 1e-6 and self._descent.search == TRACED:
+            self._descent.approach(there)  # the record's own run may have held no real function
 
     def _patience(self, here: Position) -> int:
         """The steps without gain before a restart. Where constraints vary, a poor start is soon given up."""
-        behind = here.worst.ratio > self._lowest_in[self._niche] + 0.12 and self._constraints_vary
-        return 3 if behind else (4 if self._constraints_vary else 3) * self._start.n
-
-    def _instance(self, values: Values, arena: Arena) -> Instance:
-        return Instance(ref.Table(values), arena, seed=self._rng.getrandbits(32))
+        n, ratio = self._start.n, here.worst.ratio
+        if not self._constraints_vary:
+            return 3 * n
+        if self.seeds or ratio > self._lowest_in[self._niche] + 0.12:
+            return 2
+        return n if self._visits[round(ratio * _BINS)] > _CROWDED else 4 * n
 
     def _fresh_start(self) -> Instance:
-        if self.seeds and self._rng.random() < 0.5:
-            return self.seeds.pop()
-        if self._rng.random() < 0.4 and (instance := self._grown()):
+        growing = self._rng.random() < (1 if not self._visits else 0.2 if self._constraints_vary else 0.4)
+        if growing and (instance := self._grown()):
             return instance
+        if self.seeds and self._rng.random() < 0.8:
+            return self.seeds.pop()
         values = np.array(self._space.random(self._numbers), np.float64)
-        return self._instance(
+        return self._descent.instance(
             self._space.near(values, 0.05, self._numbers), self._next_arena(None) or self._start
         )
 
@@ -168,11 +147,11 @@ class Adversary:
             arena = self._next_arena(arena) or arena
         move = rng.random()
         if move < 0.12 and (tied := self._with_ties(x)):
-            return self._instance(tied, arena)
+            return self._descent.instance(tied, arena)
         if move < 0.45:
             x = self._released(here)
         distance = 10 ** rng.uniform(-1.3, 0) if move > 0.88 else 10 ** rng.uniform(-3.5, -2)
-        return self._instance(self._space.near(x, distance, self._numbers), arena)
+        return self._descent.instance(self._space.near(x, distance, self._numbers), arena)
 
     def _with_ties(self, x: Floats) -> Values | None:
         """The vertex itself, or with only some of its ties broken."""
@@ -193,69 +172,58 @@ class Adversary:
         value, against = here.value, here.against
         if value == against:  # the LP has nothing to push on, so any vertex will do
             value, against = ({rng.randrange(self._space.size): 1} for _ in range(2))
-        worst = self._program.worst(kept, value, [against])
+        worst = self._descent.program.worst(kept, value, [against])
         if worst is None:
             return here.worst.x
         share = rng.choice([1, 0.5, 0.02])
         return share * worst.x + (1 - share) * here.worst.x
 
     def _descend(self, trial: Trial, here: Position | None) -> Position | None:
-        path, arena = self._tracer.path(trial), trial.instance.arena
-        self._search = TRACED if path.is_complete else PINNED
-        (guess,) = self._rng.choices(GUESSES, list(self._trust.values()))
-        conditions = path.conditions(guess)[:_MOST_CONDITIONS]
-        key = hash((frozenset(conditions), frozenset(path.value.items()), tuple(arena.rivals)))
+        there = self._descent.descend(trial, self._likely_rivals(trial, here))
+        if there is None:
+            self.repeats += 1
+            return None
+        rivals = there.arena.rivals
+        key = hash((frozenset(there.conditions), frozenset(there.value.items()), tuple(rivals)))
         self.repeats = self.repeats + 1 if key in self._seen else 0
         self._seen.add(key)
-        if path.other is not None:
-            value, against = self._rng.sample([path.value, path.other], 2)
-            worst = self._program.worst(conditions, value, [against])
-            return Position(arena, conditions, value, against, None, worst) if worst else None
-        there = self._against(self._likely_rivals(trial, here), path, conditions, arena)
-        if there and not path.is_complete:
-            return self._tested(there, trial, guess)
-        if there and there.worst.ratio < self._lowest - 1e-6 and len(arena.rivals) > _FEW_RIVALS:
-            rivals = self._rng.sample(arena.rivals, min(len(arena.rivals), 20))
-            return self._against(rivals, path, conditions, arena, there.worst.ratio - 1e-7) or there
+        if there.rival is None or self._descent.search != TRACED or len(rivals) <= _FEW_RIVALS:
+            return there
+        # A record deserves more rivals. So does a run that costs more than their LPs.
+        n = there.arena.n
+        count = int(self._meter.per_case.get(n, 0) / 3.0 ** (n - 6)) if trial.behaviour.runs > 8 else 0
+        count = max(count * (count > 8), 20 * (there.worst.ratio < self._lowest - 1e-6))
+        return (
+            self._descent.against(there, self._rng.sample(rivals, min(len(rivals), count)))
+            if count
+            else there
+        )
+
+    def _refitted(self, there: Position, here: Position | None) -> Position:
+        """Now and then, the same run under better weights. It is tried less often while it gains nothing."""
+        rng, rival = self._rng, there.rival
+        if self._descent.search != TRACED or not self._refitter.applies(there) or not isinstance(rival, int):
+            return there
+        if (
+            there.worst.ratio > 0.9999
+            or self.repeats
+            or rng.random() > self._refitting * (1 if here is None else 0.2)
+        ):
+            return there
+        if rng.random() < 0.5:
+            rival = self._wanted_rival(there)
+        better = self._refitter.refit(there, rival, self._descent.program)
+        gained = better is not None and better.worst.ratio < there.worst.ratio
+        self._refitting = min(max(self._refitting * (1.5 if gained else 0.9), 0.05), 1)
+        if better and (gained or self._height(better) < self._height(there)):
+            return better
         return there
 
-    def _tested(self, guessed: Position, trial: Trial, guess: str) -> Position:
-        """A guess can promise too much. So go towards its function only as far as the real ratio falls."""
-        start = np.array(trial.instance.base.table().values, np.float64)
-        start /= max(start.max(), 1e-300)
-        goal = guessed.worst.x / max(guessed.worst.x.max(), 1e-300)
-        ratio, x = float(1 if trial.ratio is None else trial.ratio), start
-        promised_from, low, high = ratio, 0.0, 1.0
-        for attempt in range(5 if guessed.worst.ratio < ratio - 1e-4 else 0):
-            share = (low + high) / 2 if attempt else 0.999
-            between = share * goal + (1 - share) * start
-            real = self._examine(
-                self._instance(self._space.snap(between * 1e10), guessed.arena), PINNED
-            ).ratio
-            if real is None or real >= ratio:
-                high = share
-                continue
-            ratio, x, low = float(real), between, share
-            if not attempt:
-                break
-        if guessed.worst.ratio < promised_from - 1e-4:
-            kept = (promised_from - ratio) / (promised_from - guessed.worst.ratio)
-            self._trust[guess] = min(max(self._trust[guess] * (2 if kept > 0.9 else 0.7), 0.1), 10)
-        return replace(guessed, worst=replace(guessed.worst, ratio=ratio, x=x))
-
-    def _against(
-        self,
-        rivals: Sequence[Answer],
-        path: Path,
-        conditions: Sequence[Condition],
-        arena: Arena,
-        below: float = math.inf,
-    ) -> Position | None:
-        forms = [form_for(rival) for rival in rivals]
-        worst = self._program.worst(conditions, path.value, forms, below=below)
-        if worst is None:
-            return None
-        return Position(arena, conditions, path.value, forms[worst.rival], rivals[worst.rival], worst)
+    def _wanted_rival(self, there: Position) -> int:
+        """A set for the weights to make room for: mostly elements that the algorithm left out."""
+        n, answers = there.arena.n, [each for each in there.trial.behaviour.answers if isinstance(each, int)]
+        order = sorted(range(n), key=lambda e: sum(S >> e & 1 for S in answers) + 1.2 * self._rng.random())
+        return sum(1 << e for e in order[: self._rng.randint(min(2, n), min(n // 2 + 1, n))])
 
     def _likely_rivals(self, trial: Trial, here: Position | None) -> Sequence[Answer]:
         """The last one, the true optimum, and a few at random that share little with the answer."""
@@ -278,16 +246,3 @@ class Adversary:
             min(self._rng.choices(rivals, k=among), key=overlap) for among in ((3,) if here else (1, 3, 3, 9))
         ]
         return list(dict.fromkeys([*known, *guesses]))
-
-    def _realise(self, position: Position) -> None:
-        """Run a real function with the LP's ratio, or just above it if that is only approached at a tie."""
-        ratio = position.worst.ratio
-        for ceiling in (float(Fraction(ratio).limit_denominator(10**5)), ratio + 1e-4):
-            shortfall = combined(scaled(position.against, ceiling), position.value, -1)
-            x = smallest(self._start.cone, position.conditions, [(position.against, 1), (shortfall, 0)])
-            if x is not None and x.max() < 1e8:
-                values = self._space.exact(x) or self._space.snap(x * 1000)
-                break
-        else:
-            values = self._space.near(position.worst.x, 1e-4, self._numbers)
-        self._examine(self._instance(values, position.arena), self._search)

@@ -30,7 +30,7 @@ def random_constraint(kind: str, size: Size, rng: random.Random) -> ref.Constrai
             return ref.ExactCardinality(n, k)
         case "matroid":
             return random_matroid(n, k, rng)
-    count = rng.randint(0, 2) if kind == "polytope" else k
+    count = rng.choice([0, 0, 0, 1, 1, 1, 1, 2]) if kind == "polytope" else k
     if rng.random() < 0.7:
         planted = rng.sample(range(n), rng.randint((n + 2) // 3, max(n - 1, 1)))
         rows = [_knapsack_around(planted, n, rng) for _ in range(count)]
@@ -41,7 +41,10 @@ def random_constraint(kind: str, size: Size, rng: random.Random) -> ref.Constrai
     if kind != "polytope":
         return assemble(kind, rows, matroid)
     upper = [Fraction(1, rng.choice([1, 1, 2, 3])) for _ in range(n)] if rng.random() < 0.3 else None
-    return assemble(kind, rows, matroid if rng.random() < 0.5 else ref.FreeMatroid(n), upper)
+    # One row alone, or a matroid alone, is the commonest polytope, and by far the quickest to optimise over.
+    return assemble(
+        kind, rows, matroid if rng.random() < (0.15 if rows else 0.9) else ref.FreeMatroid(n), upper
+    )
 
 
 def assemble(

@@ -27,9 +27,27 @@ def grown(trial: Trial, size: Size, domain: Domain, rng: random.Random) -> Insta
         )
     if arena is None:
         return None
-    x = _values(np.array(trial.instance.base.table().values, np.float64), originals, rng.random() < 0.5)
-    values = space_of(arena.cone).near(x, 1e-3, np.random.default_rng(rng.getrandbits(64)))
+    table = np.array(trial.instance.base.table().values, np.float64)
+    answer, style, space = next(iter(trial.behaviour.answers)), rng.random(), space_of(arena.cone)
+    if style < 0.4:
+        x = _with_idlers(table, originals, harmful=not small.cone.monotone)
+    else:
+        if isinstance(answer, int) and style < 0.7:  # the copies compete with what the algorithm chose
+            table += (np.arange(len(table)) & answer > 0) * table[answer] * rng.random() / 2
+        x = _values(table, originals, rng.random() < 0.5)
+    numbers = np.random.default_rng(rng.getrandbits(64))
+    values = space.generic(x.tolist(), numbers) if style < 0.7 else space.near(x, 1e-3, numbers)
     return Instance(ref.Table(values), arena, seed=rng.getrandbits(32))
+
+
+def _with_idlers(table: Floats, originals: Sequence[int], *, harmful: bool) -> Floats:
+    """The copies add nothing, so the run stays as it was. The LP will find them a part to play."""
+    masks = np.arange(1 << len(originals))
+    x: Floats = table[sum((masks >> originals.index(e) & 1) << e for e in set(originals))]
+    for position, e in enumerate(originals):
+        if harmful and originals.index(e) != position:
+            x += (1 - (masks >> position & 1)) * table.max() / 1000
+    return x
 
 
 def _values(table: Floats, originals: Sequence[int], interchangeable: bool) -> Floats:

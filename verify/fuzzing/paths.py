@@ -63,6 +63,11 @@ class Path:
         return made + in_order([*lost, ({}, 0)])
 
 
+def untied(conditions: Sequence[Condition]) -> list[Condition]:
+    """The same conditions, with each inequality strict."""
+    return [Condition(terms, ">" if sign == ">=" and terms else sign) for terms, sign in conditions]
+
+
 def _in_proportion(lost: Sequence[Seen]) -> list[Condition]:
     """Pins the values up to one common factor, which the LP's own scale needs free."""
     unit, size = max(lost, key=lambda seen: abs(seen[1]))

@@ -1,5 +1,6 @@
 """The adversary's linear programs over the cone. They only suggest functions; the examiner decides."""
 
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 from submodcheck.strategies.cone import Cone
 from submodcheck.verify.fuzzing.recorder import Condition
 from submodcheck.verify.fuzzing.space import Floats
+from submodcheck.verify.fuzzing.work import Meter
 from submodcheck.verify.tracing.forms import CONSTANT, Form
 from submodcheck.verify.tracing.models import (
     INFINITY,
@@ -38,20 +40,44 @@ class Worst:
     binding: tuple[int, ...]
 
 
+@dataclass(frozen=True)
+class Shifts:
+    """Further variables, within ``bounds`` and ``rows``. ``slopes`` says what each adds to each condition."""
+
+    slopes: Floats
+    bounds: Sequence[tuple[float, float]]
+    rows: Sequence[Row]
+
+
+def _solve(model: highspy.Highs, meter: Meter, seconds: float = INFINITY) -> bool:
+    """Whether the optimum was found. HiGHS measures its time limit over all the runs of a model."""
+    left = min(meter.deadline - time.monotonic(), seconds)
+    if left <= 0:
+        return False
+    model.setOptionValue("time_limit", model.getRunTime() + left)
+    model.run()
+    meter.solved(max(model.getInfo().simplex_iteration_count, 0), model.getNumRow() + model.getNumCol())
+    return model.getModelStatus() == _OPTIMAL
+
+
+def _size(each: Condition) -> float:
+    """What a condition is divided by, so that the solver's tolerance does not swallow it."""
+    return min(max((abs(float(a)) for mask, a in each.terms if mask != CONSTANT), default=1), 1)
+
+
 def _row(each: Condition, *, margin: float = 0, at_scale: bool = False) -> Row:
     """Unless ``at_scale``, f is taken to be so large that constants do not matter."""
-    terms = {mask: a for mask, a in each.terms if mask != CONSTANT}
-    size = min(max(map(abs, terms.values()), default=1), 1)
+    size = _size(each)
     least = -dict(each.terms).get(CONSTANT, 0) / size if at_scale else 0
-    terms = {mask: a / size for mask, a in terms.items()}
+    terms = {mask: float(a) / size for mask, a in each.terms if mask != CONSTANT}
     return terms, least + margin * (each.sign == ">"), least if each.sign == "==" else INFINITY
 
 
 class RatioProgram:
     """One warm model of the cone, whose path rows are swapped between solves."""
 
-    def __init__(self, cone: Cone) -> None:
-        self._size = 1 << cone.n
+    def __init__(self, cone: Cone, meter: Meter | None = None) -> None:
+        self._size, self._meter = 1 << cone.n, meter or Meter()
         self._model = self._build(cone)
         self._cone_rows = self._model.getNumRow()
 
@@ -65,11 +91,21 @@ class RatioProgram:
         return columns
 
     def worst(
-        self, conditions: Sequence[Condition], value: Form, rivals: Sequence[Form], *, below: float = INFINITY
+        self,
+        conditions: Sequence[Condition],
+        value: Form,
+        rivals: Sequence[Form],
+        *,
+        below: float = INFINITY,
+        margin: float = 0,
     ) -> Worst | None:
-        """Minimise ``value`` subject to ``conditions`` and one rival being worth 1, over all ``rivals``."""
+        """Minimise ``value`` subject to ``conditions`` and one rival being worth 1, over all ``rivals``.
+
+        Strict conditions must hold by ``margin``.
+        """
         model = self._model
-        rows = [*map(_row, conditions), *((rival, -INFINITY, INFINITY) for rival in rivals)]
+        rows = [_row(each, margin=margin) for each in conditions]
+        rows += [(rival, -INFINITY, INFINITY) for rival in rivals]
         delete_rows_from(model, self._cone_rows)
         add_rows(model, [(self._in_columns(form), least, most) for form, least, most in rows])
         set_objective(model, self._in_columns(value), self._size)
@@ -77,14 +113,35 @@ class RatioProgram:
         for position in range(len(rivals)):
             model.changeRowBounds(first + position, 1, INFINITY)
             model.setOptionValue("objective_bound", below)
-            model.run()
-            if model.getModelStatus() == _OPTIMAL and (ratio := model.getObjectiveValue()) < below:
+            if _solve(model, self._meter) and (ratio := model.getObjectiveValue()) < below:
                 solution = model.getSolution()
                 binding = np.flatnonzero(np.abs(solution.row_dual[self._cone_rows : first]) > 1e-9)
                 x = self._function(np.array(solution.col_value).clip(0))
                 worst, below = Worst(ratio, position, x, tuple(binding.tolist())), ratio - 1e-9
             model.changeRowBounds(first + position, -INFINITY, INFINITY)
         return worst
+
+    def shifted(
+        self, conditions: Sequence[Condition], value: Form, rival: Form, shifts: Shifts
+    ) -> tuple[float, list[float]] | None:
+        """The least ratio when ``shifts`` may help to meet the conditions, and the shifts that give it."""
+        model, size, count = self._model, self._size, len(shifts.bounds)
+        rows: list[Row] = [(self._in_columns(rival), 1, INFINITY)]
+        for each, slopes in zip(conditions, shifts.slopes.tolist(), strict=True):
+            (form, least, most), unit = _row(each), _size(each)
+            further = {size + i: slope / unit for i, slope in enumerate(slopes) if abs(slope) > 1e-7 * unit}
+            rows.append(({**self._in_columns(form), **further}, least, most))
+        rows += [({size + i: a for i, a in form.items()}, least, most) for form, least, most in shifts.rows]
+        delete_rows_from(model, self._cone_rows)
+        model.addVars(count, *np.array(shifts.bounds).T.copy())
+        add_rows(model, rows)
+        set_objective(model, self._in_columns(value), size)
+        model.setOptionValue("objective_bound", INFINITY)
+        solved = _solve(model, self._meter)
+        found = (model.getObjectiveValue(), list(model.getSolution().col_value[size:])) if solved else None
+        delete_rows_from(model, self._cone_rows)
+        model.deleteCols(count, np.arange(size, size + count, dtype=np.int32))
+        return found
 
 
 class CoverageProgram(RatioProgram):
@@ -112,6 +169,7 @@ def smallest(
     cone: Cone,
     conditions: Sequence[Condition],
     demands: Sequence[tuple[Form, float]],
+    meter: Meter,
     *,
     integral: bool = False,
 ) -> Floats | None:
@@ -128,7 +186,6 @@ def smallest(
         model.changeColsIntegrality(size, np.arange(size, dtype=np.int32), kinds)
         model.setOptionValue("presolve", "on")
         model.setOptionValue("mip_max_nodes", _MOST_NODES)
-        model.setOptionValue("time_limit", 0.25)
-    model.run()
+    _solve(model, meter, 0.25 if integral else INFINITY)
     found = model.getInfo().primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
     return np.array(model.getSolution().col_value).clip(0) if found else None

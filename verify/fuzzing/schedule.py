@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from submodcheck.verify.fuzzing.arena import Size
 from submodcheck.verify.fuzzing.findings import Findings, margin
+from submodcheck.verify.fuzzing.work import Meter
 
 _ROUND = 140.0
 """The work in one round, in rough milliseconds."""
@@ -12,13 +13,16 @@ _OPENING_ROUND = (0, 0, 0, 1, 2, 4, 7, 12)
 """The round in which each n starts, counted from the least."""
 
 
-def opens_in(size: Size, least: int) -> int:
-    return _OPENING_ROUND[min(size[0] - least, len(_OPENING_ROUND) - 1)]
+_CASES_BEFORE_OPENING = 50
 
 
-def step_cost(n: int, runs: int = 1, *, whole_cone: bool = True) -> float:
-    """The LPs grow about fourfold with each element. Each of the algorithm's runs is made twice."""
-    return 0.8 + (4.0 ** (n - 5) if whole_cone else 2.0 ** (n - 6)) + runs * n * n / 60
+def is_due(size: Size, least: int, number: int, meter: Meter) -> bool:
+    """Whether ``size`` starts by round ``number``. A slow algorithm grows later."""
+    n = size[0]
+    if number < _OPENING_ROUND[min(n - least, len(_OPENING_ROUND) - 1)]:
+        return False
+    below = max((cost for m, cost in meter.per_case.items() if m < n), default=0)
+    return n - least < 3 or _CASES_BEFORE_OPENING * below <= max(meter.spent, number * _ROUND)
 
 
 def predecessors(size: Size) -> list[Size]:

@@ -21,9 +21,11 @@ from submodcheck.verify.fuzzing.examiner import Examiner, Instance, Trial
 from submodcheck.verify.fuzzing.findings import Findings, margin
 from submodcheck.verify.fuzzing.growing import grown
 from submodcheck.verify.fuzzing.paths import Tracer
+from submodcheck.verify.fuzzing.refitting import Refitter
 from submodcheck.verify.fuzzing.shrinking import Shrinker
 from submodcheck.verify.fuzzing.sizes import Domain
 from submodcheck.verify.fuzzing.space import space_of
+from submodcheck.verify.fuzzing.work import Meter
 
 HYPOTHESIS, CLASSICS, LP, PROBES = "Hypothesis", "classical instances", "LP", "probes"
 SAVED, GIVEN = "saved cases", "given cases"
@@ -33,6 +35,12 @@ _SATURATED = 150
 """An adversary that meets no new run in this many steps has seen all that it will."""
 
 _CONFIRMATIONS = 12
+
+_GRACE = 0.5
+"""The seconds by which a case that has begun may be expected to overrun the deadline."""
+
+_SLOW_CASE, _CLASSICS_WORK = 8, 100
+"""In rough milliseconds: a case too slow to spend on sampling or probes, and the classics of one size."""
 
 
 class _Stop(BaseException):
@@ -62,14 +70,18 @@ class Search:
         self._adversaries: dict[Size, Adversary] = {}
         self._deadline = self._step_limit = math.inf
         self._steps = 0
+        self._meter = Meter()
+        self._last_took: dict[int, float] = {}
 
     def examine(self, instance: Instance, search: str) -> Trial:
         """Run the real code, confirm any fault, and keep what is worth keeping."""
-        findings = self.findings
-        if findings.cases and (time.monotonic() > self._deadline or self._steps > self._step_limit):
+        findings, n, started = self.findings, instance.arena.n, time.monotonic()
+        if findings.cases and (not self._has_time(n, 2) or self._steps > self._step_limit):
             raise _Stop
         self._steps += 1
         trial = self.examiner.examine(instance)
+        self._last_took[n] = time.monotonic() - started
+        self._meter.examined(trial)
         if not findings.is_new(trial) and not trial.broken:
             return trial
         if trial.behaviour.draws and not trial.broken and findings.is_worst(trial):
@@ -80,9 +92,7 @@ class Search:
         elif trial.broken:
             findings.count(trial, search)
             return trial
-        elif PROBES in self._searches and (
-            (notable and instance.arena.n < 6) or findings.cases[instance.arena.size] % 32 == 0
-        ):
+        elif PROBES in self._searches and self._deserves_probes(instance.arena.size, notable):
             again = self.examiner.repeat(self.examiner.examine(instance) if trial.bounds else trial, 2)
             trial = again if again.broken else trial
             if not trial.broken and instance.scale is None and instance.arena.planted is None:
@@ -90,6 +100,22 @@ class Search:
         findings.count(trial, search)
         self._keep(trial)
         return trial
+
+    def _has_time(self, n: int, cases: int) -> bool:
+        """Whether so many cases would end soon enough. One case may take all the outcomes of many coins."""
+        took, now = self._last_took.get(n) or 5 * self._last_took.get(n - 1, 0), time.monotonic()
+        return now <= self._deadline and now + cases * took <= self._deadline + _GRACE
+
+    def _is_slow(self, n: int) -> bool:
+        return self._meter.per_case.get(n, 0) > _SLOW_CASE
+
+    def _deserves_probes(self, size: Size, notable: bool) -> bool:
+        n, cases = size[0], self.findings.cases
+        if self._is_slow(n):
+            due = not cases or cases[size] % 128 == 127
+        else:
+            due = (notable and n < 6) or cases[size] % 32 == 0
+        return due and self._has_time(n, 8)
 
     def _confirmed(self, trial: Trial) -> Trial:
         slow = trial.behaviour.runs > 50 or (trial.broken and trial.broken.fault == "hang")
@@ -124,7 +150,7 @@ class Search:
     ) -> None:
         """Search until the ``seconds`` or ``steps`` are spent, or shortly after the first counterexample."""
         self.examiner.deadline = self._deadline = time.monotonic() + seconds
-        self._step_limit = steps
+        self._step_limit, self._meter.deadline = steps, self._deadline + _GRACE
         with suppress(_Stop):
             for instance in first:
                 self.examine(instance, SAVED)
@@ -142,20 +168,25 @@ class Search:
         sizes, credit = self.domain.sizes, dict[Size, float]()
         for number in itertools.count():
             for size in sizes:
-                if schedule.opens_in(size, sizes[0][0]) <= number and size not in credit:
+                if size not in credit and schedule.is_due(size, sizes[0][0], number, self._meter):
                     credit[size] = 0
                     self._open(size)
             if CLASSICS in self._searches and number == 6:
                 self._large_classics()
-            if HYPOTHESIS in self._searches and (LP not in self._searches or number % 3 == 1):
-                self._sample(list(credit), 20 if LP in self._searches else 50 * (number + 1))
+            if HYPOTHESIS in self._searches and LP not in self._searches:
+                self._sample(list(credit), 50 * (number + 1))
+            elif HYPOTHESIS in self._searches and number % (3 if number < 12 else 9) == 1:
+                quick = [size for size in credit if not self._is_slow(size[0])]
+                self._sample(quick or list(credit), 20 if quick else 3)
             walking = {size: each for size, each in self._adversaries.items() if each.repeats < _SATURATED}
             for size, work in schedule.shares(
                 {size: each.stale for size, each in walking.items()}, self.findings
             ):
                 credit[size] += work
                 while credit[size] > 0:
-                    credit[size] -= walking[size].step()
+                    before = self._meter.spent
+                    walking[size].step()
+                    credit[size] -= self._meter.spent - before
             idle = not walking and (LP in self._searches or HYPOTHESIS not in self._searches)
             refuted = self.findings.counterexample is not None
             if (refuted and not walking) or (idle and number > 15) or time.monotonic() > self._deadline:
@@ -171,6 +202,8 @@ class Search:
                 self.examine,
                 partial(domain.next_arena, size, rng=rng),
                 partial(self._smaller_worst, size, rng),
+                Refitter(self.examiner.subject, domain, self._meter),
+                self._meter,
                 rng,
             )
         if start and CLASSICS in self._searches:
@@ -178,8 +211,10 @@ class Search:
                 (f, (domain.random_arena(size, rng) or start).constraint)
                 for f in classics.functions(size, rng)
             )
+            enough = self._meter.spent + (_CLASSICS_WORK if LP in self._searches else math.inf)
             for f, constraint in plain:
-                self._try(f, constraint, CLASSICS)
+                if self._meter.spent < enough:
+                    self._try(f, constraint, CLASSICS)
             traps = [self._try(*trap, CLASSICS) for trap in classics.instances(domain.kind, size)]
             if size in self._adversaries:  # their constraints are worth the LP's values too
                 self._adversaries[size].seeds += [trap.instance for trap in traps if trap]
@@ -197,7 +232,7 @@ class Search:
         if self.findings.worst.get(arena.size) is not before and (
             adversary := self._adversaries.get(arena.size)
         ):
-            adversary.seeds = [*adversary.seeds[-3:], trial.instance]
+            adversary.seeds = [*adversary.seeds[-7:], trial.instance]
         return trial
 
     def _sample(self, sizes: list[Size], count: int) -> None:

@@ -1,5 +1,7 @@
 """Makes a counterexample small: fewest elements first, then a plain constraint, then small integers."""
 
+import itertools
+import random
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
@@ -7,16 +9,24 @@ from dataclasses import replace
 import numpy as np
 
 from submodcheck import reference as ref
+from submodcheck.reference.subsets import subset_of, subset_sums
 from submodcheck.verify.fuzzing import constraints
 from submodcheck.verify.fuzzing.arena import Arena, form_for
+from submodcheck.verify.fuzzing.descent import TRACED, Descent
 from submodcheck.verify.fuzzing.examiner import Examiner, Instance, Trial
-from submodcheck.verify.fuzzing.paths import Tracer
+from submodcheck.verify.fuzzing.paths import Tracer, untied
 from submodcheck.verify.fuzzing.programs import smallest
-from submodcheck.verify.fuzzing.recorder import Condition
 from submodcheck.verify.fuzzing.space import Values, primitive, space_of
+from submodcheck.verify.fuzzing.work import Meter
 from submodcheck.verify.tracing.forms import Form, combined, scaled
 
-_SCALES = (*range(1, 13), 16, 20, 30, 50, 100, 300, 1000, 10_000)
+_SCALES = (*range(1, 13), 16, 20, 30, 50, 100, 300, 1000, 10_000, 10**5, 10**6)
+
+_REPAIR_WORK = 150
+"""The rough milliseconds that the LP may spend on the instances with one element fewer."""
+
+_ORDERS = 24
+_SYMMETRIC = (ref.Cardinality, ref.ExactCardinality, ref.UniformMatroid, ref.FreeMatroid)
 
 
 def bulk(trial: Trial) -> tuple[int, bool, float]:
@@ -39,18 +49,24 @@ class Shrinker:
         self._fault = trial.broken and trial.broken.fault
         self._examiner, self._kind, self._arena_for = examiner, kind, arena_for
         self._deadline = 0.0
+        self._meter, self._rng = Meter(), random.Random(0)
+        self._beyond_repair = 0
 
     def run(self, seconds: float) -> None:
+        instance = self.best.instance
+        if instance.arena.planted is not None and (arena := self._arena_for(instance.arena.constraint)):
+            self._try(replace(instance, base=instance.base.table(), arena=arena))
         base = self.best.instance.base
         if not (isinstance(base, ref.Table) and base.exact and base.denominator == 1):
             return
-        self._deadline = time.monotonic() + seconds
+        self._meter.deadline = self._deadline = time.monotonic() + seconds
         for _ in range(3):
             before = self.best
-            while self._first(self._fewer_elements()):
+            while self._first(self._fewer_elements()) or self._repair():
                 pass
             while self._first(self._plainer_constraints()):
                 pass
+            self._first(self._tables(self._at_the_ties()))
             self._first(self._tables(self._coarser()))
             self._first(self._tables(self._least_on_path()))
             while self._first(self._tables(self._lower())):
@@ -66,13 +82,95 @@ class Shrinker:
         for instance in candidates:
             if time.monotonic() > self._deadline:
                 return False
-            trial = self._examiner.examine(instance)
-            if self._fault == "unseeded-randomness":
-                trial = self._examiner.repeat(trial, 6)
-            if trial.broken and trial.broken.fault == self._fault:
-                self.best = trial
+            if self._try(instance) is self.best:
                 return True
         return False
+
+    def _try(self, instance: Instance) -> Trial:
+        trial = self._examiner.examine(instance)
+        self._meter.examined(trial)
+        if self._fault == "unseeded-randomness":
+            trial = self._examiner.repeat(trial, 6)
+        if trial.broken and trial.broken.fault == self._fault:
+            self.best = trial
+        return trial
+
+    def _descent(self, arena: Arena, examine: Callable[[Instance], Trial]) -> Descent:
+        tracer = Tracer(self._examiner)
+        descent = Descent(arena.cone, tracer, lambda instance, _: examine(instance), self._meter, self._rng)
+        descent.only_coverage = arena.cone.monotone and arena.n >= 7
+        return descent
+
+    def _repair(self) -> bool:
+        """Drop an element although the violation goes with it, and let the LP bring that back."""
+        self._first(self._tables(self._clear_of_ties()))  # in case the time runs out
+        before, n = self.best, self.best.instance.arena.n
+        if self._fault != "ratio" or n == self._beyond_repair:
+            return False
+        self._beyond_repair, enough = n, self._meter.spent + _REPAIR_WORK
+
+        def going() -> bool:
+            return self.best is before and self._meter.spent < enough and time.monotonic() < self._deadline
+
+        minors = [self._try(instance) for instance in self._fewer_elements() if going()]
+        minors = [trial for trial in minors if trial.ratio is not None]
+        minors.sort(key=lambda trial: (trial.ratio or 0) - trial.instance.arena.claim.low)
+        descent, numbers = None, np.random.default_rng(0)
+        for trial in itertools.takewhile(lambda _: going(), minors[:12] * 2):
+            arena = trial.instance.arena
+            descent = descent or self._descent(arena, self._try)
+            x = np.array(trial.instance.base.table().values, np.float64)
+            for _ in range(3):
+                if not going():
+                    break
+                generic = self._try(descent.instance(space_of(arena.cone).near(x, 1e-4, numbers), arena))
+                if generic.ratio is None or generic.best is None or not going():
+                    break
+                others = self._rng.sample(arena.rivals, min(len(arena.rivals), 3))
+                if (there := descent.descend(generic, [generic.best, *others])) is None:
+                    break
+                if there.worst.ratio < arena.claim.low - 1e-9 and descent.search == TRACED:
+                    descent.approach(there)
+                x = there.worst.x
+        return self.best is not before
+
+    def _clear_of_ties(self) -> Iterator[Values]:
+        """Functions that win each comparison by a wide margin, and so survive coarse rounding."""
+        trial, arena = self.best, self.best.instance.arena
+        if self._fault != "ratio" or trial.best is None or max(self._values) <= 1000:
+            return
+        if time.monotonic() > self._deadline:
+            return
+        program, path = self._descent(arena, self._try).program, Tracer(self._examiner).path(trial)
+        for margin in (1e-2, 1e-3, 1e-4) if path.is_complete else ():
+            for conditions in (untied(path.conditions("pin")), path.conditions("pin")):
+                worst = program.worst(conditions, path.value, [form_for(trial.best)], margin=margin)
+                if worst and worst.ratio < arena.claim.low:
+                    yield from (space_of(arena.cone).snap(worst.x * top / margin) for top in (4, 100))
+        yield from self._coarser()
+
+    def _at_the_ties(self) -> Iterator[Values]:
+        """The run's worst vertex, with the elements renumbered so that its ties may fall the run's way.
+
+        Beating a tie by a little is what makes values large.
+        """
+        trial, arena = self.best, self.best.instance.arena
+        answer = next(iter(trial.behaviour.answers), None)
+        if self._fault != "ratio" or not isinstance(answer, int) or trial.best is None:
+            return
+        if max(self._values) < 10 or time.monotonic() > self._deadline:
+            return
+        descent, path = self._descent(arena, self._try), Tracer(self._examiner).path(trial)
+        for guess in ["order"] if path.is_complete else ["order by size", "order of gains"]:
+            worst = descent.program.worst(path.conditions(guess), path.value, [form_for(trial.best)])
+            if not (vertex := worst and space_of(arena.cone).exact(worst.x)):
+                continue
+            yield vertex
+            if isinstance(arena.constraint, _SYMMETRIC):
+                rest = sorted(set(range(arena.n)) - subset_of(answer))
+                for chosen in itertools.islice(itertools.permutations(sorted(subset_of(answer))), _ORDERS):
+                    for order in ([*chosen, *rest], [*rest, *chosen]):
+                        yield tuple(vertex[mask] for mask in subset_sums([1 << e for e in order]).tolist())
 
     def _tables(self, candidates: Iterable[Values]) -> Iterator[Instance]:
         instance, total = self.best.instance, sum(self._values)
@@ -128,12 +226,12 @@ class Shrinker:
         for guess in ["order"] if path.is_complete else ["order by size", "order", "order of gains", "pin"]:
             conditions = path.conditions(guess)
             if path.other is not None:  # a mismatch must not hang on a tie
-                conditions = [Condition(terms, ">" if sign == ">=" else sign) for terms, sign in conditions]
-            if (x := smallest(cone, conditions, demands)) is None:
+                conditions = untied(conditions)
+            if (x := smallest(cone, conditions, demands, self._meter)) is None:
                 continue
             relaxed = space_of(cone).exact(x)
             if cone.n <= 6 and (relaxed is None or max(relaxed) > x.max() + 0.5):
-                whole = smallest(cone, conditions, demands, integral=True)
+                whole = smallest(cone, conditions, demands, self._meter, integral=True)
                 if whole is not None:
                     yield tuple(np.rint(whole).astype(int).tolist())
             if relaxed:
