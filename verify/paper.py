@@ -33,7 +33,7 @@ def verify_paper(
     A claim sees the same cases whichever others run. ``progress(done, total, name)`` is called before each.
 
     >>> verify_paper(profile="quick", claims=["lemma1"])["lemma1"].verdict
-    'passed'
+    'proved'
     """
     if profile not in PROFILES:
         raise InvalidInput(f"profile must be one of {', '.join(PROFILES)}, got {profile!r}")

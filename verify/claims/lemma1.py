@@ -8,6 +8,7 @@ from submodcheck.reference.subsets import Subset, all_subsets, subsets_up_to
 from submodcheck.verify.checking.claim import Group
 from submodcheck.verify.checking.inequality import Inequality
 from submodcheck.verify.claims.support import cases
+from submodcheck.verify.inequalities.decide import decide
 
 lemma = Group("Lemma 1", source="§2, after Gupta, Roth, Schoenebeck and Talwar")
 
@@ -20,7 +21,8 @@ lemma = Group("Lemma 1", source="§2, after Gupta, Roth, Schoenebeck and Talwar"
     role="claim",
     hypotheses=r"$f$ is non-negative and submodular. A case fixes $S_1$ and tries every $C$ and $S_2$.",
     cases=cases.sized(2, 5, f=cases.functions, S1=sst.subsets),
-    count=150,
+    count=100,
+    prove=lambda effort: decide("f(S1 | C) + f(S1 & C) + f(S2 | (C - S1)) >= f(C)", "S2 <= X - S1"),
 )
 def three_sets(f: ref.SetFunction, S1: Subset) -> Iterator[Inequality]:
     value = {S: f(S) for S in all_subsets(f.n)}

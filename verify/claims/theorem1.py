@@ -2,17 +2,18 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, product
 
 from hypothesis import strategies as st
 
 from submodcheck import reference as ref
 from submodcheck import strategies as sst
-from submodcheck.reference.subsets import subsets_up_to
+from submodcheck.reference.subsets import Subset, subsets_up_to
 from submodcheck.verify.checking.claim import Group
 from submodcheck.verify.checking.inequality import Inequality
 from submodcheck.verify.claims.support import attacks, cases
 from submodcheck.verify.optima import optimum
+from submodcheck.verify.proving.paper import prove_theorem1
 
 
 def _sizes(n: int) -> st.SearchStrategy[ref.ExactCardinality]:
@@ -57,6 +58,31 @@ def _ratio(f: ref.SetFunction, constraint: ref.ExactCardinality, alpha: Fraction
 )
 def quarter(f: ref.SetFunction, constraint: ref.ExactCardinality) -> Iterator[Inequality]:
     yield _ratio(f, constraint, Fraction(0))
+
+
+@theorem.claim(
+    "theorem1.proved",
+    "The exact worst case at small n",
+    r"Let no swap raise $f(S_1)$, and let each step of greedy on the rest take a best element. Then "
+    r"$$\max(f(S_1), f(S_2)) \ge \frac{1}{4} \max_{|C| = k} f(C)$$",
+    role="claim",
+    method="Hypothesis draws cases on which the code is checked to meet those two exit conditions.",
+    note="The proof is about the exit conditions. That the code meets them is tested, not proved.",
+    prove=lambda effort: prove_theorem1(9 if effort > 5 else 8),
+)
+def exit_conditions(f: ref.SetFunction, constraint: ref.ExactCardinality) -> Iterator[Inequality]:
+    run = ref.theorem1_stages(f.table(), constraint)
+    g, S1, rest = run.g, run.S1, frozenset(range(f.n)) - run.S1
+    for out, new in product(S1, rest):
+        yield Inequality(g(S1), ">=", g(S1 - {out} | {new}), {"S1": S1, "out": out, "in": new})
+
+    def reachable(S: Subset) -> bool:
+        """Whether best steps from S, with ties broken somehow, end at S2."""
+        best = max((g(S | {e}) for e in rest - S), default=None)
+        return S == run.S2 or any(g(S | {e}) == best and reachable(S | {e}) for e in run.S2 - S)
+
+    sound = len(S1) == len(run.S2) == run.k and rest >= run.S2 and reachable(frozenset())
+    yield Inequality(int(sound), "==", 1, {"S2": run.S2, "greedy can end there": sound}, telling=False)
 
 
 @theorem.claim(

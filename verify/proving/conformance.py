@@ -55,15 +55,13 @@ def difference(
     ]
     cone = Cone(n, certificate["monotone"], certificate["normalized"], certificate["symmetric"])
     try:
-        with silenced(), watchdog.watching():
-            generators = purity.generator_states(algorithm)
+        with silenced(), watchdog.watching(), purity.repeatable(algorithm):
             with interpreter.whole_argmax(algorithm):
                 for case, each in zip(cases, constraints, strict=True):
-                    for order, expected in _leaves(certificate, case["tree"]):  # noqa: B007
+                    for order, expected in leaves(certificate, case["tree"]):  # noqa: B007
                         if (outputs := interpreter.run(each)) != expected:
                             return f"The code returns {_told(outputs)} where the tree has {_told(expected)}."
             purity.cross_check(subject, algorithm, space_of(cone), constraints, seed=0)
-            purity.require_same_generators(algorithm, generators)
     except Broken as broken:
         return f"On one of the tree's paths the code {broken.message}."
     except Unprovable as stopped:
@@ -71,7 +69,8 @@ def difference(
     return None
 
 
-def _leaves(certificate: Json, tree: list[int]) -> Iterator[tuple[Order, Outputs]]:
+def leaves(certificate: Json, tree: list[int]) -> Iterator[tuple[Order, Outputs]]:
+    """The facts and the outputs at each leaf of a stored tree."""
     pending = [Order()]
     for position in tree:
         order, node = pending.pop(), certificate["nodes"][position]

@@ -6,10 +6,10 @@ solver.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import islice, permutations
+from itertools import combinations, islice, permutations
 
 import numpy as np
 
@@ -79,6 +79,9 @@ class Bounder:
 
     def cover(self, outputs: Outputs, order: Order, load: Callable[[], None]) -> Leaf | Dual:
         """The leaf's proof, or the dual that shows it dead. ``load`` puts its facts into the programs."""
+        if self.witness is None:
+            load()
+            self._witness_one(outputs)
         known = self._leaves[outputs]
         for leaf in reversed(known):
             if order.meets(leaf.needs):
@@ -95,34 +98,52 @@ class Bounder:
             (proof, images) for proof in proofs for images in _matchings(proof.outputs, outputs, self._cone.n)
         )
         for proof, images in islice(attempts, len(self._optima) * (30 + 4**self._cone.n // 50)):
-            facts = []
-            for high, low, _ in proof.facts:
-                a, b = self._terms.relabelled(high, images), self._terms.relabelled(low, images)
-                if a is None or b is None or not order.holds(a, b, False):
-                    break
-                facts.append(Fact(a, b, False))
-            else:
-                if outputs == tuple(sorted((renamed(mask, images), p) for mask, p in proof.outputs)):
-                    return Leaf(proof, images, needs_of(facts))
+            facts = self._renamed_facts(proof.facts, images, order)
+            if facts is not None and outputs == _renamed_outputs(proof.outputs, images):
+                return Leaf(proof, images, needs_of(facts))
+        return None
+
+    def _renamed_facts(self, facts: Iterable[Fact], images: Sequence[int], order: Order) -> list[Fact] | None:
+        """The facts about the renamed terms, if they all hold."""
+        found = []
+        for high, low, _ in facts:
+            a, b = self._terms.relabelled(high, images), self._terms.relabelled(low, images)
+            if a is None or b is None or not order.holds(a, b, False):
+                return None
+            found.append(Fact(a, b, False))
+        return found
+
+    def _exchanged(
+        self, outputs: Outputs, optimum: int, solved: dict[int, Dual], order: Order
+    ) -> Dual | None:
+        """Another optimum's dual, where this leaf cannot tell apart the two elements that differ."""
+        n = self._cone.n
+        for i, j in combinations(range(n), 2) if not self._cone.symmetric else ():
+            if (optimum >> i ^ optimum >> j) & 1 and (other := solved.get(optimum ^ 1 << i ^ 1 << j)):
+                images = [j if e == i else i if e == j else e for e in range(n)]
+                facts = self._renamed_facts(other.facts, images, order)
+                if facts is not None and outputs == _renamed_outputs(outputs, images):
+                    rows = {self._programs.renamed_row(row, images): y for row, y in other.rows.items()}
+                    return Dual(dict(zip(facts, other.facts.values(), strict=True)), rows)
         return None
 
     def _solve(self, outputs: Outputs, order: Order, load: Callable[[], None]) -> Leaf | Dual:
-        programs, value, duals = self._programs, dict(outputs), {}
+        programs, value, duals = self._programs, dict(outputs), dict[int, Dual]()
         load()
         # Optima far from the output come first. They are the worst, and the others then have slack to use.
         for optimum in sorted(self._optima, key=lambda S: -(S ^ outputs[0][0]).bit_count()):
             known = self._duals[outputs, optimum]
             dual = next((each for each in reversed(known) if order.meets(each.needs)), None)
             if dual is None:
-                dual = programs.bound(value, optimum, self.ratio)
+                dual = self._exchanged(outputs, optimum, duals, order) or programs.bound(
+                    value, optimum, self.ratio
+                )
                 if dual is None:
                     if contradiction := programs.contradiction():
                         return contradiction
                     dual = self._lower(outputs, optimum)
                 known.append(dual)
             duals[optimum] = dual
-        if self.witness is None:
-            self._witness_one(outputs)
         proof = LeafProof(
             outputs, duals, tuple(dict.fromkeys(fact for dual in duals.values() for fact in dual.facts))
         )
@@ -153,6 +174,10 @@ class Bounder:
             if point := self._attaining(outputs, optimum, self.ratio):
                 self.witness = Witness(self._case, optimum, outputs, point, point)
                 return
+
+
+def _renamed_outputs(outputs: Outputs, images: Sequence[int]) -> Outputs:
+    return tuple(sorted((renamed(mask, images), p) for mask, p in outputs))
 
 
 def _shape(outputs: Outputs) -> object:

@@ -1,4 +1,4 @@
-"""Proofs for ``verify``: Theorem 1 from its subroutines' exit conditions, and reference code at several sizes."""
+"""Proofs for ``verify``: Theorem 1 from its exit conditions, and reference code at several sizes."""
 
 import math
 from collections.abc import Sequence
@@ -10,6 +10,7 @@ from submodcheck.strategies.cone import Cone
 from submodcheck.verify.certificates import ratio as checker
 from submodcheck.verify.fuzzing.attack import check_instances
 from submodcheck.verify.fuzzing.given import Given
+from submodcheck.verify.proving.conformance import leaves
 from submodcheck.verify.proving.exploring import Explorer
 from submodcheck.verify.proving.leaves import Outputs
 from submodcheck.verify.proving.prove import prove
@@ -112,23 +113,27 @@ def require_valid(each: Json) -> None:
         checker.check(each)
     except checker.Rejected as error:
         raise ref.InvalidInput(f"a certificate is rejected: {error}") from None
-    if "witness" not in each:
+    if not each.get("witness"):
         raise ref.InvalidInput("a certificate has no witness")
 
 
 def _models_theorem1(each: Json, n: int, k: int) -> bool:
     """Whether it assumes just the exit conditions, and returns S1 or S2."""
     S1, terms = (1 << k) - 1, each["terms"]
-    root, *leaves = (each["nodes"][position] for position in each["cases"][0]["tree"])
-    narrowed = each["monotone"] or each["normalized"] or each["symmetric"]
-    if narrowed or each["scope"]["kind"] != "exact-cardinality" or any("relabel" in leaf for leaf in leaves):
+    if (
+        each["monotone"]
+        or each["normalized"]
+        or each["symmetric"]
+        or each["scope"]["kind"] != "exact-cardinality"
+    ):
         return False
     assumed = [(terms[high], terms[low]) for high, low in each["assumptions"]]
     if assumed != [([[high, 1]], [[low, 1]]) for high, low in exit_conditions(n, k)]:
         return False
     # Whichever of the two a leaf returns, the better of them is worth at least as much.
-    outputs = [each["proofs"][node["proof"]]["outputs"] for node in (root, *leaves) if "proof" in node]
-    return all(output in ([[S1, 1]], [[S1 << k, 1]]) for output in outputs)
+    return all(
+        outputs in (((S1, 1),), ((S1 << k, 1),)) for _, outputs in leaves(each, each["cases"][0]["tree"])
+    )
 
 
 def _sizes(certificates: Sequence[Json], bounds: Sequence[float]) -> tuple[SizeSummary, ...]:

@@ -13,7 +13,7 @@ import numpy as np
 from submodcheck.reference.scalars import Exact
 from submodcheck.strategies.cone import Cone
 from submodcheck.verify.proving.exactness import Equation, Point, rational_point
-from submodcheck.verify.proving.facts import Fact, Needs, TermTable, needs_of
+from submodcheck.verify.proving.facts import Fact, Needs, TermTable, needs_of, renamed
 from submodcheck.verify.tracing.forms import CONSTANT, Form, combined
 from submodcheck.verify.tracing.models import INFINITY, add_rows, cone_model, delete_rows_from, set_objective
 
@@ -60,6 +60,15 @@ class Programs:
         self._forms: list[Form] = []
         self._constant_size: Exact | None = None
         self.solved = 0
+
+    @cached_property
+    def _row_positions(self) -> dict[frozenset[object], int]:
+        return {frozenset(row.items()): position for position, row in enumerate(self.cone_rows)}
+
+    def renamed_row(self, position: int, images: Sequence[int]) -> int:
+        """The position of a cone row's image under a renaming. Not for the equations of a symmetric class."""
+        row = self.cone_rows[position]
+        return self._row_positions[frozenset((renamed(mask, images), a) for mask, a in row.items())]
 
     def load(self, facts: Sequence[Fact]) -> None:
         """Keeps the rows that the new path shares with the last."""

@@ -12,7 +12,7 @@ import random
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager
 from fractions import Fraction
 from types import FrameType
 from typing import Any
@@ -30,20 +30,15 @@ from submodcheck.verify.fuzzing.subject import Subject
 from submodcheck.verify.proving.leaves import Outputs
 from submodcheck.verify.proving.symbolic import OUTCOME_LIMIT, Interpreter, Unprovable, current_lines
 from submodcheck.verify.tracing.forms import Form
-from submodcheck.verify.tracing.user_code import Algorithm, is_ours, short_path
+from submodcheck.verify.tracing.user_code import Algorithm, short_path
 
-_CLOCKS = {
-    getattr(time, name + suffix)
-    for name in ("time", "monotonic", "perf_counter", "process_time")
-    for suffix in ("", "_ns")
-}
 _ADVICE = "Take all randomness from rng, and keep no state between runs."
 _SAMPLES = 12
 
 
 def definition_line(algorithm: Algorithm) -> str:
     """Where the algorithm starts, for a fault that has no line of its own."""
-    code = getattr(inspect.unwrap(getattr(algorithm, "func", algorithm)), "__code__", None)
+    code = getattr(_unwrapped(algorithm), "__code__", None)
     return (
         f'  File "{short_path(code.co_filename)}", line {code.co_firstlineno}, in {code.co_name}\n'
         if code
@@ -51,62 +46,93 @@ def definition_line(algorithm: Algorithm) -> str:
     )
 
 
+def _unwrapped(algorithm: Algorithm) -> Any:
+    return inspect.unwrap(getattr(algorithm, "func", algorithm))
+
+
 @contextmanager
-def _watched() -> Iterator[None]:
-    """Raises Unprovable at the end if the code drew on a source that is not an argument. This is slow."""
-    seeded: set[int] = set()
-    found: list[Unprovable] = []
+def repeatable(algorithm: Algorithm) -> Iterator[None]:
+    """Raises Unprovable at the end if the algorithm drew on anything but its arguments.
 
-    def profile(frame: FrameType, event: str, called: Any) -> None:
-        if found or is_ours(frame):
-            return
-        owner, source = getattr(called, "__self__", None) if event == "c_call" else None, ""
-        if (
-            event == "call"
-            and frame.f_code is random.Random.seed.__code__
-            and frame.f_locals.get("a") is not None
-        ):
-            seeded.add(id(frame.f_locals["self"]))
-        elif isinstance(owner, random.Random) and id(owner) not in seeded:
-            source = "a generator that it did not seed in this run"
-        elif event == "c_call" and (called is os.urandom or (owner is time and called in _CLOCKS)):
-            source = "the system's randomness" if called is os.urandom else "the clock"
-        if source:
-            found.append(
-                Unprovable(
-                    f"The algorithm is not repeatable: it draws on {source}. {_ADVICE}", current_lines()
+    The usual sources are wrapped while the block lasts, so that a use on any path is seen, with its line.
+    Generators that the algorithm's module or closure holds are seen by their state.
+    """
+    names, found = getattr(_unwrapped(algorithm), "__globals__", {}), list[Unprovable]()
+
+    def noticed(source: Callable[..., Any], what: str, counts: Callable[..., bool]) -> Callable[..., Any]:
+        def wrapper(*arguments: Any, **options: Any) -> Any:
+            if not found and counts(sys._getframe(1), *arguments, **options) and (lines := current_lines()):
+                found.append(
+                    Unprovable(f"The algorithm is not repeatable: it draws on {what}. {_ADVICE}", lines)
                 )
-            )
+            return source(*arguments, **options)
 
-    previous = sys.getprofile()
-    sys.setprofile(profile)
-    try:
+        return wrapper
+
+    def always(caller: FrameType, *arguments: Any, **options: Any) -> bool:
+        return True
+
+    def directly(caller: FrameType, *arguments: Any, **options: Any) -> bool:
+        return caller.f_globals is names  # logging and the like read the clock harmlessly
+
+    def unseeded(caller: FrameType, generator: object, a: object = None, *more: Any, **options: Any) -> bool:
+        return a is None
+
+    clocks = [
+        name + unit for name in ("time", "monotonic", "perf_counter", "process_time") for unit in ("", "_ns")
+    ]
+    sources: list[tuple[Any, str, str, Callable[..., bool]]] = [
+        *(
+            (module, name, "a global generator", always)
+            for module in (random, np.random)
+            for name in _draws(module)
+        ),
+        *((time, name, "the clock", directly) for name in clocks),
+        (os, "urandom", "the system's randomness", always),
+        (random, "_urandom", "the system's randomness", always),
+        (random.Random, "seed", "the system's randomness", unseeded),
+    ]
+    before, imported = _generator_states(algorithm), {id(value): name for name, value in names.items()}
+    with ExitStack() as undo:
+        for owner, name, what, counts in sources:
+            source = getattr(owner, name)
+            setattr(owner, name, wrapper := noticed(source, what, counts))
+            undo.callback(setattr, owner, name, source)
+            if alias := imported.get(id(source)):  # as after `from time import time`
+                names[alias] = wrapper
+                undo.callback(names.__setitem__, alias, source)
         yield
-    finally:
-        sys.setprofile(previous if callable(previous) else None)
     if found:
         raise found[0]
+    if _generator_states(algorithm) != before:
+        message = f"The algorithm is not repeatable: it draws on a generator that outlives a run. {_ADVICE}"
+        raise Unprovable(message, definition_line(algorithm))
 
 
-def generator_states(algorithm: Algorithm) -> list[Any]:
-    """The states of the global generators, and of those that the algorithm's module or closure holds."""
-    function = inspect.unwrap(getattr(algorithm, "func", algorithm))
-    held = [*getattr(function, "__globals__", {}).values(), *getattr(algorithm, "keywords", {}).values()]
-    held += [
-        *gc.get_referents(*(getattr(function, "__closure__", None) or ())),
-        *(getattr(function, "__defaults__", None) or ()),
+def _draws(module: Any) -> list[str]:
+    """The module's functions that are methods of its one hidden generator."""
+    owners = (random.Random, np.random.RandomState)
+    return [
+        name
+        for name in module.__all__
+        if isinstance(getattr(getattr(module, name), "__self__", None), owners)
     ]
-    held += vars(function).values() if hasattr(function, "__dict__") else ()
+
+
+def _generator_states(algorithm: Algorithm) -> list[Any]:
+    function = _unwrapped(algorithm)
+    held = [*getattr(function, "__globals__", {}).values(), *getattr(algorithm, "keywords", {}).values()]
+    held += gc.get_referents(*(getattr(function, "__closure__", None) or ()))
+    held += getattr(function, "__defaults__", None) or ()
+    held += getattr(getattr(function, "__self__", function), "__dict__", {}).values()
     states = [random.getstate(), _plain(np.random.get_state(legacy=False))]
     for each in held:
         if type(each) is random.Random:
             states.append(each.getstate())
-        elif type(each) in (np.random.Generator, np.random.RandomState):
-            states.append(
-                _plain(
-                    each.bit_generator.state if type(each) is np.random.Generator else each.get_state(False)
-                )
-            )
+        elif type(each) is np.random.Generator:
+            states.append(_plain(each.bit_generator.state))
+        elif type(each) is np.random.RandomState:
+            states.append(_plain(each.get_state(False)))
     return states
 
 
@@ -114,12 +140,6 @@ def _plain(state: Any) -> Any:
     if isinstance(state, dict):
         return {key: _plain(value) for key, value in state.items()}
     return state.tobytes() if isinstance(state, np.ndarray) else state
-
-
-def require_same_generators(algorithm: Algorithm, before: list[Any]) -> None:
-    if generator_states(algorithm) != before:
-        message = f"The algorithm is not repeatable: it draws from a global generator. {_ADVICE}"
-        raise Unprovable(message, definition_line(algorithm))
 
 
 def cross_check(
@@ -143,8 +163,7 @@ def cross_check(
         traced = _result(lambda: interpreter.run(constraint))  # noqa: B023
         if exact_ties and interpreter.saw_floats:
             continue
-        with _watched() if sample < 3 else nullcontext():
-            real = _result(lambda: _real_outputs(subject, ref.Table(table), constraint))  # noqa: B023
+        real = _result(lambda: _real_outputs(subject, ref.Table(table), constraint))  # noqa: B023
         if real != traced:
             raise Unprovable(
                 f"On one function the algorithm {_told(real)}, but its trace {_told(traced)}. It may test a "

@@ -117,15 +117,14 @@ class _Session:
                 interpreter.stop(cause)
 
         interpreter, cases = Interpreter(self.subject, cone.n, choose), []
-        purity.cross_check(self.subject, self.algorithm, space_of(cone), scope.constraints, seed)
-        generators = purity.generator_states(self.algorithm)
-        with interpreter.whole_argmax(self.algorithm):
+        with purity.repeatable(self.algorithm):
+            purity.cross_check(self.subject, self.algorithm, space_of(cone), scope.constraints, seed)
+        with purity.repeatable(self.algorithm), interpreter.whole_argmax(self.algorithm):
             for self.constraint in scope.constraints:
                 tree = explorer.explore(
                     self.constraint, lambda: interpreter.run(self.constraint), self._after_path
                 )
                 cases.append((stored_constraint(self.constraint, scope.stored["kind"]), tree))
-        purity.require_same_generators(self.algorithm, generators)
         self.done.saw_floats |= interpreter.saw_floats
         written = certificate(explorer, cone, scope.stored, cases)
         checker.check(written)

@@ -14,6 +14,7 @@ import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
+from types import FrameType
 from typing import Any, NoReturn, Self
 
 from submodcheck import reference as ref
@@ -42,13 +43,13 @@ class Unprovable(BaseException):
 
 
 def current_lines() -> str:
-    """The algorithm's own frames on the stack now."""
-    frames = []
+    """The algorithm's own frames on the stack now; none if it is not running."""
+    frames: list[tuple[FrameType, int]] = []
     for frame, line in traceback.walk_stack(sys._getframe()):
         if frame.f_code is Subject.call.__code__:
-            break
+            return user_lines(reversed(frames))
         frames.append((frame, line))
-    return user_lines(reversed(frames))
+    return ""
 
 
 class Interpreter:
@@ -60,7 +61,7 @@ class Interpreter:
         self._n = n
         self.extension = functools.lru_cache(4096)(self._extension)
         self._stop: BaseException | None = None
-        self.saw_floats = False
+        self._running = self.saw_floats = False
 
     def run(self, constraint: ref.Constraint) -> Outputs:
         """The distribution of the algorithm's sets. Raises Broken for its faults, and Unprovable."""
@@ -68,12 +69,14 @@ class Interpreter:
         self._stop = None
 
         def once(rng: Any) -> int:
+            self._running = True
             try:
                 returned = self._subject.call(_Oracle(self._n, self._values, self), constraint, rng)
                 if looks_fractional(returned, self._n, whole_numbers_too=False):
                     raise Unprovable("The algorithm returns a fractional point. Round it, or use fuzz.")
                 return read_set(returned, constraint)
             finally:
+                self._running = False
                 if self._stop:
                     raise self._stop
 
@@ -103,8 +106,8 @@ class Interpreter:
         raise self._stop
 
     def compare(self, left: Value, symbol: str, right: Value) -> bool:
-        if left._observer is not self or right._observer is not self:
-            self.stop(Unprovable("The algorithm keeps values from an earlier proof.", current_lines()))
+        if not self._running or right._observer is not self:
+            self.stop(Unprovable("The algorithm keeps values from an earlier run.", current_lines()))
         a, b = left._form, right._form
         if symbol == "==":
             return not self.choose([b, a]) and not self.choose([a, b])
@@ -130,7 +133,10 @@ class Interpreter:
         frame = sys._getframe(2)
         while frame.f_back and frame.f_globals.get("__name__") == "abc":
             frame = frame.f_back
-        if not is_ours(frame) and str(frame.f_globals.get("__name__")).partition(".")[0] not in _INNOCENT:
+        module = str(frame.f_globals.get("__name__")).partition(".")[0]
+        if frame.f_code is Fraction.__new__.__code__:
+            self.escape(value, "conversion to a Fraction")
+        if not is_ours(frame) and module not in _INNOCENT:
             self.escape(value, "a test of its type")
 
     @contextmanager

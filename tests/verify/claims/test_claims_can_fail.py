@@ -22,7 +22,8 @@ from submodcheck.reference.algorithms.continuous_greedy import Trajectory
 from submodcheck.reference.extension import Extension
 from submodcheck.verify.checking.registry import all_claims
 from submodcheck.verify.checking.runner import conclude, tally
-from submodcheck.verify.claims import definition1
+from submodcheck.verify.claims import definition1, known
+from submodcheck.verify.claims.known import KNOWN
 from submodcheck.verify.claims.support import continuous
 from submodcheck.verify.paper import PROFILES
 
@@ -93,12 +94,12 @@ def gradient_taken_at_the_origin(patch):
 # Theorem 1
 
 
-@breaks("theorem1.local-search")
+@breaks("theorem1.local-search", "theorem1.proved")
 def no_local_search(patch):
     patch(theorem1, "swap_local_search", lambda f, k, alpha: frozenset(range(k)))
 
 
-@breaks("theorem1.greedy")
+@breaks("theorem1.greedy", "theorem1.proved")
 def greedy_takes_the_first_elements(patch):
     patch(theorem1, "greedy_exactly", lambda f, k, among: frozenset(sorted(among)[:k]))
 
@@ -333,6 +334,11 @@ def copies_are_rounded_up(patch):
 @breaks("claim1.expectation")
 def every_copy_is_sampled(patch):
     patch(smooth_local_search, "binomial", lambda trials, p, rng: trials)
+
+
+@breaks(*KNOWN)
+def nothing_is_chosen(patch):
+    patch(known, "with_rng", lambda algorithm: (lambda f, constraint, rng: [], False))
 
 
 @pytest.mark.parametrize(("name", "breakage"), BREAKAGES)

@@ -6,15 +6,21 @@ from submodcheck.reports import describe
 from submodcheck.verify.checking.registry import all_claims
 from submodcheck.verify.checking.runner import decisive
 from submodcheck.verify.encoding import decode
+from submodcheck.verify.replaying.evidence import recheck
 
 
 @pytest.mark.parametrize("claim", all_claims(), ids=lambda claim: claim.name)
 def test_claim(verified, claim):
     result = verified[claim.name]
-    assert result.verdict == ("refuted" if claim.expected else "passed"), describe(result)
+    assert result.verdict == ("refuted" if claim.expected else "proved" if claim.prove else "passed"), (
+        describe(result)
+    )
     assert 0 < result.evidence.met <= result.evidence.tried
     assert result.exit_status == 0
 
+    if result.proof:
+        assert recheck(result).verdict == "proved", describe(recheck(result))
+        return
     stored = result.counterexample or result.tightest
     again = decisive(claim, {name: decode(value) for name, value in stored.inputs.items()})
     assert again.sides == (stored.left, stored.right)
