@@ -10,6 +10,19 @@ CONSTRAINTS = (
     "matroid-knapsack",
     "polytope",
 )
+FORMATS = (
+    "edge-list",
+    "gset",
+    "dimacs",
+    "matrix-market",
+    "graphml",
+    "knapsack",
+    "set-cover",
+    "facility",
+    "similarity",
+    "features",
+    "adjacency",
+)
 PROFILES = ("quick", "default", "thorough")
 
 REPORT_PATH = "submodcheck-report.html"
