@@ -68,4 +68,5 @@ def _tagged(result: Result, tag: str) -> Result:
     erratum = result.erratum
     if erratum is not None:
         erratum = replace(erratum, checked_by=tuple(name + tag for name in erratum.checked_by))
-    return replace(result, name=result.name + tag, group=result.group + tag, erratum=erratum)
+    group = result.group + tag if result.group or result.role != "guarantee" else ""
+    return replace(result, name=result.name + tag, group=group, erratum=erratum)

@@ -104,7 +104,8 @@ class _Lesson:
     def named_sets(self, label: str, witness: Witness) -> None:
         """A case of an inequality, which runs no algorithm."""
         case = witness.case
-        named = {name: wording.input_text(stored) for name, stored in case.inputs.items() if name != "f"}
+        sets = {name: stored for name, stored in case.inputs.items() if stored.get("type") == "set"}
+        named = {name: wording.input_text(stored) for name, stored in sets.items()}
         self.say(label, ", ".join(filter(None, [witness.setting, _equations(named)])))
         self.values(witness)
         self.say("", *(_equations({name: text}) for name, text in case.details.items()))

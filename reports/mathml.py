@@ -92,6 +92,8 @@ def _write(node: Element) -> str:
         attributes["stretchy"] = "false"
     if text == "\u29f5":  # latex2mathml's \setminus, which few fonts have
         tag, text = "mo", "∖"
+    elif text == "∅":  # not an operator, so it takes no space around it
+        tag, attributes = "mi", {"mathvariant": "normal"}
     opening = tag + "".join(f' {name}="{value}"' for name, value in attributes.items())
     return f"<{opening}>{escape(clean(text))}{''.join(map(_write, node))}</{tag}>"
 

@@ -127,6 +127,8 @@ def sides(case: Case) -> tuple[str, str]:
 
 
 def input_text(stored: dict[str, Any]) -> str:
+    if stored.get("type") == "set" and stored.get("elements") == []:
+        return "∅"
     texts = (stored.get("text"), stored.get("type"), "no description")
     return shorten(next(text for text in texts if text and isinstance(text, str)))
 

@@ -2,12 +2,14 @@
 
 import shutil
 from contextlib import contextmanager
+from dataclasses import replace
+from fractions import Fraction
 from itertools import combinations
 
 import pytest
 
 from submodcheck.reports import write_html
-from submodcheck.verify.results import Run
+from submodcheck.verify.results import Evidence, Proof, Result, Run, SizeSummary
 
 DESKTOP, PHONE = {"width": 1280, "height": 800}, {"width": 360, "height": 740}
 FLAGS = [
@@ -71,10 +73,10 @@ def overflow(page):
 
 def test_the_first_screen_says_what_holds_and_the_page_fits_a_phone(visit, paper_run):
     with visit(paper_run) as page:
-        assert page.inner_text("h1").startswith("No violation found")
+        assert "No violation found" in page.inner_text("h1")
         assert page.locator(".failed, .inconclusive").count() == 0
         claims = [result for result in paper_run.results if result.role in ("claim", "strengthening")]
-        assert page.locator(".claims .verdict.passed").count() == len(claims)
+        assert page.locator(".claims .verdict.passed").count() == sum(r.verdict == "passed" for r in claims)
         assert page.locator(".faults li").count() == sum(r.role == "erratum" for r in paper_run.results)
         assert on_screen(page, "#overview")
         assert on_screen(page, "#legend")
@@ -87,6 +89,35 @@ def test_the_first_screen_says_what_holds_and_the_page_fits_a_phone(visit, paper
         assert overflow(page) == 0
         clipped = "nodes => nodes.filter(n => n.scrollWidth > n.clientWidth + 1).map(n => n.textContent)"
         assert page.eval_on_selector_all(".statement", clipped) == []
+
+
+def test_proofs_keep_their_scope_on_the_first_screen(visit, paper_run):
+    sizes = tuple(
+        SizeSummary(n=n, k=k, cases=1, worst_ratio=Fraction(5, 12)) for n in range(2, 10) for k in range(1, n)
+    )
+    proved = Result(
+        name="sizes",
+        verdict="proved",
+        title="Its true worst case",
+        group="Theorem 1",
+        worst_ratio=Fraction(5, 12),
+        evidence=Evidence(method="LP duals", tried=1, met=1, measure="ratio", bound=0.25, sizes=sizes),
+        proof=Proof(scope="every k, n ≤ 9", steps=("$f(A) \\ge 0$",), latex="f(A) \\ge 0"),
+    )
+    known = [replace(proved, name=name, role="strengthening", group="Known worst cases") for name in "abcd"]
+    sampled = [result for result in paper_run.results if not result.proof]
+    with visit(replace(paper_run, results=(*sampled, proved, *known))) as page:
+        assert page.inner_text("h1").startswith("Proved 1 claim")
+        assert page.locator(".claims .proved .reach").all_inner_texts() == [
+            "for n = 2 to 9",
+            "at stated sizes",
+        ]
+        assert on_screen(page, "#legend")
+        page.click("#r-sizes pre")
+        assert page.evaluate("getSelection().toString()").strip() == proved.proof.latex
+        page.set_viewport_size(PHONE)
+        assert page.is_visible("#r-sizes .reach")
+        assert overflow(page) == 0
 
 
 def test_problems_come_first_and_errata_are_not_among_them(visit, bad_run):
