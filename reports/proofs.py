@@ -81,7 +81,9 @@ def sizes(result: Result) -> str:
         return f"{text}, one constraint"
     if len(ks) == 1:
         return text if ks == {None} else f"{text}, k = {ks.pop()}"
-    return f"{text}, some k" if len(pairs) == len(ns) else text
+    # A k above n/2 may be left to a complement. The scope says whether it is.
+    gapless = all(sum(m == n and k is not None and 0 < 2 * k <= n for m, k in pairs) == n // 2 for n in ns)
+    return text if gapless else f"{text}, some k"
 
 
 def reach(result: Result) -> str:

@@ -88,7 +88,8 @@ def test_headlines_name_the_size(proved):
 @pytest.mark.parametrize(
     ("result", "reach"),
     [
-        (by_size((4, 1, 1), (4, 2, 1), (5, 2, 1), (6, 3, 1)), "n = 4 to 6"),
+        (by_size((2, 1, 1), (3, 1, 1), (4, 1, 1), (4, 2, 1)), "n = 2 to 4"),
+        (by_size((4, 1, 1), (4, 2, 1), (5, 2, 1), (6, 3, 1)), "n = 4 to 6, some k"),
         (by_size((4, 2, 1), (6, 3, 1)), "n = 4, 6, some k"),
         (by_size((4, 2, 1), (5, 2, 1)), "n = 4, 5, k = 2"),
         (by_size((4, None, 1), proof=LEMMA.proof), "n = 4"),
@@ -143,7 +144,7 @@ def test_a_claim_proved_at_several_sizes_is_plotted_and_tabulated():
     assert "n k = 2 k = 3 4 1 5 1/2 6 1/2 5/12" in shown(claim)
     assert "exactly 5/12 ≈ 0.4167 at n = 6, k = 3, against the claimed 0.25" in shown(claim)
     assert "Nothing is proved for any other n." in describe(claim)
-    assert "proved for n = 4 to 6 5/12 vs 0.25" in summary(claim)
+    assert "proved for n = 4 to 6, some k 5/12 vs 0.25" in summary(claim)
 
 
 def test_only_proved_results_share_a_row():
