@@ -25,6 +25,8 @@ from submodcheck.verify.tracing.models import (
 
 _OPTIMAL = highspy.HighsModelStatus.kOptimal
 _MOST_NODES = 300
+_UNMETERED_SECONDS = 1.0
+"""The limit on an LP that is solved outside any search, and so has no deadline."""
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,7 @@ class RatioProgram:
 
     def __init__(self, cone: Cone, meter: Meter | None = None) -> None:
         self._size, self._meter = 1 << cone.n, meter or Meter()
+        self._seconds = INFINITY if meter else _UNMETERED_SECONDS
         self._model = self._build(cone)
         self._cone_rows = self._model.getNumRow()
 
@@ -113,7 +116,7 @@ class RatioProgram:
         for position in range(len(rivals)):
             model.changeRowBounds(first + position, 1, INFINITY)
             model.setOptionValue("objective_bound", below)
-            if _solve(model, self._meter) and (ratio := model.getObjectiveValue()) < below:
+            if _solve(model, self._meter, self._seconds) and (ratio := model.getObjectiveValue()) < below:
                 solution = model.getSolution()
                 binding = np.flatnonzero(np.abs(solution.row_dual[self._cone_rows : first]) > 1e-9)
                 x = self._function(np.array(solution.col_value).clip(0))

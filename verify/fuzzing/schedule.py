@@ -13,7 +13,7 @@ _OPENING_ROUND = (0, 0, 0, 1, 2, 4, 7, 12)
 """The round in which each n starts, counted from the least."""
 
 
-_CASES_BEFORE_OPENING = 50
+_CASES_BEFORE_OPENING = 60
 
 
 def is_due(size: Size, least: int, number: int, meter: Meter) -> bool:
@@ -31,7 +31,7 @@ def predecessors(size: Size) -> list[Size]:
     return [(n - 1, k)] if k is None else [(n - 1, k), (n - 1, k - 1), (n - 2, k - 1)]
 
 
-def shares(stale: dict[Size, int], findings: Findings) -> Iterator[tuple[Size, float]]:
+def shares(stale: dict[Size, int], findings: Findings, meter: Meter) -> Iterator[tuple[Size, float]]:
     """Each size's work in this round. ``stale`` gives its steps since it last improved.
 
     Work goes to sizes that are near a violation, or just above one where the ratio is still falling.
@@ -48,7 +48,8 @@ def shares(stale: dict[Size, int], findings: Findings) -> Iterator[tuple[Size, f
             lowest([each]) < lowest(predecessors(each)) - 1e-3 for each in before if each in margins
         )
         outlook = min(lowest([size]), lowest(before) + 0.02 + 0.1 * (stale[size] > 12))
-        patience = 1 + stale[size] / (2 * size[0] ** 2)
+        dearness = min(1 + meter.per_case.get(size[0], 0) / 10, 5)  # a slow algorithm's steps count for more
+        patience = 1 + dearness * stale[size] / (2 * size[0] ** 2)
         return float((1 + falling) * size[0] / (0.04 + max(outlook - least, 0)) ** 1.5 / patience)
 
     weights = {size: weight(size) for size in stale}

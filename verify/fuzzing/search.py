@@ -180,7 +180,7 @@ class Search:
                 self._sample(quick or list(credit), 20 if quick else 3)
             walking = {size: each for size, each in self._adversaries.items() if each.repeats < _SATURATED}
             for size, work in schedule.shares(
-                {size: each.stale for size, each in walking.items()}, self.findings
+                {size: each.stale for size, each in walking.items()}, self.findings, self._meter
             ):
                 credit[size] += work
                 while credit[size] > 0:

@@ -60,10 +60,11 @@ class Shrinker:
         if not (isinstance(base, ref.Table) and base.exact and base.denominator == 1):
             return
         self._meter.deadline = self._deadline = time.monotonic() + seconds
+        self._first(self._tables(self._clear_of_ties()))  # first, in case the time runs out
         for _ in range(3):
             before = self.best
             while self._first(self._fewer_elements()) or self._repair():
-                pass
+                self._first(self._tables(self._clear_of_ties()))
             while self._first(self._plainer_constraints()):
                 pass
             self._first(self._tables(self._at_the_ties()))
@@ -103,7 +104,6 @@ class Shrinker:
 
     def _repair(self) -> bool:
         """Drop an element although the violation goes with it, and let the LP bring that back."""
-        self._first(self._tables(self._clear_of_ties()))  # in case the time runs out
         before, n = self.best, self.best.instance.arena.n
         if self._fault != "ratio" or n == self._beyond_repair:
             return False

@@ -1,6 +1,7 @@
 """False ratios are refuted with real, small witnesses, and tight ones are not."""
 
 import math
+import time
 from fractions import Fraction
 from itertools import combinations
 
@@ -73,6 +74,38 @@ def test_sizes_grow_from_small_and_the_witness_is_shrunk(fuzz, greedy):
     assert result.worst_ratio == result.value / result.optimum
     assert any(comparison.decisive for comparison in result.counterexample.execution.comparisons)
     assert_genuine(result.counterexample, greedy, "0.8", monotone=True)
+
+
+def test_a_classical_instance_is_shrunk_to_the_least_size_and_to_its_ties(fuzz, greedy):
+    result = fuzz(greedy, "cardinality", "0.7", monotone=True, searches=["classical instances"])
+    f, constraint = instance_of(result.counterexample)
+    assert (f.n, constraint.k) == (7, 4)
+    assert max(f.values) <= 256
+    assert_genuine(result.counterexample, greedy, "0.7", monotone=True)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_weights_and_values_move_together_off_a_plateau(fuzz, seed):
+    def or_best_single(f, constraint):
+        singles = ({e} for e in range(f.n) if constraint.is_feasible({e}))
+        return max([by_density(f, constraint), *singles], key=f)
+
+    result = fuzz(or_best_single, "knapsack", "0.48", monotone=True, n=5, searches=["LP"], seed=seed)
+    assert_genuine(result.counterexample, or_best_single, "0.48", monotone=True)
+
+
+def test_a_case_that_would_overrun_the_budget_is_not_begun(fuzz, monkeypatch):
+    clock = [0.0]
+    monkeypatch.setattr(time, "monotonic", lambda: clock[0])
+
+    def slow(f, constraint, rng):
+        clock[0] += 0.5
+        return random_subset(f, constraint, rng)
+
+    result = fuzz(slow, "none", "1/4", n=4, seconds=30, searches=["LP"], returns="set")
+    assert result.verdict == "passed"
+    assert result.evidence.tried > 1
+    assert result.evidence.seconds <= 31
 
 
 def test_a_ratio_that_is_only_approached_gives_a_real_witness(fuzz):
