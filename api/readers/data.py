@@ -16,8 +16,6 @@ ENTRY_LIMIT = 1_000_000
 CELL_LIMIT = 25_000_000
 """The most entries of a dense matrix."""
 
-NEGATIVE = "the paper's guarantees need non-negative data"
-
 Edge = tuple[int, int, Exact]
 
 
@@ -74,7 +72,7 @@ class Items:
 
 @dataclass(frozen=True)
 class SetCover:
-    """Column j costs ``costs[j]`` and covers the rows ``covers[j]``, which count from 0. Labels name columns."""
+    """Column j costs ``costs[j]`` and covers the rows ``covers[j]``, from 0. Labels name columns."""
 
     labels: tuple[str, ...]
     covers: tuple[tuple[int, ...], ...]

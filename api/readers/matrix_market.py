@@ -1,10 +1,19 @@
-"""Matrix Market files, as adjacency matrices: entry (i, j) is the weight of the arc from node i to node j."""
+"""Matrix Market files. As a graph, entry (i, j) is the weight of the arc from node i to node j."""
 
 from collections.abc import Iterator
+from itertools import islice
+from typing import Any
 
-from submodcheck.readers.data import ENTRY_LIMIT, NEGATIVE, NODE_LIMIT, Edge, Graph, numbered
+import numpy as np
+
+from submodcheck.readers import arrays, directions
+from submodcheck.readers.data import ENTRY_LIMIT, NODE_LIMIT, Edge, Graph, Matrix, numbered
+from submodcheck.readers.options import Options
 from submodcheck.readers.text import Line, Text
-from submodcheck.reference.scalars import Exact
+from submodcheck.reference.errors import InvalidInput
+from submodcheck.reference.scalars import Exact, as_exact
+
+Shape = tuple[int, int]
 
 _BANNER = (
     ("object", ("matrix",)),
@@ -15,30 +24,56 @@ _BANNER = (
 
 
 def recognises(text: Text) -> bool:
-    return next(text.lines()).words[0].lower() in ("%%matrixmarket", "%matrixmarket")
+    return any(map(_is_banner, islice(text.lines(), 5)))
 
 
-def read(text: Text) -> list[Graph]:
+def read(text: Text, options: Options) -> Graph | Matrix:
     lines = text.lines()
-    banner = next(lines)
+    banner = next((line for line in islice(lines, 5) if _is_banner(line)), Line(1, []))
     layout, field, symmetry = _banner(text, banner)
     body = (line for line in lines if not line.words[0].startswith("%"))
     size = next(body, None)
     if size is None:
         raise text.error(banner.number, "no line of sizes follows; the file is truncated")
     symmetric = symmetry == "symmetric"
-    n, declared = _sizes(text, size, layout, symmetric)
+    is_graph = options.format not in ("similarity", "features")
+    shape, declared = _sizes(text, size, layout, symmetric, is_graph)
 
-    rows = _exactly(text, body, declared, size)
-    if layout == "coordinate":
-        entries = list(_coordinates(text, rows, n, field, symmetric))
-    else:
-        entries = list(_array(text, rows, n, field, symmetric))
+    rows = text.exactly(body, declared, size, "entries")
+    entries = list((_coordinates if layout == "coordinate" else _array)(text, rows, shape, field, symmetric))
     origin = f"Matrix Market ({layout} {field} {symmetry})"
-    if not symmetric and _mirrors_itself(entries):
-        symmetric, entries = True, [(u, v, weight) for u, v, weight in entries if u >= v]
-        origin += ", where an entry and its equal mirror image are one edge"
-    return [Graph.of(numbered(n), entries, directed=not symmetric, origin=origin, remark=text.caution)]
+    if not is_graph:
+        values, rounded = _values(text, entries, shape, symmetric)
+        values = values if layout == "coordinate" else values.toarray()
+        remark = f"{'Rounded numbers to about 16 digits.' if rounded else ''} {text.caution}".strip()
+        return arrays.read_array(values, options, origin, name=text.name, remark=remark)
+    options.refuse("a Matrix Market graph", *options.columns)
+    if symmetric:
+        return Graph.of(numbered(shape[0]), entries, directed=False, origin=origin, remark=text.caution)
+    return directions.adjacency(numbered(shape[0]), entries, origin, text.caution)
+
+
+def _is_banner(line: Line) -> bool:
+    return line.words[0].lower() in ("%%matrixmarket", "%matrixmarket")
+
+
+def _values(text: Text, entries: list[Edge], shape: Shape, symmetric: bool) -> tuple[Any, bool]:
+    """A sparse matrix, and whether it holds some entry only rounded."""
+    from scipy import sparse  # slow to import, and needless for a graph
+
+    sums: dict[tuple[int, int], Exact] = {}
+    for i, j, value in entries:
+        for place in {(i, j), (j, i)} if symmetric else [(i, j)]:
+            sums[place] = sums.get(place, 0) + value
+    whole = all(value.denominator == 1 and abs(value) < 1 << 63 for value in sums.values())
+    try:
+        numbers = np.array([int(value) if whole else float(value) for value in sums.values()])
+    except OverflowError:
+        raise InvalidInput(f"{text.name} has a number that is too large for a matrix") from None
+    pairs = zip(numbers.tolist(), sums.values(), strict=True)
+    rounded = not whole and any(as_exact(number, "an entry") != value for number, value in pairs)
+    rows, columns = np.array(list(sums), dtype=np.int64).reshape(-1, 2).T
+    return sparse.coo_array((numbers, (rows, columns)), shape=shape), rounded
 
 
 def _banner(text: Text, line: Line) -> list[str]:
@@ -55,45 +90,36 @@ def _banner(text: Text, line: Line) -> list[str]:
     return words[1:]
 
 
-def _sizes(text: Text, line: Line, layout: str, symmetric: bool) -> tuple[int, int]:
-    """The number of nodes, and of the entries that follow."""
-    _require_words(
-        text, line, ("rows", "columns", "entries") if layout == "coordinate" else ("rows", "columns")
-    )
+def _sizes(text: Text, line: Line, layout: str, symmetric: bool, is_graph: bool) -> tuple[Shape, int]:
+    """The shape, and the number of entries that follow."""
+    text.require_words(line, "rows", "columns", *(["entries"] if layout == "coordinate" else []))
     n = text.whole(line.number, line.words[0], "the number of rows", least=1, limit=NODE_LIMIT)
-    columns = text.whole(line.number, line.words[1], "the number of columns", least=1, limit=NODE_LIMIT)
-    if columns != n:
-        raise text.error(line.number, f"a graph's matrix must be square, but this one is {n} by {columns}")
+    columns = text.whole(line.number, line.words[1], "the number of columns", least=1, limit=ENTRY_LIMIT)
+    if columns != n and symmetric:
+        raise text.error(line.number, f"a symmetric matrix must be square, but this one is {n} by {columns}")
+    if columns != n and is_graph:
+        raise text.error(
+            line.number,
+            f"a graph's matrix must be square, but this one is {n} by {columns}; "
+            "give --format features or --format similarity",
+        )
     if layout == "coordinate":
         declared = text.whole(line.number, line.words[2], "the number of entries", least=0)
     else:
-        declared = n * (n + 1) // 2 if symmetric else n * n
+        declared = n * (n + 1) // 2 if symmetric else n * columns
     text.require_at_most(line.number, declared, ENTRY_LIMIT, "the number of entries")
-    return n, declared
+    return (n, columns), declared
 
 
-def _exactly(text: Text, body: Iterator[Line], declared: int, size: Line) -> Iterator[Line]:
-    found, line = 0, size
-    for found, line in enumerate(body, 1):
-        if found > declared:
-            raise text.error(
-                line.number, f"there are more entries than the {declared:,} of line {size.number}"
-            )
-        yield line
-    if found < declared:
-        raise text.error(
-            line.number,
-            f"the file is truncated: it has {found:,} of the {declared:,} entries of line {size.number}",
-        )
-
-
-def _coordinates(text: Text, rows: Iterator[Line], n: int, field: str, symmetric: bool) -> Iterator[Edge]:
+def _coordinates(
+    text: Text, rows: Iterator[Line], shape: Shape, field: str, symmetric: bool
+) -> Iterator[Edge]:
     seen: dict[tuple[int, int], int] = {}
     for line in rows:
-        _require_words(text, line, ("row", "column") if field == "pattern" else ("row", "column", "value"))
+        text.require_words(line, "row", "column", *([] if field == "pattern" else ["value"]))
         i, j = (text.whole(line.number, word, "a row or column", least=1) for word in line.words[:2])
-        if max(i, j) > n:
-            raise text.error(line.number, f"entry ({i}, {j}) is outside the {n} by {n} matrix")
+        if i > shape[0] or j > shape[1]:
+            raise text.error(line.number, f"entry ({i}, {j}) is outside the {shape[0]} by {shape[1]} matrix")
         if symmetric and i != j and (j, i) in seen:
             raise text.error(
                 line.number,
@@ -103,34 +129,20 @@ def _coordinates(text: Text, rows: Iterator[Line], n: int, field: str, symmetric
         if field == "pattern" and i != j and (i, j) in seen:
             raise text.error(line.number, f"entry ({i}, {j}) repeats line {seen[i, j]}; remove one of them")
         seen[i, j] = line.number
-        yield i - 1, j - 1, 1 if field == "pattern" else _weight(text, line, field, loop=i == j)
+        yield i - 1, j - 1, 1 if field == "pattern" else _weight(text, line, field)
 
 
-def _array(text: Text, rows: Iterator[Line], n: int, field: str, symmetric: bool) -> Iterator[Edge]:
+def _array(text: Text, rows: Iterator[Line], shape: Shape, field: str, symmetric: bool) -> Iterator[Edge]:
     """Column by column; of a symmetric matrix, only the lower triangle."""
-    places = ((i, j) for j in range(n) for i in range(j if symmetric else 0, n))
+    places = ((i, j) for j in range(shape[1]) for i in range(j if symmetric else 0, shape[0]))
     for line, (i, j) in zip(rows, places, strict=True):
-        _require_words(text, line, ("value",))
-        yield i, j, _weight(text, line, field, loop=i == j)
+        text.require_words(line, "value")
+        yield i, j, _weight(text, line, field)
 
 
-def _weight(text: Text, line: Line, field: str, *, loop: bool) -> Exact:
+def _weight(text: Text, line: Line, field: str) -> Exact:
     word = line.words[-1]
     weight = text.number(line.number, word, "a weight")
     if field == "integer" and not isinstance(weight, int):
         raise text.error(line.number, f"the header says integer, but this weight is {word[:40]}")
-    if weight < 0 and not loop:
-        raise text.error(line.number, f"the weight {word[:40]} is negative, and {NEGATIVE}")
     return weight
-
-
-def _require_words(text: Text, line: Line, names: tuple[str, ...]) -> None:
-    if len(line.words) != len(names):
-        raise text.error(line.number, f"expected '{' '.join(names)}', got {' '.join(line.words)[:60]!r}")
-
-
-def _mirrors_itself(entries: list[Edge]) -> bool:
-    totals: dict[tuple[int, int], Exact] = {}
-    for u, v, weight in entries:
-        totals[u, v] = totals.get((u, v), 0) + weight
-    return all(weight == totals.get((v, u), 0) for (u, v), weight in totals.items())

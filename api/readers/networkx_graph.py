@@ -1,31 +1,47 @@
 """A networkx graph of any of its four classes."""
 
+from dataclasses import replace
 from typing import Any
 
-from submodcheck.readers.data import ENTRY_LIMIT, NEGATIVE, NODE_LIMIT, Graph
+from submodcheck.readers.data import ENTRY_LIMIT, NODE_LIMIT, Graph
+from submodcheck.readers.options import Options, distinct
 from submodcheck.reference.errors import InvalidInput, LimitExceeded
 from submodcheck.reference.scalars import as_exact
 
 
-def read_networkx(graph: Any) -> Graph:
+def read_networkx(graph: Any, options: Options | None = None) -> Graph:
     """An edge weighs its ``weight`` attribute, or 1. A float means the decimal that it prints as."""
     import networkx  # slow to import, and needless for a file
 
     if not isinstance(graph, networkx.Graph):
-        raise InvalidInput(f"the source must be a path or a networkx graph, got {type(graph).__name__}")
+        raise InvalidInput(
+            f"the source must be a path, a networkx graph, a NumPy array or a SciPy sparse matrix, "
+            f"got {type(graph).__name__}"
+        )
     if not len(graph):
         raise InvalidInput("the graph has no nodes")
     if len(graph) > NODE_LIMIT or graph.number_of_edges() > ENTRY_LIMIT:
         raise LimitExceeded(f"a graph is limited to {NODE_LIMIT:,} nodes and {ENTRY_LIMIT:,} edges")
 
     index = {node: i for i, node in enumerate(graph)}
-    entries = []
-    for u, v, given in graph.edges(data="weight", default=1):
-        weight = as_exact(given, f"the weight of edge ({u!r}, {v!r})")
-        if weight < 0 and u != v:
-            raise InvalidInput(f"edge ({u!r}, {v!r}) has the negative weight {given}, and {NEGATIVE}")
-        entries.append((index[u], index[v], weight))
-    labels = [str(node) for node in graph]
-    if len(set(labels)) < len(labels):  # such as 1 and "1"
-        labels = [repr(node) for node in graph]
-    return Graph.of(labels, entries, directed=graph.is_directed(), origin="a networkx graph")
+    entries = [
+        (index[u], index[v], as_exact(weight, f"the weight of edge ({u!r}, {v!r})"))
+        for u, v, weight in graph.edges(data="weight", default=1)
+    ]
+    options = options or Options()
+    labels = distinct(_attribute(graph, options.labels).values() if "labels" in options.columns else graph)
+    costs, remark = None, ""
+    if "costs" in options.columns:
+        given = _attribute(graph, options.costs).items()
+        costs = tuple(as_exact(cost, f"the cost of node {node!r}", least=0) for node, cost in given)
+        remark = f"The costs are the node attribute {options.costs!r}."
+    read = Graph.of(labels, entries, directed=graph.is_directed(), origin="a networkx graph", remark=remark)
+    return replace(read, costs=costs)
+
+
+def _attribute(graph: Any, name: object) -> dict[object, object]:
+    values = dict(graph.nodes(data=name))
+    for node, value in values.items():
+        if value is None:
+            raise InvalidInput(f"node {node!r} has no attribute {name!r}")
+    return values

@@ -1,26 +1,41 @@
-"""The one place where a file's bytes become lines and numbers."""
+"""The one place where a file's bytes become lines, names and numbers."""
 
 import codecs
-import io
-import os
 import re
+import unicodedata
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
+from submodcheck.readers.options import Options
 from submodcheck.reference.errors import InvalidInput, LimitExceeded
 from submodcheck.reference.scalars import Exact, simplest
 
-SIZE_LIMIT = 128 << 20
+LINE_LIMIT = 4_000_000
+"""The most characters in a line."""
+
+NUMBER = re.compile(
+    r"[+-]?(?:[0-9]{1,400}(?:\.[0-9]{0,400})?|\.[0-9]{1,400})(?:[eEdD][+-]?0{0,9}[0-3]?[0-9]{1,2})?"
+)
 
 _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
 )
-_ARCHIVES = (b"\x1f\x8b", b"PK\x03\x04", b"BZh", b"\xfd7zXZ")
-_NUMBER = re.compile(r"[+-]?([0-9]{1,400}(\.[0-9]{0,400})?|\.[0-9]{1,400})([eEdD][+-]?0*[0-3]?[0-9]{1,2})?")
+_DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]{1,40})")
+_GROUPED = {
+    mark: re.compile(
+        rf"[+-]?[1-9][0-9]{{0,2}}([{other} '’\xa0\u202f])[0-9]{{3}}(\1[0-9]{{3}})*([{mark}][0-9]*)?"
+    )
+    for mark, other in (".,", ",.")
+}
+# Other code pages, read as Windows-1252, give symbols, runs of accents, or capitals inside a word.
+_NOT_WESTERN = re.compile(
+    r"[^\0-\x7fÀ-ÏÑ-ÖØ-Üß-ïñ-öø-ü’–\xa0]|[^\0-\x7f]{3}|[a-z][À-Ü]|[A-Za-z]–[a-z]|^[^\0-\x7f]{2}$"
+)
 
 
 class Line(NamedTuple):
@@ -31,51 +46,101 @@ class Line(NamedTuple):
 class Text:
     """A file's text. Its errors name the file and the line."""
 
-    def __init__(self, name: str, content: str) -> None:
-        self.name, self.content = name, content
+    def __init__(self, path: str, data: bytes, options: Options) -> None:
+        self.name = repr(path)
+        self.decimal = options.decimal
+        self.remarks: list[str] = []
+        self._code_page_guessed = False
+        content = self._decode(data, options.encoding).replace("\ufeff", "").rstrip("\x1a")
+        self.content = content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        if re.search(r"[\0-\x08]", content):
+            raise InvalidInput(f"{self.name} is not a text file")
+        if not content or content.isspace():
+            raise InvalidInput(f"{self.name} is empty")
 
-    @classmethod
-    def read(cls, path: str | os.PathLike[str]) -> "Text":
-        name = repr(os.fspath(path))
+    def _decode(self, data: bytes, given: str | None) -> str:
+        encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or given
+        encoding = encoding or _wide_encoding(data)
+        if not encoding and (declared := _DECLARED.match(data)):
+            encoding = declared[1].decode()
+            encoding = None if encoding.lower().startswith("utf") else encoding
         try:
-            with open(path, "rb") as stream:
-                data = stream.read(SIZE_LIMIT + 1)
-        except (OSError, ValueError) as error:
-            raise InvalidInput(f"cannot read {name}: {getattr(error, 'strerror', None) or error}") from None
-        if len(data) > SIZE_LIMIT:
-            raise LimitExceeded(f"{name} is larger than the limit of {SIZE_LIMIT >> 20} MiB")
-        if data.startswith(_ARCHIVES):
-            raise InvalidInput(f"{name} is compressed; unpack it first")
-        # Bytes of a legacy code page become U+FFFD: harmless in a comment, and refused in a number.
-        content = data.decode(_encoding(data), errors="replace").lstrip("\ufeff").rstrip("\x1a")
-        if "\0" in content:
-            raise InvalidInput(f"{name} is not a text file")
-        if not content.strip():
-            raise InvalidInput(f"{name} is empty")
-        return cls(name, content)
+            return data.decode(encoding or "utf-8")
+        except UnicodeDecodeError as error:
+            if encoding is None:
+                self._code_page_guessed = True
+                return data.decode("cp1252", errors="replace")
+            line = data[: error.start].decode(encoding, errors="replace").count("\n") + 1
+            raise self.error(
+                line, f"this is not {encoding}: the file is cut, or needs another --encoding"
+            ) from None
+        except (LookupError, UnicodeError):
+            raise self.error(1, f"the encoding {encoding} cannot be read; give --encoding") from None
+
+    def raw_lines(self) -> Iterator[tuple[int, str]]:
+        """The lines that are not blank, with their numbers."""
+        number, end = 1, 0
+        for match in re.finditer(r"[^\n]+", self.content):
+            number += match.start() - end
+            end = match.end()
+            self.require_at_most(number, end - match.start(), LINE_LIMIT, "the length of a line")
+            if not (line := match[0]).isspace():
+                yield number, line
 
     def lines(self) -> Iterator[Line]:
-        """The lines that are not blank, whichever way they end."""
-        for number, line in enumerate(io.StringIO(self.content, newline=None), 1):
-            if words := line.split():
-                yield Line(number, words)
+        return (Line(number, line.split()) for number, line in self.raw_lines())
 
     @property
     def caution(self) -> str:
-        """A file that is cut inside its last number still parses, and this is the only sign."""
-        return (
-            "" if self.content[-1].isspace() else "The last line has no line break: check that it is whole."
-        )
+        """What was assumed on the way. A file cut inside its last number parses, with only one sign."""
+        whole = self.content[-1].isspace() or self.content[-1] == ">"
+        cut = [] if whole else ["The last line has no line break: check that it is whole."]
+        return " ".join([*self.remarks, *cut])
 
     def error(self, line: int, message: str) -> InvalidInput:
         return InvalidInput(f"{self.name}, line {line}: {message}")
 
+    def label(self, line: int, word: str) -> str:
+        """``word`` as a name. Only here does an unknown code page matter."""
+        if word.isascii():
+            return word
+        if self._code_page_guessed:
+            if _NOT_WESTERN.search(word):
+                raise self.error(
+                    line,
+                    f"the file is not UTF-8, and the name {word[:40]!r} depends on its code page; give "
+                    "--encoding, such as cp1250, cp1251, cp1252, mac-roman or shift-jis",
+                )
+            if not any("--encoding" in remark for remark in self.remarks):
+                self.remarks.append(
+                    f"Took the code page to be Windows-1252, so line {line} has {word[:40]!r}; "
+                    "if that is wrong, give --encoding."
+                )
+        return normalised(word)
+
+    def plain(self, line: int, word: str, what: str) -> str:
+        """The number ``word``, spelled as Python would."""
+        spelled = respell(word, self.decimal or ".", grouped=self.decimal is not None)
+        if spelled is None:
+            advice = ""
+            if self.decimal and (respell(word, ".") or respell(word, ",")):
+                advice = f"; the decimal mark here is {self.decimal!r}"
+            elif "," in word:
+                advice = "; write decimals with a point, or give --decimal comma"
+            raise self.error(line, f"{what} must be a number, got {word[:40]!r}{advice}")
+        return spelled
+
     def number(self, line: int, word: str, what: str) -> Exact:
         """``word`` exactly: 0.1 is 1/10."""
-        if not _NUMBER.fullmatch(word):
-            advice = "; write decimals with a point, and separate numbers with spaces" if "," in word else ""
-            raise self.error(line, f"{what} must be a number, got {word[:40]!r}{advice}")
-        return int(word) if word.isdigit() else simplest(Fraction(word.lower().replace("d", "e")))
+        if is_digits(word):
+            return int(word)
+        return simplest(Fraction(self.plain(line, word, what)))
+
+    def amount(self, line: int, word: str, what: str) -> Exact:
+        value = self.number(line, word, what)
+        if value < 0:
+            raise self.error(line, f"{what} is {word[:40]}, and must not be negative")
+        return value
 
     def whole(self, line: int, word: str, what: str, *, least: int, limit: int | None = None) -> int:
         """``word`` as a whole number. ``limit`` is ours, not the format's."""
@@ -88,13 +153,62 @@ class Text:
 
     def require_at_most(self, line: int, value: int, limit: int, what: str) -> None:
         if value > limit:
-            raise LimitExceeded(f"{self.name}, line {line}: {what} is limited to {limit:,}, got {value:,}")
+            got = f"{value:,}"[:40]
+            raise LimitExceeded(f"{self.name}, line {line}: {what} is limited to {limit:,}, got {got}")
+
+    def require_words(self, line: Line, *names: str) -> None:
+        if len(line.words) != len(names):
+            raise self.error(line.number, f"expected '{' '.join(names)}', got {' '.join(line.words)[:60]!r}")
+
+    def exactly(self, body: Iterator[Line], declared: int, size: Line, noun: str) -> Iterator[Line]:
+        """``body``, which must have as many lines as the line ``size`` declares."""
+        found, line = 0, size
+        for found, line in enumerate(body, 1):
+            if found > declared:
+                raise self.error(
+                    line.number, f"there are more {noun} than the {declared:,} of line {size.number}"
+                )
+            yield line
+        if found < declared:
+            raise self.truncated(line.number, found, declared, noun, size.number)
+
+    def truncated(self, line: int, found: int, declared: int, noun: str, source: int) -> InvalidInput:
+        return self.error(
+            line, f"the file is truncated: it has {found:,} of the {declared:,} {noun} of line {source}"
+        )
 
 
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    if data[:4:2] == b"\0\0":  # with no mark, UTF-16 shows in the zero halves of its first characters
-        return "utf-16-be"
-    return "utf-16-le" if data[1:4:2] == b"\0\0" else "utf-8"
+def normalised(name: str) -> str:
+    """One spelling for names that look the same."""
+    return unicodedata.normalize("NFC", name.replace("\xa0", " "))
+
+
+def is_digits(word: str) -> bool:
+    return word.isascii() and word.isdigit() and len(word) <= 400
+
+
+def is_number(word: str) -> bool:
+    """Whether ``word`` is a number with either decimal mark."""
+    return bool(NUMBER.fullmatch(word) or respell(word, ".") or respell(word, ","))
+
+
+def respell(word: str, mark: str, *, grouped: bool = True) -> str | None:
+    """``word`` with a decimal point and no grouping, if it is a number whose decimal mark is ``mark``."""
+    word = word.replace("−", "-")
+    if grouped and (match := _GROUPED[mark].fullmatch(word)):
+        word = word.replace(match[1], "")
+    if mark == ",":
+        if "." in word:
+            return None
+        word = word.replace(",", ".")
+    return word.lower().replace("d", "e") if NUMBER.fullmatch(word) else None
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """With no mark, UTF-16 and UTF-32 show in the zero bytes of digits, separators and line breaks."""
+    if data[1:4] == b"\0\0\0" or data[:3] == b"\0\0\0":
+        return "utf-32-le" if data[0] else "utf-32-be"
+    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
+    if max(even, odd) <= 4 * min(even, odd) + min(len(data), 4096) // 40:
+        return None
+    return "utf-16-be" if even > odd else "utf-16-le"

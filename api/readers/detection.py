@@ -1,0 +1,234 @@
+"""Which format a text file is in. Where two readings are plausible, it asks."""
+
+from collections.abc import Sequence
+from itertools import islice
+
+from submodcheck.readers import (
+    column_names,
+    dimacs,
+    edge_list,
+    graphml,
+    gset,
+    matrix_market,
+    matrix_table,
+    or_library,
+)
+from submodcheck.readers.data import Data
+from submodcheck.readers.options import MATRICES, Options
+from submodcheck.readers.table import Table
+from submodcheck.readers.text import Text, is_digits, is_number
+from submodcheck.reference.errors import InvalidInput
+
+_NAMES = {
+    "edge-list": "an edge list",
+    "gset": "a Gset file",
+    "dimacs": "a DIMACS graph",
+    "knapsack": "an OR-Library multi-knapsack file",
+    "set-cover": "an OR-Library set-cover file",
+    "facility": "an OR-Library facility file",
+    "similarity": "a similarity matrix",
+    "features": "a feature matrix",
+}
+
+
+def read_text(text: Text, options: Options) -> Sequence[Data]:
+    kind = options.format
+    if kind == "matrix-market" or (kind in (None, *MATRICES) and matrix_market.recognises(text)):
+        options.refuse("a Matrix Market file", "header")
+        return [matrix_market.read(text, options)]
+    if kind == "graphml" or (kind is None and graphml.recognises(text)):
+        options.refuse("GraphML", "header")
+        return [graphml.read(text, options)]
+    if kind == "dimacs" or (kind is None and (dimacs.recognises(text) or dimacs.is_cut_short(text))):
+        _refuse_columns("dimacs", options)
+        return [dimacs.read(text, options)]
+    table = Table(text)
+    if kind:
+        return _read(kind, table, options)
+    if not edge_list.is_marked(table) and (found := _read_counted(table, options)):
+        return found
+    return _read(_table_kind(table, options), table, options)
+
+
+def _read(kind: str, table: Table, options: Options) -> Sequence[Data]:
+    if kind in (*MATRICES, "matrix"):
+        return [matrix_table.read(table, options)]
+    _refuse_columns(kind, options)
+    if kind == "edge-list":
+        return [edge_list.read(table, options)]
+    if kind == "gset":
+        return [gset.read(table, options)]
+    if kind == "knapsack":
+        return or_library.read_knapsacks(table)
+    return [or_library.read_set_cover(table) if kind == "set-cover" else or_library.read_facilities(table)]
+
+
+def _refuse_columns(kind: str, options: Options) -> None:
+    options.refuse(_NAMES[kind], *options.columns, *([] if kind == "edge-list" else ["header"]))
+
+
+def _read_counted(table: Table, options: Options) -> Sequence[Data]:
+    """The formats that start with their own sizes. Their rows differ in length, and the sizes add up."""
+    (line, first), *rest = table.head
+    widths = [len(row.words) for row in rest]
+    if not is_digits(first[0]) or options.header is not None:
+        return []
+    if len(first) == 2 and is_digits(first[1]) and rest:
+        n = int(first[0])
+        if all(width == 2 for width in widths) and rest[0].words[0].lower() != "capacity":
+            longer = next((row for row in islice(table.rows(), n + 1, n + 2) if len(row.words) != 2), None)
+            if longer is None or n < len(rest):
+                return []
+        facility = widths[0] == 2
+        kinds = ["gset"] * (widths[0] == 3) + ["facility"] * facility + ["set-cover"]
+        if widths.count(3) >= len(widths) - 1 and 3 in widths:
+            likeliest = "gset"
+        elif (
+            facility
+            and all(width == 2 for width in widths[:n])
+            and (len(widths) <= n + 1 or widths[n] != 2)
+            and n > 1
+        ) or (
+            facility and (rest[0].words[0].lower() == "capacity" or not all(map(is_digits, rest[0].words)))
+        ):
+            likeliest = "facility"
+        else:
+            likeliest = "set-cover" if table.width != 2 and table.separator == " " else ""
+        if not all(is_number(word) or word.lower() == "capacity" for word in rest[0].words):
+            return []
+    elif len(first) == 1 or (len(first) > 3 and table.separator == " " and set(widths) != {len(first)}):
+        kinds, likeliest = ["knapsack"], "knapsack" if len(first) == 1 else ""
+    else:
+        return []
+
+    found, errors, remarks, decimal = {}, {}, list(table.text.remarks), table.text.decimal
+    for kind in dict.fromkeys([*kinds, *filter(None, [likeliest])]):
+        try:
+            found[kind] = _read(kind, table, options)
+        except InvalidInput as error:
+            errors[kind] = error
+        table.text.remarks, table.text.decimal = list(remarks), decimal
+    if len(found) > 1:
+        raise _ambiguous(table, line, "the sizes on this line fit more than one format", *found)
+    if not found and likeliest:
+        other = (
+            "--format edge-list if its first line is an edge"
+            if likeliest == "gset"
+            else "--format if it is not"
+        )
+        raise type(errors[likeliest])(f"{errors[likeliest]}. It looks like {_NAMES[likeliest]}; give {other}")
+    return next(iter(found.values()), [])
+
+
+def _table_kind(table: Table, options: Options) -> str:
+    """An edge list, or a matrix."""
+    (line, first), *rest = table.head
+    if edge_list.is_marked(table):
+        return "edge-list"
+    if table.width < 2:
+        raise table.text.error(line, "the format is not recognised; give --format, or see docs/files.md")
+    if options.columns:
+        return "matrix"
+    titled = bool(rest) and (not all(map(is_number, first[1:])) if options.header is None else options.header)
+    body = [row.words for row in (rest if titled else table.head) if len(row.words) > 1]
+    if 2 * sum(not is_number(row[1]) and not is_number(row[0]) for row in body) > len(body):
+        if table.width > 3 and options.directed is None and any(is_number(row[-1]) for row in body):
+            raise _ambiguous(
+                table, line, "two columns of names come before the numbers", "edge-list", "features"
+            )
+        if (
+            table.separator == " "
+            and table.width > 2
+            and not any(is_number(row[2]) for row in body if row[2:])
+        ):
+            raise table.text.error(line, "the format is not recognised; give --format, or see docs/files.md")
+        return "edge-list"
+
+    seconds = {row[1] for row in body}
+    if not all(_is_node(row[0]) and _is_node(row[1]) for row in body):
+        named = [row[0] for row in body if not is_number(row[0])]
+        if table.width <= 3 and named and all(_is_node(word) or not is_number(word) for word in seconds):
+            if any(not is_number(word) for word in seconds) and not seconds.isdisjoint(
+                row[0] for row in body
+            ):
+                return "edge-list"
+            if not titled or len(set(named)) < len(named):
+                if options.directed is not None:
+                    return "edge-list"
+                raise _ambiguous(
+                    table, line, "the second column may hold nodes or numbers", "edge-list", "features"
+                )
+        if (
+            table.width == 2
+            and table.separator == " "
+            and all(map(is_digits, first))
+            and 0 < len(rest) <= int(first[0])
+        ):
+            raise _ambiguous(
+                table, line, "this line may give the sizes of a truncated file", "facility", "features"
+            )
+        return "matrix"
+
+    square = len(body) == table.width
+    if table.width > 4 or (table.width == 4 and (square or titled)) or not first[0]:
+        return "matrix"
+    if not titled:
+        _require_no_sizes(table)
+    if options.directed is not None and not square:
+        return "edge-list"
+    if titled:
+        if len(first) == len(body) + 1 or column_names.key(first[0]) in column_names.LABEL:
+            return "matrix"
+        raise _ambiguous(
+            table,
+            line,
+            f"the header {' '.join(first)[:60]!r} does not say what the numbers are",
+            "edge-list",
+            "similarity" if square else "features",
+        )
+    if square and (table.width == 3 or (body[0][1] == body[1][0] and body[0][0] == body[1][1])):
+        raise _ambiguous(
+            table, line, f"this is a {len(body)} by {len(body)} table of numbers", "edge-list", "similarity"
+        )
+    if table.width == 4:
+        raise _ambiguous(
+            table, line, "the first two of the four columns may be nodes", "edge-list", "features"
+        )
+    return "edge-list"
+
+
+def _require_no_sizes(table: Table) -> None:
+    """A first line of sizes would pass for an edge."""
+    (line, first), *rest = table.head
+    if not all(map(is_digits, first)) or len(first) > 3 or (len(first) == 3 and first[0] != first[1]):
+        return
+    n, m = int(first[0]), int(first[-1])
+    capacities = {row.words[0] for row in rest}
+    if (
+        len(first) == 2
+        and len(capacities) == 1
+        and _is_node(min(capacities))
+        and 1 < n >= len(rest)
+        and int(edge_list.node_name(min(capacities))) > 10 * max(n, m)
+    ):
+        raise _ambiguous(
+            table, line, "this line may give the sizes of a truncated file", "facility", "edge-list"
+        )
+    edges = 0
+    for row in islice(table.rows(), 1, None):
+        if not all(is_digits(word) and int(word) <= n for word in row.words[:2]):
+            return
+        edges += 1
+    if edges == m > 0 or (edges < m and n + 1 < m <= n * n):
+        cause = f"this line may be an edge, or declare {n:,} nodes and {m:,} edges"
+        cause += "" if edges == m else f" in a file truncated after {edges:,}"
+        raise _ambiguous(table, line, cause, "edge-list", *(["gset"] if len(first) == 2 else []))
+
+
+def _is_node(word: str) -> bool:
+    return is_digits(edge_list.node_name(word))
+
+
+def _ambiguous(table: Table, line: int, cause: str, *kinds: str) -> InvalidInput:
+    choices = ", or ".join(f"--format {kind} for {_NAMES[kind]}" for kind in kinds)
+    return table.text.error(line, f"{cause}; give {choices}")

@@ -1,0 +1,45 @@
+"""Gset and rudy files: ``n m``, then m lines ``u v weight``. Nodes count from 1."""
+
+from submodcheck.readers import directions
+from submodcheck.readers.data import ENTRY_LIMIT, NODE_LIMIT, Edge, Graph, numbered
+from submodcheck.readers.options import Options
+from submodcheck.readers.table import Table
+from submodcheck.readers.text import Line, Text
+
+
+def read(table: Table, options: Options) -> Graph:
+    text, rows = table.text, table.rows()
+    size = next(rows)
+    text.require_words(size, "nodes", "edges")
+    n, m = sizes(text, size)
+    table.settle_decimal((row.number, word) for row in table.rows() for word in row.words[2:])
+    names = ("node", "node") if options.format and table.width == 2 else ("node", "node", "weight")
+    entries = []
+    for row in text.exactly(rows, m, size, "edges"):
+        text.require_words(row, *names)
+        entries.append(edge(text, row, n))
+    remark, weights = text.caution, directions.totals(entries)
+    if weights and not options.directed and directions.mirrors_itself(weights):
+        entries = directions.one_way(entries, weights)
+        remark = f"Every pair is listed both ways, and is one edge. {remark}".strip()
+    return Graph.of(
+        numbered(n), entries, directed=bool(options.directed), origin="a Gset (rudy) file", remark=remark
+    )
+
+
+def sizes(text: Text, line: Line) -> tuple[int, int]:
+    """The numbers of nodes and of edges, which end ``line``."""
+    return (
+        text.whole(line.number, line.words[-2], "the number of nodes", least=1, limit=NODE_LIMIT),
+        text.whole(line.number, line.words[-1], "the number of edges", least=0, limit=ENTRY_LIMIT),
+    )
+
+
+def edge(text: Text, line: Line, n: int) -> Edge:
+    """Two nodes from 1 to n, and perhaps a weight."""
+    u, v = (text.whole(line.number, word, "a node", least=1) for word in line.words[:2])
+    if max(u, v) > n:
+        raise text.error(
+            line.number, f"node {str(max(u, v))[:40]} is beyond the {n:,} that the file declares"
+        )
+    return u - 1, v - 1, text.number(line.number, line.words[2], "a weight") if len(line.words) > 2 else 1

@@ -1,0 +1,235 @@
+"""A matrix written as a table, perhaps with a header, a column of labels and a column of costs."""
+
+import math
+import re
+from array import array
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from submodcheck.readers import arrays, column_names
+from submodcheck.readers.data import CELL_LIMIT, NODE_LIMIT, Graph, Matrix, numbered
+from submodcheck.readers.options import Options, column_index
+from submodcheck.readers.table import Table
+from submodcheck.readers.text import Line, Text, is_number, normalised
+from submodcheck.reference.scalars import Exact
+from submodcheck.reports.text import count
+
+_SHORT = re.compile(r"(?:-?(?=[0-9.]{1,15} )[0-9]+\.?[0-9]* )*+")
+_MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "inf", "-inf", "-", "?")
+_AMOUNT = re.compile(r"\W{0,3}[0-9][0-9.,]*\W{0,3}|true|false", re.IGNORECASE)
+
+
+def read(table: Table, options: Options) -> Graph | Matrix:
+    text = table.text
+    header = table.head[0] if (_has_header(table) if options.header is None else options.header) else None
+    sample = table.head[1:] if header else table.head
+    if not sample:
+        raise text.error(table.head[0].number, "no rows follow the header")
+    names = _names(table, header, sample)
+    width = len(names) or table.width
+
+    def body() -> Iterator[Line]:
+        return islice(table.rows(), 1 if header else 0, None)
+
+    def called(j: int) -> str:
+        return repr(names[j][:40]) if names and names[j] else str(j + 1)
+
+    cost = None
+    if isinstance(options.costs, str | int):
+        cost = column_index(options.costs, names, width, "--costs")
+    elif not any(column_names.key(row.words[0]) in column_names.COST for row in sample):
+        cost = column_names.find(names, column_names.COST)
+    words = [j for j in range(width) if j != cost and _is_text(sample, j)]
+    label = _label_column(table, options, names, sample, words, cost)
+    ignored = [j for j in words if j != label]
+    kept = sorted(set(range(width)) - {label, cost, *ignored})
+    numeric = kept if cost is None else [*kept, cost]
+    table.settle_decimal((line, cells[j]) for line, cells in body() for j in numeric if j < len(cells))
+
+    numbers = Floats(text)
+    labels: dict[str, int] = {}
+    costs: list[Exact] = []
+    n = 0
+    for n, (line, cells) in enumerate(body(), 1):
+        if len(cells) > width or len(cells) <= max(numeric, default=0):
+            fault = "; is the file truncated, or a cell empty?" if len(cells) < width else ""
+            raise text.error(
+                line, f"this row has {count(len(cells), 'cell')}, but the table has {width:,} columns{fault}"
+            )
+        text.require_at_most(line, n, NODE_LIMIT, "the number of rows")
+        text.require_at_most(line, n * len(kept), CELL_LIMIT, "the number of entries")
+        numbers.add(line, [cells[j] for j in kept], kept)
+        if cost is not None:
+            costs.append(text.amount(line, cells[cost], "a cost"))
+        if label is not None:
+            name = text.label(line, cells[label] if label < len(cells) else "")
+            if not name or labels.setdefault(name, line) != line:
+                fault = (
+                    f"the label {name[:40]!r} repeats line {labels[name]}" if name else "the label is empty"
+                )
+                raise text.error(line, f"{fault}; mend it, or give --labels with another column or none")
+
+    values = np.frombuffer(numbers.values).reshape(n, len(kept)) if kept else np.empty((n, 0))
+    if np.all((values == np.round(values)) & (abs(values) < 2**53)):
+        values = values.astype(np.int64)
+    rows = list(labels) or list(numbered(n))
+    columns = [names[j] for j in kept] if names else []
+    differ = bool(columns)
+    if labels and options.format != "features" and (order := _column_of_each_row(columns, rows)):
+        if n == len(columns):
+            values, differ = values[:, order], False
+        elif options.format is None:
+            raise text.error(
+                line,
+                f"the file seems truncated: only {n:,} of the {len(columns):,} columns have a row of "
+                "their name; if it is whole, give --format similarity",
+            )
+    elif options.format is None and _is_cut_square(values):
+        raise text.error(
+            line,
+            f"the file seems truncated: it has the first {n:,} rows of a symmetric matrix of {len(kept):,}; "
+            "if it is whole, give --format similarity or --format features",
+        )
+    elif not labels and len(set(columns) - {""}) == len(columns) == n:
+        pairwise = options.format != "features" if options.format else arrays.is_symmetric(values)
+        rows = [text.label(table.head[0].number, name) for name in columns] if pairwise else rows
+
+    remarks = [
+        f"Line {header.number} is the header." if header else "",
+        f"The labels are column {called(label)}." if label is not None else "",
+        f"The costs are column {called(cost)}." if cost is not None else "",
+        f"Ignored {count(len(ignored), 'column')} of text: {', '.join(map(called, ignored[:8]))}."
+        if ignored
+        else "",
+        numbers.remark,
+        text.caution,
+    ]
+    origin = f"a table {table.origin}"
+    return arrays.interpret(
+        values, rows, tuple(costs) or None, options, origin, text.name, remarks, columns_differ=differ
+    )
+
+
+class Floats:
+    """Cells as floats, which keep any decimal of up to 15 digits. ``remark`` tells of one that is rounded."""
+
+    def __init__(self, text: Text) -> None:
+        self.text, self.values, self.remark = text, array("d"), ""
+
+    def add(self, line: int, words: list[str], columns: Sequence[int]) -> None:
+        joined = " ".join(words) + " "
+        if self.text.decimal == "." and joined.count(" ") == len(words) and _SHORT.fullmatch(joined):
+            self.values.extend(map(float, words))
+            return
+        for j, word in zip(columns, words, strict=True):
+            plain = self.text.plain(line, word, f"column {j + 1}")
+            value = float(plain)
+            if math.isinf(value):
+                raise self.text.error(line, f"{word[:40]} is too large for a matrix")
+            self.values.append(value)
+            if not self.remark and Decimal(plain) != Decimal(repr(value)):
+                self.remark = f"Rounded numbers to about 16 digits, first on line {line}."
+
+
+def _column_of_each_row(columns: list[str], rows: list[str]) -> list[int]:
+    """Where each row's name is among the columns, or nothing if one is not."""
+    for fold in (str, str.casefold):
+        place = {fold(normalised(name)): j for j, name in enumerate(columns)}
+        order = [place.get(fold(row), -1) for row in rows]
+        if len(place) == len(columns) and len(set(order) - {-1}) == len(rows):
+            return order
+    return []
+
+
+def _is_cut_square(values: Any) -> bool:
+    n, width = values.shape
+    block = values[:, :n]
+    return 3 <= n < width - 1 and len(np.unique(block)) > 2 and arrays.is_symmetric(block)
+
+
+def _is_text(sample: list[Line], j: int) -> bool:
+    """Whether column ``j`` is mostly words, as opposed to numbers, gaps or amounts such as $5."""
+    cells = [row.words[j] for row in sample if j < len(row.words)]
+    words = sum(
+        not (is_number(cell) or cell.casefold() in _MISSING or _AMOUNT.fullmatch(cell)) for cell in cells
+    )
+    return 2 * words > len(cells)
+
+
+def _names(table: Table, header: Line | None, sample: list[Line]) -> list[str]:
+    """The columns' names, from the header or from the comment that ``numpy.savetxt`` makes of one."""
+    if header:
+        short = all(len(row.words) == len(header.words) + 1 for row in sample)
+        if short and (_is_text(sample, 0) or _counts([row.words[0] for row in sample])):
+            return ["", *header.words]  # R gives the labels' column no cell
+        return header.words
+    if table.comments and '"' not in table.comments[-1][1]:
+        names = table.split(*table.comments[-1])
+        if len(names) == table.width and (
+            table.separator != " " or column_names.find(names, column_names.COST)
+        ):
+            return [] if any(map(is_number, names)) else names
+    return []
+
+
+def _has_header(table: Table) -> bool:
+    (line, cells), *rest = table.head
+    if not rest:
+        return not any(map(is_number, cells))
+    over_numbers = [cell for j, cell in enumerate(cells) if not _is_text(rest, j)]
+    words = [cell for cell in over_numbers if not is_number(cell) and cell.casefold() not in _MISSING]
+    if words and not any(map(is_number, over_numbers)):
+        return True
+    below = [row.words[0] for row in rest]
+    if column_names.key(cells[0]) in column_names.LABEL and (
+        cells[0] or _is_text(rest, 0) or _counts(below) or set(below) <= set(cells)
+    ):
+        return True
+    if len(rest) > 1 and cells[1 : len(rest) + 1] == below and not is_number(cells[0]):
+        return True
+    numbers = [cell for cell in over_numbers if is_number(cell)]
+    if words and _counts(numbers):
+        return True
+    fractions = any(not cell.isdigit() for row in rest for cell in row.words if is_number(cell))
+    numbering = _counts(numbers) and (fractions or (len(numbers) > 2 and len(numbers) == len(rest)))
+    if words or (numbering and (numbers[0] == "0" or len(numbers) == len(rest))):
+        raise table.text.error(
+            line, f"{' '.join(cells)[:60]!r} may be a header or a row; give --header or --no-header"
+        )
+    return False
+
+
+def _label_column(
+    table: Table, options: Options, names: list[str], sample: list[Line], words: list[int], cost: int | None
+) -> int | None:
+    if options.labels == "none":
+        return None
+    if isinstance(options.labels, str | int):
+        return column_index(options.labels, names, len(names) or table.width, "--labels")
+    first = [row.words[0] for row in sample]
+    if cost != 0 and (
+        0 in words
+        or (names and (column_names.key(names[0]) in column_names.LABEL or set(first) <= set(names[1:])))
+    ):
+        return 0
+    for j in words:
+        cells = [row.words[j] for row in sample if j < len(row.words)]
+        if len(set(cells)) == len(sample):
+            return j
+    if cost != 0 and len(first) > 3 and _counts(first) and len(sample) != table.width:
+        raise table.text.error(
+            sample[0].number,
+            "the first column counts the rows, so it may be labels or data; give --labels 1 or --labels none",
+        )
+    return None
+
+
+def _counts(cells: list[str]) -> bool:
+    """Whether ``cells`` are 0, 1, 2, … or 1, 2, 3, …"""
+    return len(cells) > 1 and any(
+        all(cell == str(i) for i, cell in enumerate(cells, start)) for start in (0, 1)
+    )
