@@ -16,6 +16,9 @@ __all__ = [
     "Run",
     "__version__",
     "assert_guarantee",
+    "assert_matroid",
+    "assert_submodular",
+    "audit",
     "fuzz",
     "load",
     "prove",
@@ -35,6 +38,9 @@ _HOMES = {
     "Run": ("submodcheck.verify.results", "Run"),
     "__version__": ("submodcheck.release", "VERSION"),
     "assert_guarantee": ("submodcheck.asserting", "assert_guarantee"),
+    "assert_matroid": ("submodcheck.auditing", "assert_matroid"),
+    "assert_submodular": ("submodcheck.auditing", "assert_submodular"),
+    "audit": ("submodcheck.auditing", "audit"),
     "fuzz": ("submodcheck.fuzzing", "fuzz"),
     "load": ("submodcheck.reports", "read_json"),
     "prove": ("submodcheck.proving", "prove"),
@@ -48,6 +54,7 @@ _HOMES = {
 
 if TYPE_CHECKING:
     from submodcheck.asserting import assert_guarantee
+    from submodcheck.auditing import assert_matroid, assert_submodular, audit
     from submodcheck.cautions import GuaranteeWarning
     from submodcheck.fuzzing import fuzz
     from submodcheck.proving import prove

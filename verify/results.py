@@ -4,6 +4,7 @@ Prose fields (``statement``, ``hypotheses``, ``note``, ``fault``, ``repair``) ma
 dollar signs: ``$...$`` inline and ``$$...$$`` on a line of its own. All other text is plain.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal
@@ -210,6 +211,70 @@ class Proof:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Violation:
+    """Sets ``A`` and ``B``, and perhaps an ``element``, that break an ``axiom``. They are labels, as text.
+
+    ``positions`` has the places of the same three in the ground set. For diminishing returns, ``values`` are
+    f(A), f(A + element), f(B) and f(B + element), and ``allowance`` is what rounding could explain.
+    """
+
+    axiom: Literal["diminishing-returns", "empty-set", "hereditary", "exchange"]
+    A: tuple[str, ...]
+    B: tuple[str, ...]
+    element: str | None = None
+    positions: tuple[tuple[int, ...], tuple[int, ...], int | None]
+    values: tuple[Fraction, ...] = ()
+    allowance: Fraction = Fraction(0)
+    minimal: bool = True
+
+    def sets(self, elements: Sequence[Any]) -> tuple[frozenset[Any], frozenset[Any], Any]:
+        """A, B and the element as members of ``elements``, the audited labels in their order."""
+        A, B, e = self.positions
+        return (
+            frozenset(elements[i] for i in A),
+            frozenset(elements[i] for i in B),
+            None if e is None else elements[e],
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding:
+    """One thing that an audit saw: whether a property ``holds``, or a ``value``; ``text`` tells it.
+
+    It is ``estimated`` if sets that were not tried could change it. ``traceback`` has the user's own lines.
+    """
+
+    text: str
+    holds: bool | None = None
+    value: Fraction | None = None
+    estimated: bool = False
+    traceback: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Audit:
+    """What an audit found about the set function or independence oracle ``target``, on ``n`` elements.
+
+    ``faults`` are misbehaviour of the code, which rules out a pass; ``properties`` never do. ``precision`` is
+    the rule for rounding. A small ``table`` has every value by mask, over the labels ``elements``.
+    ``functions`` is how many were drawn, if a strategy was audited.
+    """
+
+    kind: Literal["function", "matroid"]
+    target: str
+    n: int
+    exhaustive: bool = False
+    violation: Violation | None = None
+    properties: dict[str, Finding] = field(default_factory=dict)
+    faults: dict[str, Finding] = field(default_factory=dict)
+    guarantees: tuple[str, ...] = ()
+    precision: str = ""
+    functions: int | None = None
+    elements: tuple[str, ...] = ()
+    table: tuple[Fraction, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
 class Result:
     """The verdict on one claim or one solution.
 
@@ -248,6 +313,7 @@ class Result:
     warnings: tuple[str, ...] = ()
     regression_test: str = ""
     proof: Proof | None = None
+    audit: Audit | None = None
 
     @property
     def exit_status(self) -> int:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from submodcheck import reference as ref
+from submodcheck.verify.auditing.replay import recheck_audit
 from submodcheck.verify.inequalities import replay as inequalities
 from submodcheck.verify.replaying.claims import recheck_claim
 from submodcheck.verify.replaying.guarantees import recheck_guarantee
@@ -14,6 +15,8 @@ from submodcheck.verify.results import Result
 def recheck(result: Result) -> Result:
     """The verdict that the stored evidence supports. No user's code runs."""
     try:
+        if result.audit:
+            return recheck_audit(result)
         if result.guarantee is None and inequalities.is_inequality(result):
             return inequalities.recheck(result)
         if is_certified(result):

@@ -1,0 +1,186 @@
+"""``submodcheck.audit``, and its forms as tests: is a function submodular, or an oracle a matroid?"""
+
+import shlex
+import sys
+import warnings
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+from hypothesis.strategies import SearchStrategy
+
+from submodcheck.cautions import GuaranteeWarning
+from submodcheck.commands.audit import SECONDS
+from submodcheck.reference import Constraint, InvalidInput
+from submodcheck.reference.scalars import as_count, as_number
+from submodcheck.reports import describe
+from submodcheck.targets import Code, resolve
+from submodcheck.verify.auditing.families import audit_family
+from submodcheck.verify.auditing.ground import MOST_ELEMENTS
+from submodcheck.verify.auditing.subjects import Options, audit_one
+from submodcheck.verify.provenance import versions
+from submodcheck.verify.results import Result, Run
+
+Subject = Code | Constraint | SearchStrategy[Any]
+
+
+def audit(
+    function: Subject,
+    *,
+    n: int | None = None,
+    elements: Iterable[Hashable] | None = None,
+    marginal: Code | None = None,
+    matroid: bool = False,
+    tolerance: float | None = None,
+    seconds: float = SECONDS,
+    seed: int = 0,
+    progress: Callable[[int, str], None] | None = None,
+) -> Run:
+    """Check whether ``function`` is submodular, and report what else it is. The run has one result.
+
+    ``function`` takes a frozenset of ``elements``, or of ``0 .. n-1``; ``n`` defaults to ``function.n``. It
+    may be a TARGET, or a Hypothesis strategy of functions or of (function, elements) pairs. ``marginal(e,
+    S)``, or else ``function.marginal``, is compared with the values. With ``matroid``, the function says
+    whether a set is independent, and is checked against the matroid axioms; a constraint object always is.
+    ``tolerance`` is relative to the scale of the values, and applies only to floats. Every set is tried if
+    that fits in ``seconds``; otherwise sets are sampled for that long.
+
+    >>> (result,) = audit(lambda S: len(S) ** 2, elements=["a", "b", "c"]).results
+    >>> result.verdict, result.reason
+    ('refuted', 'Element b gains 1 on A = ∅, but 3 on B = {a}.')
+    """
+    seconds, seed = float(as_number(seconds, "seconds")), as_count(seed, "seed")
+    if seconds <= 0:
+        raise InvalidInput(f"seconds must be positive, got {seconds:g}")
+    if matroid not in (True, False):
+        raise InvalidInput(f"matroid must be True or False, got {matroid!r}")
+    if tolerance is not None and (tolerance := float(as_number(tolerance, "tolerance", least=0))) >= 1:
+        raise InvalidInput(f"tolerance is a share of the values, so it must be below 1, got {tolerance:g}")
+    if isinstance(elements, Iterator):  # a strategy reads them many times
+        elements = list(islice(elements, MOST_ELEMENTS + 1))
+    subject, target, loadable = _subject(function, matroid)
+    gains = None if marginal is None else resolve(marginal, "marginal")
+    options = Options(
+        n=n,
+        elements=elements,
+        marginal=gains.function if gains else None,
+        matroid=bool(matroid),
+        tolerance=tolerance,
+        seconds=seconds,
+        seed=seed,
+        progress=progress,
+    )
+    result = (audit_family if isinstance(subject, SearchStrategy) else audit_one)(subject, target, options)
+    command = ""
+    if loadable and (gains is None or gains.loadable):
+        command = _command(target, gains.text if gains else None, options)
+    results = (replace(result, command=command),)
+    return Run(results=results, subject=target, command=command, seed=seed, versions=versions())
+
+
+def assert_submodular(
+    function: Code | SearchStrategy[Any],
+    *,
+    n: int | None = None,
+    elements: Iterable[Hashable] | None = None,
+    marginal: Code | None = None,
+    tolerance: float | None = None,
+    seconds: float = SECONDS,
+    seed: int = 0,
+) -> Result:
+    """:func:`audit`, raising AssertionError unless the verdict is ``proved`` or ``passed``.
+
+    >>> assert_submodular(lambda S: min(len(S), 2), n=4).verdict
+    'proved'
+    """
+    __tracebackhide__ = True
+    if isinstance(function, Constraint):
+        raise InvalidInput("a constraint is not a set function; use assert_matroid")
+    options = {"n": n, "elements": elements, "marginal": marginal, "tolerance": tolerance}
+    return _asserted(function, {**options, "seconds": seconds, "seed": seed})
+
+
+def assert_matroid(
+    independent: Subject,
+    *,
+    n: int | None = None,
+    elements: Iterable[Hashable] | None = None,
+    seconds: float = SECONDS,
+    seed: int = 0,
+) -> Result:
+    """:func:`audit` of a matroid, raising AssertionError unless the verdict is ``proved`` or ``passed``.
+
+    >>> assert_matroid(lambda S: len(S) <= 2, n=4).verdict
+    'proved'
+    """
+    __tracebackhide__ = True
+    return _asserted(
+        independent, {"n": n, "elements": elements, "matroid": True, "seconds": seconds, "seed": seed}
+    )
+
+
+def _asserted(subject: Subject, options: dict[str, Any]) -> Result:
+    __tracebackhide__ = True
+    sessions = getattr(sys.modules.get("submodcheck.pytest_plugin"), "sessions", [])
+    try:
+        run = audit(subject, **options | (sessions[-1].overrides if sessions else {}))
+    except InvalidInput as error:
+        raise error.with_traceback(None) from error.__cause__  # our frames would only bury the message
+    if sessions:
+        sessions[-1].record(run)
+    (result,) = run.results
+    if result.evidence and result.evidence.interrupted:
+        raise KeyboardInterrupt(*[describe(result)] * (result.verdict == "refuted"))
+    try:
+        for warning in result.warnings:
+            warnings.warn(warning, GuaranteeWarning, stacklevel=3)
+    finally:  # where warnings are errors, a failure still comes first
+        if result.exit_status:
+            raise AssertionError(describe(result)) from None
+    return result
+
+
+def _subject(given: Any, matroid: bool) -> tuple[Any, str, bool]:
+    """What to audit, its name, and whether that name is a TARGET."""
+    if isinstance(given, str):
+        try:
+            return resolve(given).function, given, True
+        except InvalidInput as error:
+            if str(error).startswith(f"{given} is not a function"):
+                for method in ("is_feasible", "flatmap"):  # a matroid or a strategy is reached by its method
+                    with suppress(InvalidInput, AttributeError):
+                        bound: Any = resolve(f"{given}.{method}").function
+                        return bound.__self__, given, True
+            raise
+    if isinstance(given, SearchStrategy):
+        return given, "each matroid drawn" if matroid else "each function drawn", False
+    if not callable(given):
+        return given, type(given).__name__, False
+    target = resolve(given)
+    unnamed = target.text == "algorithm" and getattr(given, "__name__", "") != "algorithm"
+    return given, ("independent" if matroid else "f") if unnamed else target.text, target.loadable
+
+
+def _command(target: str, marginal: str | None, options: Options) -> str:
+    """The command line of the same audit; empty if the labels cannot be written on one."""
+    words = ["submodcheck", "audit", target]
+    if options.elements is not None:
+        labels = list(options.elements)
+        if not all(isinstance(x, str) and x and x == x.strip() and "," not in x for x in labels):
+            return ""
+        ordered = sorted(labels, key=repr) if isinstance(options.elements, set | frozenset) else labels
+        words += ["--elements", ",".join(map(str, ordered))] if labels else ["--n", "0"]
+    elif options.n is not None:
+        words += ["--n", str(options.n)]
+    words += ["--matroid"] * options.matroid
+    given = {
+        "--marginal": marginal,
+        "--tolerance": options.tolerance,
+        "--seconds": None if options.seconds == SECONDS else f"{options.seconds:g}",
+        "--seed": options.seed or None,
+    }
+    return shlex.join(
+        words + [word for o, value in given.items() if value is not None for word in (o, str(value))]
+    )

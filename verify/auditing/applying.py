@@ -1,0 +1,84 @@
+"""Which known guarantees an audited function or matroid meets the hypotheses of."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+from submodcheck.verify.results import Finding, Verdict
+
+_SAMPLED = "These hold only if what was seen on the sets tried is true of every set."
+
+
+def for_function(verdict: Verdict, found: Mapping[str, Finding], *, faulty: bool) -> tuple[str, ...]:
+    if faulty:
+        return ("None until the faults are mended: every guarantee needs one finite value for each set.",)
+    if verdict == "inconclusive" or (verdict != "refuted" and "monotone" not in found):
+        return ("None can be claimed, as submodularity is undecided.",)
+    if verdict == "refuted":
+        return tuple(_weakly_submodular(found))
+    sampled = any(
+        found[name].estimated for name in ("monotone", "non-negative", "submodularity-ratio") if name in found
+    )
+    lines = list(_submodular(found))
+    return (*lines, _SAMPLED) if sampled and not lines[0].startswith("None") else tuple(lines)
+
+
+def for_matroid(verdict: Verdict, *, exhaustive: bool, faulty: bool) -> tuple[str, ...]:
+    if verdict in ("refuted", "inconclusive") or faulty:
+        return ("None that needs a matroid.",)
+    return (
+        "Greedy finds an independent set of greatest weight, for non-negative additive weights.",
+        "For a monotone, non-negative submodular f: greedy gets 1/2 of the optimum, and continuous greedy "
+        "with rounding gets 1 - 1/e - ε in expectation.",
+        *([] if exhaustive else [_SAMPLED]),
+    )
+
+
+def _submodular(found: Mapping[str, Finding]) -> Iterator[str]:
+    monotone, non_negative = found["monotone"].holds, found["non-negative"].holds
+    if monotone:
+        if not non_negative:
+            yield "f takes negative values, so these ratios are of f - f(∅), not of f."
+        cardinality, matroid = "1 - 1/e ≈ 0.632 of the optimum", "1/2"
+        curvature = found.get("curvature")
+        if curvature and curvature.value is not None and not curvature.estimated and curvature.value < 0.999:
+            c = float(curvature.value)
+            better = -math.expm1(-c) / c if c else 1
+            cardinality += f", and with this curvature c, (1 - exp(-c))/c ≥ {_down(better)}"
+            matroid += f", and with this curvature, 1/(1 + c) ≥ {_down(1 / (1 + c))}"
+        yield f"At most k elements: greedy gets {cardinality}. Lazy greedy is safe."
+        yield (
+            f"A matroid: greedy gets {matroid}. "
+            "Continuous greedy with rounding gets 1 - 1/e - ε in expectation."
+        )
+        yield "One knapsack: greedy by gain per cost, from every start of up to three elements, gets 1 - 1/e."
+    elif non_negative:
+        share = "1/2, as f is symmetric" if found["symmetric"].holds else "1/4"
+        yield "f is not monotone, so greedy's 1 - 1/e does not apply."
+        yield (
+            "No constraint: double greedy gets 1/3 of the optimum, and its randomised form 1/2 in expectation. "
+            f"In expectation, a uniformly random set gets {share}."
+        )
+        yield "At most k elements: random greedy gets 1/e in expectation."
+    else:
+        yield (
+            "None: f is not monotone and takes negative values. Adding a constant that makes it non-negative "
+            "gives the guarantees for non-monotone functions, but only for the shifted values."
+        )
+
+
+def _weakly_submodular(found: Mapping[str, Finding]) -> Iterator[str]:
+    yield "None that needs submodularity. Lazy greedy may differ from greedy."
+    ratio = found.get("submodularity-ratio")
+    if ratio and ratio.value and ratio.estimated:
+        yield "The ratio γ is only bounded from above, so greedy's 1 - exp(-γ) cannot be claimed."
+    elif ratio and ratio.value:
+        of = "" if found["non-negative"].holds else " of f - f(∅)"
+        yield (
+            "At most k elements: as f is monotone with submodularity ratio γ, greedy gets "
+            f"1 - exp(-γ) ≥ {_down(-math.expm1(-float(ratio.value)))} of the optimum{of}."
+        )
+
+
+def _down(ratio: float) -> str:
+    """A guarantee is never rounded up."""
+    return f"{math.floor(ratio * 1000) / 1000:g}"

@@ -1,0 +1,93 @@
+"""The user's labels. An audit works on their positions, and answers in the labels."""
+
+import numbers
+from collections.abc import Hashable, Iterable, Sequence
+from decimal import MAX_EMAX, MIN_EMIN, Context
+from fractions import Fraction
+from functools import cached_property
+from itertools import islice
+
+from submodcheck.reference import InvalidInput, LimitExceeded
+from submodcheck.reference.scalars import as_count, as_labels
+from submodcheck.reference.subsets import Subset
+
+MOST_ELEMENTS = 100_000
+_MOST_SHOWN = 12
+
+
+class Ground:
+    """Distinct labels in a fixed order. They need not be comparable."""
+
+    def __init__(self, labels: Sequence[Hashable]) -> None:
+        self.labels, self.n = labels, len(labels)
+        self.numbered = all(type(label) is int and label == i for i, label in enumerate(labels))
+
+    def labelled(self, S: Subset) -> frozenset[Hashable]:
+        return S if self.numbered else frozenset(map(self.labels.__getitem__, S))
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """The labels as text. Strings are quoted only where they could be misread."""
+        if all(isinstance(x, str) and x == x.strip() and x and "," not in x for x in self.labels):
+            return tuple(map(str, self.labels))
+        return tuple(str(x) if isinstance(x, numbers.Integral) else repr(x) for x in self.labels)
+
+    def named(self, S: Subset) -> tuple[str, ...]:
+        return tuple(self.names[i] for i in sorted(S))
+
+    def text(self, S: Subset) -> str:
+        return set_text(self.named(S))
+
+
+def ground_of(subject: object, n: int | None, elements: Iterable[Hashable] | None) -> Ground:
+    """The ground set that the options, or else ``subject.n``, describe. Raises InvalidInput."""
+    if elements is None:
+        if n is None and (n := getattr(subject, "n", None)) is None:
+            raise InvalidInput("the ground set is unknown; give its size n, or its elements")
+        return Ground(range(_modest(as_count(n, "n"))))
+    if isinstance(elements, str | bytes) or not isinstance(elements, Iterable):
+        raise InvalidInput(f"elements must be a list of labels, got {elements!r}")
+    labels = as_labels(islice(elements, MOST_ELEMENTS + 1), "elements")
+    _modest(len(labels))
+    if isinstance(elements, set | frozenset):  # their order changes from one process to the next
+        labels = tuple(sorted(labels, key=lambda x: (0, x) if type(x) is int else (1, repr(x))))
+    seen: set[Hashable] = set()
+    for label in labels:
+        if label in seen:
+            raise InvalidInput(f"elements must be distinct, but {label!r} equals an earlier one")
+        seen.add(label)
+    if n is not None and as_count(n, "n") != len(labels):
+        raise InvalidInput(f"n is {n}, but there are {len(labels)} elements")
+    return Ground(labels)
+
+
+def _modest(n: int) -> int:
+    if n > MOST_ELEMENTS:
+        raise LimitExceeded(f"an audit is limited to {MOST_ELEMENTS:,} elements")
+    return n
+
+
+def set_text(names: Sequence[str]) -> str:
+    """``"{a, b}"``. A large set is cut short, and counted."""
+    if not names:
+        return "∅"
+    shown = ", ".join(name if len(name) <= 60 else name[:59] + "…" for name in names[:_MOST_SHOWN])
+    return f"{{{shown}, … {len(names):,} in all}}" if len(names) > _MOST_SHOWN else f"{{{shown}}}"
+
+
+def figure(number: float | Fraction, digits: int = 6) -> str:
+    """A number of any size: exact where that is short, and otherwise to ``digits`` digits."""
+    top, bottom = number.as_integer_ratio()
+    if abs(top) < 10**15 and (bottom == 1 or (abs(top) < 1000 and bottom < 1000)):
+        return str(Fraction(top, bottom))
+    context = Context(prec=digits, Emin=MIN_EMIN, Emax=MAX_EMAX)
+    rounded = context.divide(top, bottom).normalize(context)
+    return format(rounded, "f" if -5 < rounded.adjusted() < digits else "e")
+
+
+def figures(*amounts: float | Fraction) -> list[str]:
+    """With enough digits for unequal numbers to look unequal."""
+    for digits in range(6, 40):
+        if len(set(texts := [figure(amount, digits) for amount in amounts])) == len(set(amounts)):
+            break
+    return texts

@@ -1,0 +1,137 @@
+"""How large a difference rounding can explain.
+
+One rule: a difference among values on subsets of S counts when it is more than the tolerance times the scale
+of S. The scale is the largest |f| on subsets of S. So an element outside S, however large, hides nothing,
+and a value that is small only because large terms cancel is still allowed their error.
+"""
+
+import math
+import random
+from collections.abc import Iterable
+from fractions import Fraction
+from statistics import median_low
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from submodcheck.reference.scalars import Exact
+from submodcheck.reference.subsets import Subset
+from submodcheck.verify.auditing.oracle import Oracle
+
+SINGLE = 4e-6
+"""The default tolerance: four values, each with three times the usual float32 error of 3e-7."""
+
+_HALF = 2.0**-7
+DOUBLE = Fraction(1, 2**47)
+"""What float64 itself may lose, relative to the values."""
+
+_HIDDEN = 16  # a float32 difference, such as loss(∅) - loss(S), has the error of terms that no value shows
+_SMALL_SET = 16
+
+
+class Rounding:
+    """The rule for one function. ``singles`` are the values of the singletons, as far as they are known.
+
+    The scale is measured from ``level``. That is f(∅) while the offset may be free of float32 error, else 0.
+    """
+
+    def __init__(self, oracle: Oracle, tolerance: float | None, empty: Exact | None) -> None:
+        self.oracle, self.given, self.empty = oracle, tolerance, empty
+        self.singles: dict[int, Exact] = {}
+        self.typical: Exact = 0
+        self.ignores_offset = False
+
+    def calibrate(self) -> None:
+        """Call once ``singles`` are in."""
+        self.typical = median_low([abs(v - (self.empty or 0)) for v in self.singles.values()] or [0])
+
+    @property
+    def tolerance(self) -> float:
+        return self.given if self.given is not None else _HALF if self.oracle.half else SINGLE
+
+    @property
+    def level(self) -> Exact:
+        return self.empty or 0 if self.ignores_offset else 0
+
+    @property
+    def may_ignore_offset(self) -> bool:
+        return bool(self.empty) and self.given is None and not self.oracle.exact and not self.oracle.single
+
+    @property
+    def _least_scale(self) -> Exact:
+        if self.oracle.single:  # below the least normal number, errors stop shrinking
+            return max(self.typical * _HIDDEN, Fraction(1, 2**126))
+        return max(self.typical, Fraction(1, 2**1050))
+
+    def least(self, size: int, values: Iterable[Exact]) -> Exact:
+        """The allowance for a set of ``size`` elements, if ``values`` are the largest on its subsets."""
+        if self.oracle.exact:
+            return 0
+        level = self.level
+        scale = max(self._least_scale, *(abs(value - level) for value in values))
+        growth = math.sqrt(max(size / _SMALL_SET, 1))  # the errors of a long sum add up
+        return (Fraction(self.tolerance) * scale + DOUBLE * abs(level)) * Fraction(growth)
+
+    def allowance(self, S: Subset, values: Iterable[Exact]) -> Exact:
+        """The allowance for ``S``. Its scale is read from ``values``, its singletons and four halves."""
+        if self.oracle.exact:
+            return 0
+        order = sorted(S)
+        halves = order[::2], order[1::2], order[: len(S) // 2], order[len(S) // 2 :]
+        parts = [self.empty, *(self.oracle(frozenset(half)) for half in halves if len(half) > 1)]
+        known = [self.singles[e] for e in order if e in self.singles]
+        parts += [max(known), min(known)] if known else []
+        return self.least(len(S), [*values, *(part for part in parts if part is not None)])
+
+    def allowances(self, largest: NDArray[Any], sizes: NDArray[Any], unit: Exact) -> NDArray[Any]:
+        """The allowance of every set, from the ``largest`` |f - level| on its subsets, all in ``unit``s."""
+        scale = np.maximum(largest, float(self._least_scale / unit))
+        floor = float(DOUBLE * abs(self.level) / unit)
+        allowed: NDArray[Any] = (self.tolerance * scale + floor) * np.sqrt(np.maximum(sizes / _SMALL_SET, 1))
+        return allowed
+
+    def offset_is_clean(self, e: int, x: int, excess: Exact, rng: random.Random) -> bool:
+        """Whether a small rise in the gain of ``e``, due to ``x``, cannot be float32 error in the offset.
+
+        Either the gains are finer than float32 could resolve beside the offset, or the rise is systematic:
+        it recurs on most sets, while the other elements do not scatter both ways as errors would.
+        """
+        f, offset = self.oracle, abs(self.empty or 0)
+        if max(self.typical, excess) < Fraction(offset, 2**26):
+            return True
+        others = [i for i in range(f.n) if i not in (e, x)]
+        if len(others) < 3:
+            return False
+
+        def sign(element: int, A: Subset, B: Subset) -> int:
+            a, ae, b, be = f(A), f(A | {element}), f(B), f(B | {element})
+            if a is None or ae is None or b is None or be is None:
+                return 0
+            rise, noise = be - b - ae + a, DOUBLE * max(map(abs, (a, ae, b, be)))
+            return (rise > noise) - (rise < -noise)
+
+        def some(pool: list[int]) -> Subset:
+            return frozenset(rng.sample(pool, rng.randint(0, len(pool))))
+
+        if sum(sign(e, A, A | {x}) > 0 for A in (some(others) for _ in range(48))) < 32:
+            return False
+        signs = set()
+        for _ in range(128):
+            element = rng.choice(others)
+            B = some(others) - {element}
+            signs.add(sign(element, some(sorted(B)), B))
+        return not signs >= {-1, 1}
+
+    def __str__(self) -> str:
+        if self.oracle.exact:
+            return "The values are exact, so there is no tolerance."
+        size = "|f - f(∅)|" if self.ignores_offset else "|f|"
+        text = (
+            f"The values are floats. A difference counts when it exceeds {self.tolerance:g} times the scale: "
+            f"the largest {size} on subsets of the sets compared, or a typical gain"
+            f"{f' times {_HIDDEN}' * self.oracle.single} if that is more."
+        )
+        return text + f" Above {_SMALL_SET} elements, it grows as the root of the set's size." * (
+            self.oracle.n > _SMALL_SET
+        )
