@@ -1,8 +1,6 @@
 """``submodcheck.prove``: the exact worst ratio of a user's code at one size, with a certificate."""
 
-import re
 from collections.abc import Callable
-from dataclasses import replace
 
 from submodcheck import choices
 from submodcheck.guarantees import Amount, claimed
@@ -56,9 +54,6 @@ def prove(
         timeout=timeout,
     )
     result = run_prover(claim.algorithm.function, claim.terms, seconds=seconds, seed=seed, progress=progress)
-    if ratio is None:  # the test of a crash must state some guarantee, or assert_guarantee refuses it
-        test = re.sub(r"(?m)^    \)\n\Z", "        ratio=0,\n    )\n", result.regression_test)
-        result = replace(result, regression_test=test)
     command = claim.command(
         "prove", seconds=None if seconds == choices.PROVE_SECONDS else seconds, seed=seed or None
     )

@@ -39,7 +39,12 @@ def statement(terms: Terms) -> str:
         demands.append(f"makes at most {stated.queries} queries")
     eps = f", where eps = {stated.eps}" if stated.eps else ""
     sentence = f"For every {terms.functions}{size}, {constraint}, {_short(stated.target)} "
-    return (sentence + " and ".join(demands or ["returns a feasible answer"]) + eps + ".").replace("$", r"\$")
+    return (
+        sentence
+        + " and ".join(demands or ["returns a feasible set, and its worst ratio is the one below"])
+        + eps
+        + "."
+    ).replace("$", r"\$")
 
 
 def _short(target: str) -> str:

@@ -67,7 +67,7 @@ TIMED = [
     Problem("Theorem 1", theorem1, ExactCardinality(5, 2), False, TARGET),
     Problem("loop greedy", loop_greedy, Cardinality(6, 3), True),
 ]
-WEIGHED = [Problem("memory of loop greedy", loop_greedy, Cardinality(n, 3), True) for n in (5, 6)]
+WEIGHED = [Problem("memory of loop greedy", loop_greedy, Cardinality(6, k), True) for k in (2, 3, 4)]
 
 
 def proved(problem: Problem) -> Proof:

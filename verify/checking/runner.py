@@ -132,6 +132,8 @@ def with_proof(sampled: Result, proved: Result) -> Result:
     if evidence and proved.evidence:
         method = f"{proved.evidence.method} Besides: {evidence.method}"
         evidence = replace(evidence, method=method, sizes=proved.evidence.sizes)
+    elif evidence:
+        evidence = replace(evidence, method=f"An exact certificate proves it. Besides: {evidence.method}")
     worst = proved if proved.tightest else sampled
     return replace(
         sampled,

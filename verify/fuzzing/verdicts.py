@@ -17,10 +17,16 @@ from submodcheck.verify.terms import Terms
 
 
 def conclude(
-    findings: Findings, terms: Terms, examiner: Examiner, *, seconds: float, searched: bool = True
+    findings: Findings,
+    terms: Terms,
+    examiner: Examiner,
+    *,
+    seconds: float,
+    searched: bool = True,
+    traced: bool = True,
 ) -> Result:
     found, tightest = findings.counterexample, findings.tightest
-    tracing = None if findings.interrupted else examiner
+    tracing = examiner if traced and not findings.interrupted else None
     verdict, reason = _verdict(findings, searched)
     exact = tightest if tightest and (tightest.broken or not tightest.behaviour.draws) else None
     name, title = heading(terms)
@@ -127,6 +133,8 @@ def regression_test(stated: Guarantee, trial: Trial, examiner: Examiner) -> str:
     f, constraint = trial.instance.f, trial.instance.arena.constraint
     f_source = call_source(f.table(), f.table().values) if f.n <= 12 else repr(f)
     options: dict[str, object] = {"same_as": stated.same_as, "ratio": stated.ratio, "eps": stated.eps}
+    if not (stated.ratio or stated.same_as or stated.queries):  # a test must state some guarantee
+        options["ratio"] = 0
     if stated.same_as is not None:  # ties are broken within the class
         options |= {flag: True for flag in ("monotone", "normalized", "symmetric") if getattr(stated, flag)}
     options |= {"queries": stated.queries, "returns": "point" if examiner.subject.returns_points else None}

@@ -38,6 +38,15 @@ def recheck(result: Result) -> Result:
     except Rejected as error:
         return Result(verdict="inconclusive", reason=f"The stored result does not check: {error}.", **wording)
     if fresh.proof and result.name in _PAPER:
+        from submodcheck.verify.checking.registry import select  # the claims import this package
+
+        claim = select([result.name])[0]
+        own = claim.prove(1).proof if claim.prove else None
+        if own is None or own.certificates[0]["statement"] != fresh.proof.certificates[0]["statement"]:
+            return Result(
+                verdict="inconclusive", reason=f"The certificate is not about {claim.group}.", **wording
+            )
+        wording = {name: getattr(claim, name) for name in _WORDING}
         checked = presenting.in_words(Statement.restored(fresh.proof.certificates[0]["statement"]))
         return replace(fresh, reason=f"The certificate proves {checked}.", command=result.command, **wording)
     name = presenting.NAME if result.role != "guarantee" else result.name

@@ -84,8 +84,8 @@ def _decided(result: Result, done: Attempt, algorithm: Algorithm, terms: Terms) 
         complete = result.verdict == "refuted" and not done.obstacle and result.proof
         return replace(result, worst_ratio=result.proof.lower) if complete and result.proof else result
     real = check_instances(algorithm, terms, [Given(_tables(point, _has_constants(worst))[0], constraint)])
-    if real.verdict == "refuted":
-        return _with_runs_of(real, result)
+    if real.verdict == "refuted":  # the real code contradicts its trace, so the bounds are void
+        return _with_runs_of(real, _distrusted(result, ""))
     result = replace(result, tightest=real.tightest, value=real.value, optimum=real.optimum)
     if done.obstacle:
         return replace(result, reason=f"{done.obstacle} The worst ratio is between 0 and {ratio}.")

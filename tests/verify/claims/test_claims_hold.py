@@ -1,11 +1,14 @@
 """The paper under pytest: one test for each registered claim."""
 
+from dataclasses import replace
+
 import pytest
 
 from submodcheck.reports import describe
 from submodcheck.verify.checking.registry import all_claims
 from submodcheck.verify.checking.runner import decisive
 from submodcheck.verify.encoding import decode
+from submodcheck.verify.inequalities.decide import decide
 from submodcheck.verify.replaying.evidence import recheck
 
 
@@ -62,3 +65,11 @@ def test_witness_functions_are_non_negative_and_submodular():
     assert functions
     for f in functions:
         assert all(each.holds for claim in checks for each in claim.check(f.table()))
+
+
+def test_a_proof_of_something_else_does_not_replay_as_the_papers(verified):
+    easier = decide("f(A) >= 0").proof
+    assert recheck(replace(verified["lemma1"], proof=easier)).verdict == "inconclusive"
+    for name in ("theorem1.proved", "known.double-greedy"):
+        borrowed = replace(verified["known.local-search"], name=name)
+        assert recheck(borrowed).verdict == "inconclusive"
