@@ -19,3 +19,16 @@ BUILTINS = {
     "theorem4": Builtin("submodcheck.reference:theorem4", _PACKING),
     "smooth-local-search": Builtin("submodcheck.reference:smooth_local_search", ("none",)),
 }
+
+ADAPTERS = {
+    "apricot-naive": "submodcheck.adapters.apricot:naive",
+    "apricot-lazy": "submodcheck.adapters.apricot:lazy",
+    "submodlib-naive": "submodcheck.adapters.submodlib:naive",
+    "submodlib-lazy": "submodcheck.adapters.submodlib:lazy",
+    "submodlib-stochastic": "submodcheck.adapters.submodlib:stochastic",
+    "submodlib-lazier": "submodcheck.adapters.submodlib:lazier",
+    "submodlib-set-cover": "submodcheck.adapters.submodlib:set_cover",
+    "networkx-one-exchange": "submodcheck.adapters.networkx:one_exchange",
+    "networkx-randomized-partitioning": "submodcheck.adapters.networkx:randomized_partitioning",
+}
+"""Other libraries' algorithms. Each declares for itself the data and the constraints that it takes."""

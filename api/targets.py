@@ -13,13 +13,14 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from submodcheck.builtin import BUILTINS
+from submodcheck.builtin import ADAPTERS, BUILTINS
 from submodcheck.importing import import_file, import_module, is_installed
 from submodcheck.reference.errors import InvalidInput
 
 Code = Callable[..., Any] | str
 """A function, or a TARGET."""
 
+_HOMES = {name: builtin.home for name, builtin in BUILTINS.items()} | ADAPTERS
 _FORMS = f"file.py:name, package.module:name or one of {', '.join(BUILTINS)}"
 
 
@@ -69,13 +70,13 @@ def _is_file(place: str) -> bool:
 
 
 def _load(text: str) -> Target:
-    if builtin := BUILTINS.get(name := text.replace("_", "-")):
-        return Target(_load(builtin.home).function, name, name)
+    if home := _HOMES.get(name := text.replace("_", "-")):
+        return Target(_load(home).function, name, name)
     place, _, attribute = text.rpartition(":")  # the last colon, since a Windows drive has one too
     if not place or attribute.endswith(".py") or not all(map(str.isidentifier, attribute.split("."))):
         if text.rstrip(":").endswith(".py"):
             raise InvalidInput(f"{text!r} names no function; write {text.rstrip(':')}:name")
-        raise InvalidInput(f"a TARGET is {_FORMS}; got {text!r}{_suggestion(name, BUILTINS)}")
+        raise InvalidInput(f"a TARGET is {_FORMS}; got {text!r}{_suggestion(name, _HOMES)}")
     if _is_file(place):
         path = _existing(place)
         module, key = import_file(path), f"{_relative(path)}:{attribute}"
@@ -122,8 +123,8 @@ def _suggestion(word: str, known: Iterable[str]) -> str:
 def _builtin_name(function: object) -> str | None:
     if not str(getattr(function, "__module__", "")).startswith("submodcheck."):
         return None
-    for name, builtin in BUILTINS.items():
-        module, _, attribute = builtin.home.partition(":")
+    for name, home in _HOMES.items():
+        module, _, attribute = home.partition(":")
         if getattr(sys.modules.get(module), attribute, None) is function:
             return name
     return None

@@ -12,6 +12,8 @@ from submodcheck.reference.scalars import as_count, as_number
 from submodcheck.verify.expectations import NotEnumerable, TooManyOutcomes
 from submodcheck.verify.formulas import Undefined
 from submodcheck.verify.fuzzing.answers import Broken, looks_fractional
+from submodcheck.verify.fuzzing.data.attack import attack_data, check_data
+from submodcheck.verify.fuzzing.data.declaration import declaration_of
 from submodcheck.verify.fuzzing.examiner import Examiner, Instance, Trial
 from submodcheck.verify.fuzzing.findings import Findings
 from submodcheck.verify.fuzzing.given import Given, given_instance, stored_instance
@@ -55,6 +57,11 @@ def attack(
             status = "" if tightest is None else f"worst ratio {float(tightest.ratio or 0):.4f}"
             progress(findings.cases.total(), "refuted; shrinking" if findings.counterexample else status)
 
+    if declaration := declaration_of(algorithm):
+        seed = as_count(seed, "seed")
+        return attack_data(
+            algorithm, declaration, terms, seconds=seconds, seed=seed, first=first, progress=report
+        )
     with _bench(algorithm, other, terms) as examiner:
         search = Search(
             examiner,
@@ -75,6 +82,8 @@ def check_instances(
     algorithm: Algorithm, terms: Terms, instances: Sequence[Given], *, other: Algorithm | None = None
 ) -> Result:
     """The verdict on these instances alone. Raises InvalidInput if one is outside the claimed class."""
+    if declaration := declaration_of(algorithm):
+        return check_data(algorithm, declaration, terms, instances)
     started, domain = time.monotonic(), Domain(terms)
     with _bench(algorithm, other, terms) as examiner:
         search = Search(examiner, domain, seed=0, searches=())

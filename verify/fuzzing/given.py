@@ -10,6 +10,7 @@ from submodcheck.reference.subsets import mask_of
 from submodcheck.verify.checking.inequality import FLOAT_TOLERANCE
 from submodcheck.verify.encoding import decode
 from submodcheck.verify.formulas import Undefined
+from submodcheck.verify.fuzzing.data.storage import decoded
 from submodcheck.verify.fuzzing.examiner import Instance
 from submodcheck.verify.fuzzing.sizes import FUZZ_LIMIT, Domain
 from submodcheck.verify.fuzzing.space import broken_rule
@@ -27,6 +28,8 @@ def stored_instance(case: Case) -> Given:
     require_type(inputs.get("f"), ref.SetFunction, "the stored f")
     require_type(inputs.get("constraint"), ref.Constraint, "the stored constraint")
     require_type(inputs.get("seed", 0), int, "the stored seed")
+    if "family" in case.inputs["f"]:
+        inputs["f"] = decoded(case.inputs["f"], inputs["f"])
     return Given(inputs["f"], inputs["constraint"], inputs.get("seed", 0))
 
 

@@ -16,6 +16,7 @@ from submodcheck.reference.randomness import Rng
 from submodcheck.verify.expectations import NotEnumerable, TooManyOutcomes, outcomes
 from submodcheck.verify.fuzzing.answers import Answer, Broken, collect, read_point, read_set
 from submodcheck.verify.fuzzing.arena import Arena
+from submodcheck.verify.fuzzing.data.declaration import declaration_of
 from submodcheck.verify.fuzzing.oracle import Oracle
 from submodcheck.verify.fuzzing.recorder import Recorder
 from submodcheck.verify.tracing.user_code import Algorithm, TimedOut, Watchdog, user_lines, with_rng
@@ -41,6 +42,11 @@ class Subject:
     """An algorithm under test. Its runs raise :class:`Broken` on any fault but a poor value."""
 
     def __init__(self, algorithm: Algorithm, watchdog: Watchdog, timeout: float) -> None:
+        if declaration := declaration_of(algorithm):
+            raise ref.InvalidInput(
+                f"code that takes {declaration.family.name} data, not an oracle, can be neither traced nor "
+                "compared with; fuzz it against a ratio"
+            )
         self._algorithm, self.randomised = with_rng(algorithm)
         self._watchdog, self.timeout = watchdog, timeout
         self.returns_points = False

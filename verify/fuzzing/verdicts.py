@@ -7,6 +7,7 @@ from submodcheck import reference as ref
 from submodcheck.reference.scalars import call_source
 from submodcheck.verify.checking.inequality import FLOAT_TOLERANCE
 from submodcheck.verify.fuzzing.adversary import PINNED
+from submodcheck.verify.fuzzing.data.families import Member
 from submodcheck.verify.fuzzing.describing import case_of
 from submodcheck.verify.fuzzing.examiner import ERROR, Examiner, Trial
 from submodcheck.verify.fuzzing.findings import Findings
@@ -131,7 +132,9 @@ def literal(value: object) -> str:
 def regression_test(stated: Guarantee, trial: Trial, examiner: Examiner) -> str:
     """A test that can be pasted into a file of its own."""
     f, constraint = trial.instance.f, trial.instance.arena.constraint
-    f_source = call_source(f.table(), f.table().values) if f.n <= 12 else repr(f)
+    f_source = (
+        call_source(f.table(), f.table().values) if f.n <= 12 and not isinstance(f, Member) else repr(f)
+    )
     options: dict[str, object] = {"same_as": stated.same_as, "ratio": stated.ratio, "eps": stated.eps}
     if not (stated.ratio or stated.same_as or stated.queries):  # a test must state some guarantee
         options["ratio"] = 0

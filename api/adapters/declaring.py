@@ -1,0 +1,77 @@
+"""``submodcheck.adapters.accepts``."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeVar
+
+from submodcheck.reference import InvalidInput
+from submodcheck.verify.fuzzing.data.declaration import ATTRIBUTE, Declaration, Requirement
+from submodcheck.verify.fuzzing.data.families import family_called
+from submodcheck.verify.terms import KINDS
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def accepts(
+    family: str,
+    *,
+    constraints: str | Iterable[str] = tuple(KINDS),
+    requires: Mapping[str, Requirement] | None = None,
+    prepare: Callable[[], object] | None = None,
+    isolated: bool = False,
+    snippet: Callable[[Any], str] | None = None,
+    package: str | None = None,
+) -> Callable[[Function], Function]:
+    """Declare that a function takes the data of ``family`` in place of f. It stays the same function.
+
+    ``constraints`` are the kinds that it takes. ``requires`` maps a kind to a precondition, as words and a
+    test of the constraint; the search stays inside it. ``prepare()`` runs before each check, outside every
+    time limit. ``isolated`` code runs in a process of its own. ``snippet(constraint)`` is the source of a
+    direct call on the data. ``package`` names the distribution whose version the result states.
+
+    >>> import submodcheck
+    >>> @accepts("facility-location")
+    ... def most_central(similarity, constraint):
+    ...     return (-similarity.sum(axis=1)).argsort(kind="stable")[: constraint.k]
+    >>> run = submodcheck.fuzz(most_central, constraint="cardinality", ratio="1-1/e", cache=None)
+    >>> run["most_central"].verdict
+    'refuted'
+    """
+    found = family_called(family)
+    if requires is not None and not (isinstance(requires, Mapping) and all(map(_is_pair, requires.values()))):
+        raise InvalidInput(f"requires must map a kind of constraint to (words, test), got {requires!r}")
+    many = isinstance(constraints, Iterable) and not isinstance(constraints, str)
+    kinds: tuple[Any, ...] = tuple(constraints) if many else (constraints,)
+    for kind in (*(kinds or [None]), *(requires or ())):
+        if not isinstance(kind, str) or kind not in KINDS:
+            raise InvalidInput(f"a kind of constraint is one of {', '.join(KINDS)}, got {kind!r}")
+    for name, given in {"prepare": prepare, "snippet": snippet}.items():
+        if given is not None and not callable(given):
+            raise InvalidInput(f"{name} must be a function, got {given!r}")
+    if isolated not in (True, False):
+        raise InvalidInput(f"isolated must be True or False, got {isolated!r}")
+    if package is not None and not (isinstance(package, str) and package):
+        raise InvalidInput(f"package must be a distribution's name, got {package!r}")
+    declaration = Declaration(
+        family=found,
+        constraints=kinds,
+        requires=dict(requires or {}),
+        prepare=prepare,
+        isolated=isolated,
+        snippet=snippet,
+        package=package,
+    )
+
+    def declare(function: Function) -> Function:
+        try:
+            setattr(function, ATTRIBUTE, declaration)
+        except (AttributeError, TypeError):
+            raise InvalidInput(
+                f"accepts cannot mark {function!r}; call it from a function of yours"
+            ) from None
+        return function
+
+    return declare
+
+
+def _is_pair(given: object) -> bool:
+    return isinstance(given, tuple) and len(given) == 2 and isinstance(given[0], str) and callable(given[1])

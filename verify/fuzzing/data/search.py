@@ -1,0 +1,209 @@
+"""Searches a family's data for a counterexample, from small sizes up, and shrinks it."""
+
+import itertools
+import math
+import random
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+
+from submodcheck import reference as ref
+from submodcheck.verify.fuzzing import constraints
+from submodcheck.verify.fuzzing.arena import Arena, Size
+from submodcheck.verify.fuzzing.data import moves
+from submodcheck.verify.fuzzing.data.declaration import Declaration
+from submodcheck.verify.fuzzing.data.families import Member
+from submodcheck.verify.fuzzing.examiner import Examiner, Instance, Trial
+from submodcheck.verify.fuzzing.findings import Findings, margin
+from submodcheck.verify.fuzzing.sizes import Domain
+
+RANDOM, CLIMBING, SAVED = "random data", "hill climbing on the data", "saved cases"
+
+_STEPS, _PATIENCE, _DRAWS = 12, 200, 30
+"""The steps of one size in one round; those without progress before a restart; the tries at a constraint."""
+
+
+@dataclass
+class _Climb:
+    """Where the search of one size stands, and for how many steps it has got no lower."""
+
+    trial: Trial | None = None
+    stale: int = 0
+    credit: float = 0
+
+
+def member_of(trial: Trial) -> Member:
+    assert isinstance(trial.instance.base, Member)
+    return trial.instance.base
+
+
+class DataSearch:
+    """Work is counted in steps, so a seed gives the same cases for as long as the time lasts."""
+
+    def __init__(
+        self,
+        examiner: Examiner,
+        domain: Domain,
+        declaration: Declaration,
+        *,
+        seed: int,
+        progress: Callable[[Findings], None] | None = None,
+    ) -> None:
+        self.findings = Findings()
+        self._examiner, self._domain, self._declaration = examiner, domain, declaration
+        self._rng, self._progress = random.Random(seed), progress
+        self._seen: set[int] = set()
+
+    def _admitted(self, arena: Arena | None) -> Arena | None:
+        return arena if arena and self._declaration.admits(self._domain.kind, arena.constraint) else None
+
+    def _random_arena(self, size: Size) -> Arena | None:
+        drawn = (self._admitted(self._domain.random_arena(size, self._rng)) for _ in range(_DRAWS))
+        return next(filter(None, drawn), None)
+
+    def has_cases(self) -> bool:
+        """False if the code's precondition rules out every constraint that the guarantee has."""
+        sizes, rng = self._domain.sizes, random.Random(0)
+        drawn = (self._domain.random_arena(size, rng) for _ in range(_DRAWS) for size in sizes)
+        verdicts = (bool(self._admitted(arena)) for arena in drawn if arena)
+        return next(verdicts, True) or any(verdicts)
+
+    def run(self, seconds: float, first: Iterable[Instance] = ()) -> None:
+        """Until the time is spent, or a counterexample is confirmed."""
+        deadline = self._examiner.deadline = time.monotonic() + seconds
+        for instance in first:
+            self.examine(instance, SAVED)
+        for size, climb in self._schedule():
+            if self.findings.counterexample or (self.findings.cases and time.monotonic() > deadline):
+                return
+            self._step(size, climb)
+
+    def _schedule(self) -> Iterator[tuple[Size, _Climb]]:
+        """Each round opens the next n. The two sizes nearest to a violation get half as much again."""
+        climbs = {size: _Climb() for size in self._domain.sizes if self._random_arena(size)}
+        least = min((n for n, _ in climbs), default=0)
+        for number in itertools.count() if climbs else ():
+            opened = [size for size in climbs if size[0] <= least + number]
+            worst = self.findings.worst
+            nearest = sorted(worst.keys() & opened, key=lambda size: (margin(worst[size]), size[0], size[1]))
+            for size in opened + nearest[:2] * max(len(opened) // 4, 1):
+                climbs[size].credit += _STEPS
+                while climbs[size].credit > 0:
+                    yield size, climbs[size]
+
+    def _step(self, size: Size, climb: _Climb) -> None:
+        rng, seed = self._rng, self._rng.getrandbits(32)
+        if climb.stale > _PATIENCE:
+            climb.trial = None
+        if climb.trial is None or rng.random() < 0.2:
+            member, search = moves.random_member(self._declaration.family, size[0], rng), RANDOM
+            arena = self._random_arena(size)
+        else:
+            member, search, arena = member_of(climb.trial), CLIMBING, climb.trial.instance.arena
+            other = self._admitted(self._domain.next_arena(size, arena, rng)) if rng.random() < 0.5 else None
+            if other is None or rng.random() < 0.3:
+                member = moves.mutated(member, rng)
+            arena = other or arena
+        climb.stale += 1
+        trial = self.examine(Instance(member, arena, seed=seed), search) if arena else None
+        climb.credit -= 1 + (trial.behaviour.runs // 8 if trial else 0)
+        if trial and trial.ratio is not None:
+            gain = margin(climb.trial) - margin(trial) if climb.trial else math.inf
+            climb.trial = trial if gain >= 0 else climb.trial
+            climb.stale = 0 if gain > 1e-3 * trial.ratio else climb.stale
+
+    def examine(self, instance: Instance, search: str, *, confirm: bool = False) -> Trial | None:
+        """Run the real code, confirm any fault, and keep what is worth keeping. None for an old instance."""
+        findings, examiner = self.findings, self._examiner
+        key = hash(f"{instance.base!r} {instance.arena.constraint!r}")
+        if key in self._seen:
+            return None
+        self._seen.add(key)
+        trial = examiner.examine(instance)
+        if trial.behaviour.draws and not trial.broken and findings.is_worst(trial):
+            examiner.estimate(trial, least=200)  # the least of many small samples is too low
+        if trial.broken or confirm:
+            trial = self._confirmed(trial)
+        elif findings.cases[instance.arena.size] % 32 == 1 and not trial.bounds:
+            again = examiner.repeat(trial, 2)  # shows randomness that does not come from rng
+            trial = again if again.broken else trial
+        findings.count(trial, search)
+        findings.keep(trial)
+        if self._progress:
+            self._progress(findings)
+        return trial
+
+    def _confirmed(self, trial: Trial) -> Trial:
+        hang = trial.broken and trial.broken.fault == "hang"
+        return self._examiner.repeat(trial, 1 if hang else 2 if trial.behaviour.runs > 50 else 12)
+
+    def shrink(self, seconds: float) -> None:
+        """Fewest elements, then a plain constraint and small whole weights, keeping the fault."""
+        deadline = time.monotonic() + seconds
+        self._simplify(deadline)
+        while self._found_again_with_fewer(deadline):
+            self._simplify(deadline)
+
+    def _found_again_with_fewer(self, deadline: float) -> bool:
+        """Drop an element although the poor ratio goes with it, and climb until that is back."""
+        found, self._examiner.deadline = self.findings.counterexample, deadline
+        if not (found and found.broken and found.broken.fault == "ratio"):
+            return False
+        minors = [self._examiner.examine(each) for each in self._fewer(found) if time.monotonic() < deadline]
+        for start in sorted((trial for trial in minors if trial.ratio is not None), key=margin)[:4]:
+            climb = _Climb(start, credit=_PATIENCE)
+            while climb.credit > 0 and time.monotonic() < deadline:
+                self._step(start.instance.arena.size, climb)
+                if self.findings.counterexample is not found:
+                    return True
+        return False
+
+    def _simplify(self, deadline: float) -> None:
+        found, examiner = self.findings.counterexample, self._examiner
+        if found is None or found.broken is None:
+            return
+        fault, best = found.broken.fault, found
+        examiner.deadline = deadline
+
+        def retried(instance: Instance) -> Trial | None:
+            trial = examiner.examine(instance)
+            trial = examiner.repeat(trial, 6) if fault == "unseeded-randomness" else trial
+            return trial if trial.broken and trial.broken.fault == fault else None
+
+        subject = examiner.subject
+        with subject.limited_to(0.05 + 20 * subject.slowest if fault == "hang" else math.inf):
+            while True:
+                in_time = itertools.takewhile(lambda _: time.monotonic() < deadline, self._smaller(best))
+                if not (smaller := next(filter(None, map(retried, in_time)), None)):
+                    break
+                best = smaller
+        examiner.deadline = math.inf
+        if best is not found:
+            # A hang was shrunk under a shorter limit, and has yet to outlast the stated one.
+            best = examiner.examine(best.instance) if fault == "hang" else self._confirmed(best)
+            if best.broken:
+                self.findings.keep(best)
+                self.findings.counterexample = best
+
+    def _under(self, trial: Trial, member: Member, others: Iterable[ref.Constraint]) -> Iterator[Instance]:
+        arenas = (self._admitted(self._domain.arena(other)) for other in others)
+        return (replace(trial.instance, base=member, arena=arena) for arena in arenas if arena)
+
+    def _fewer(self, trial: Trial) -> Iterator[Instance]:
+        member, constraint = member_of(trial), trial.instance.arena.constraint
+        for e in reversed(range(member.n)) if member.n > 1 else ():
+            rest = moves.without(member, e)
+            for taken in (False, True):
+                yield from self._under(
+                    trial, rest, constraints.without(self._domain.kind, constraint, e, taken=taken)
+                )
+
+    def _smaller(self, trial: Trial) -> Iterator[Instance]:
+        member, constraint = member_of(trial), trial.instance.arena.constraint
+        yield from self._fewer(trial)
+        if isinstance(constraint, ref.Cardinality | ref.ExactCardinality):
+            yield from self._under(
+                trial, member, (type(constraint)(member.n, k) for k in range(1, constraint.k))
+            )
+        yield from self._under(trial, member, constraints.simpler(self._domain.kind, constraint))
+        yield from (replace(trial.instance, base=base) for base in moves.lighter(member))
