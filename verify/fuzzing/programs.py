@@ -25,7 +25,7 @@ from submodcheck.verify.tracing.models import (
 
 _OPTIMAL = highspy.HighsModelStatus.kOptimal
 _MOST_NODES = 300
-_UNMETERED_SECONDS = 1.0
+_UNMETERED_SECONDS = 0.5
 """The limit on an LP that is solved outside any search, and so has no deadline."""
 
 

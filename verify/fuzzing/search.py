@@ -150,7 +150,7 @@ class Search:
     ) -> None:
         """Search until the ``seconds`` or ``steps`` are spent, or shortly after the first counterexample."""
         self.examiner.deadline = self._deadline = time.monotonic() + seconds
-        self._step_limit, self._meter.deadline = steps, self._deadline + _GRACE
+        self._step_limit, self._meter.deadline = steps, self._deadline
         with suppress(_Stop):
             for instance in first:
                 self.examine(instance, SAVED)
@@ -294,7 +294,7 @@ class Search:
         if found is None or found.broken is None:
             return
         self.examiner.deadline = time.monotonic() + seconds
-        shrinker = Shrinker(found, self.examiner, self.domain.kind, self.domain.arena)
+        shrinker = Shrinker(found, self.examiner, self.domain)
         subject = self.examiner.subject
         hang = found.broken.fault == "hang"
         with subject.limited_to(0.05 + 20 * subject.slowest if hang else math.inf):

@@ -3,27 +3,30 @@
 import itertools
 import random
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from submodcheck import reference as ref
 from submodcheck.reference.subsets import subset_of, subset_sums
 from submodcheck.verify.fuzzing import constraints
-from submodcheck.verify.fuzzing.arena import Arena, form_for
-from submodcheck.verify.fuzzing.descent import TRACED, Descent
+from submodcheck.verify.fuzzing.adversary import Adversary
+from submodcheck.verify.fuzzing.arena import form_for
 from submodcheck.verify.fuzzing.examiner import Examiner, Instance, Trial
 from submodcheck.verify.fuzzing.paths import Tracer, untied
-from submodcheck.verify.fuzzing.programs import smallest
+from submodcheck.verify.fuzzing.programs import CoverageProgram, RatioProgram, smallest
+from submodcheck.verify.fuzzing.refitting import Refitter
+from submodcheck.verify.fuzzing.sizes import Domain
 from submodcheck.verify.fuzzing.space import Values, primitive, space_of
 from submodcheck.verify.fuzzing.work import Meter
 from submodcheck.verify.tracing.forms import Form, combined, scaled
 
 _SCALES = (*range(1, 13), 16, 20, 30, 50, 100, 300, 1000, 10_000, 10**5, 10**6)
 
-_REPAIR_WORK = 150
-"""The rough milliseconds that the LP may spend on the instances with one element fewer."""
+_REPAIR_WORK = 300
+"""The rough milliseconds that the adversary may spend on the instances with one element fewer."""
 
 _ORDERS = 24
 _SYMMETRIC = (ref.Cardinality, ref.ExactCardinality, ref.UniformMatroid, ref.FreeMatroid)
@@ -37,17 +40,13 @@ def bulk(trial: Trial) -> tuple[int, bool, float]:
 
 
 class Shrinker:
-    """Keeps in ``best`` the smallest instance so far with the same fault, so an interruption loses nothing.
+    """Keeps in ``best`` the smallest instance with the same fault, so an interruption loses nothing."""
 
-    ``arena_for`` gives None for a constraint that the guarantee does not cover.
-    """
-
-    def __init__(
-        self, trial: Trial, examiner: Examiner, kind: str, arena_for: Callable[[ref.Constraint], Arena | None]
-    ) -> None:
+    def __init__(self, trial: Trial, examiner: Examiner, domain: Domain) -> None:
         self.best = trial
         self._fault = trial.broken and trial.broken.fault
-        self._examiner, self._kind, self._arena_for = examiner, kind, arena_for
+        self._examiner, self._domain = examiner, domain
+        self._kind, self._arena_for = domain.kind, domain.arena
         self._deadline = 0.0
         self._meter, self._rng = Meter(), random.Random(0)
         self._beyond_repair = 0
@@ -92,22 +91,21 @@ class Shrinker:
         self._meter.examined(trial)
         if self._fault == "unseeded-randomness":
             trial = self._examiner.repeat(trial, 6)
-        if trial.broken and trial.broken.fault == self._fault:
+        same = trial.broken and trial.broken.fault == self._fault
+        if same and instance.arena.n <= self.best.instance.arena.n:
             self.best = trial
         return trial
 
-    def _descent(self, arena: Arena, examine: Callable[[Instance], Trial]) -> Descent:
-        tracer = Tracer(self._examiner)
-        descent = Descent(arena.cone, tracer, lambda instance, _: examine(instance), self._meter, self._rng)
-        descent.only_coverage = arena.cone.monotone and arena.n >= 7
-        return descent
+    def _program(self) -> RatioProgram:
+        cone = self.best.instance.arena.cone
+        return (CoverageProgram if cone.monotone and cone.n >= 7 else RatioProgram)(cone, self._meter)
 
     def _repair(self) -> bool:
-        """Drop an element although the violation goes with it, and let the LP bring that back."""
+        """Drop an element although the violation goes with it, and let the adversary bring that back."""
         before, n = self.best, self.best.instance.arena.n
         if self._fault != "ratio" or n == self._beyond_repair:
             return False
-        self._beyond_repair, enough = n, self._meter.spent + _REPAIR_WORK
+        self._beyond_repair, enough = n, self._meter.spent + min(_REPAIR_WORK, 3.0**n)
 
         def going() -> bool:
             return self.best is before and self._meter.spent < enough and time.monotonic() < self._deadline
@@ -115,23 +113,22 @@ class Shrinker:
         minors = [self._try(instance) for instance in self._fewer_elements() if going()]
         minors = [trial for trial in minors if trial.ratio is not None]
         minors.sort(key=lambda trial: (trial.ratio or 0) - trial.instance.arena.claim.low)
-        descent, numbers = None, np.random.default_rng(0)
-        for trial in itertools.takewhile(lambda _: going(), minors[:12] * 2):
-            arena = trial.instance.arena
-            descent = descent or self._descent(arena, self._try)
-            x = np.array(trial.instance.base.table().values, np.float64)
-            for _ in range(3):
-                if not going():
-                    break
-                generic = self._try(descent.instance(space_of(arena.cone).near(x, 1e-4, numbers), arena))
-                if generic.ratio is None or generic.best is None or not going():
-                    break
-                others = self._rng.sample(arena.rivals, min(len(arena.rivals), 3))
-                if (there := descent.descend(generic, [generic.best, *others])) is None:
-                    break
-                if there.worst.ratio < arena.claim.low - 1e-9 and descent.search == TRACED:
-                    descent.approach(there)
-                x = there.worst.x
+        if not minors or not going():
+            return self.best is not before
+        start = minors[0].instance.arena
+        adversary = Adversary(
+            start,
+            Tracer(self._examiner),
+            lambda instance, _: self._try(instance),
+            partial(self._domain.next_arena, start.size, rng=self._rng),
+            lambda: None,
+            Refitter(self._examiner.subject, self._domain, self._meter),
+            self._meter,
+            self._rng,
+        )
+        adversary.seeds = [each.instance for each in minors if each.instance.arena.size == start.size][3::-1]
+        while going() and adversary.repeats < 10:
+            adversary.step()
         return self.best is not before
 
     def _clear_of_ties(self) -> Iterator[Values]:
@@ -141,7 +138,7 @@ class Shrinker:
             return
         if time.monotonic() > self._deadline:
             return
-        program, path = self._descent(arena, self._try).program, Tracer(self._examiner).path(trial)
+        program, path = self._program(), Tracer(self._examiner).path(trial)
         for margin in (1e-2, 1e-3, 1e-4) if path.is_complete else ():
             for conditions in (untied(path.conditions("pin")), path.conditions("pin")):
                 worst = program.worst(conditions, path.value, [form_for(trial.best)], margin=margin)
@@ -160,9 +157,9 @@ class Shrinker:
             return
         if max(self._values) < 10 or time.monotonic() > self._deadline:
             return
-        descent, path = self._descent(arena, self._try), Tracer(self._examiner).path(trial)
+        program, path = self._program(), Tracer(self._examiner).path(trial)
         for guess in ["order"] if path.is_complete else ["order by size", "order of gains"]:
-            worst = descent.program.worst(path.conditions(guess), path.value, [form_for(trial.best)])
+            worst = program.worst(path.conditions(guess), path.value, [form_for(trial.best)])
             if not (vertex := worst and space_of(arena.cone).exact(worst.x)):
                 continue
             yield vertex
