@@ -175,11 +175,12 @@ def _random_capacity(weights: Sequence[int], rng: random.Random) -> int:
 
 def mutated(kind: str, size: Size, constraint: ref.Constraint, rng: random.Random) -> ref.Constraint:
     """Another constraint of the same size. A knapsack changes only a little."""
-    if not isinstance(constraint, ref.PackingPolytope) or not constraint.weights:
+    if not isinstance(constraint, ref.PackingPolytope):
         return random_constraint(kind, size, rng)
     rows, matroid, n = knapsacks_of(constraint), constraint.matroid, constraint.n
-    if kind != "knapsack" and rng.random() < 0.25:
-        matroid = random_matroid(n, rng.randint(1, n), rng)
+    if not rows or (kind != "knapsack" and rng.random() < 0.25):
+        free = kind == "polytope" and rows and rng.random() < 0.7
+        matroid = ref.FreeMatroid(n) if free else random_matroid(n, rng.randint(1, max(n - 1, 1)), rng)
     else:
         j = rng.randrange(len(rows))
         rows[j] = _mutated_knapsack(*rows[j], rng)
