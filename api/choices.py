@@ -1,6 +1,15 @@
 """The choices and defaults that the command line and the Python functions share. It imports nothing."""
 
-OBJECTIVES = ("cut", "directed-cut", "modular")
+OBJECTIVES = (
+    "cut",
+    "directed-cut",
+    "modular",
+    "coverage",
+    "facility-location",
+    "graph-cut",
+    "log-determinant",
+)
+SIMILARITIES = ("rbf", "cosine", "euclidean", "dot")
 CONSTRAINTS = (
     "none",
     "cardinality",
@@ -27,6 +36,7 @@ PROFILES = ("quick", "default", "thorough")
 
 REPORT_PATH = "submodcheck-report.html"
 SOLVE_SECONDS = 20.0
+SOLVE_TIMEOUT = 60.0
 FUZZ_SECONDS = 10.0
 PROVE_SECONDS = 60.0
 TIMEOUT = 3.0

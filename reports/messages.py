@@ -30,7 +30,7 @@ def facts(result: Result) -> list[tuple[str, str]]:
 
 
 def _facts(result: Result) -> Iterator[tuple[str, str]]:
-    yield "Claim", _prose(result.statement)
+    yield "Answer" if result.solution else "Claim", _prose(result.statement)
     yield "Source", shorten(result.source)
     yield "Hypotheses", _prose(result.hypotheses)
     yield "Why", wording.reason(result)
@@ -40,7 +40,10 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
         yield "Repair", _prose(result.erratum.repair)
     if solution := result.solution:
         yield "Algorithm", shorten(solution.algorithm)
-        yield "Its set", wording.set_text(solution.elements) + ("" if solution.feasible else ", infeasible")
+        yield "Fault", result.fault or ""
+        if result.value is not None or solution.elements:
+            breach = "" if solution.feasible else ", infeasible"
+            yield "Its set", wording.set_text(solution.elements) + breach
         if solution.optimal_elements:
             yield "An optimal set", wording.set_text(solution.optimal_elements)
         yield from zip(("Value", "Optimum", "Ratio"), wording.answer(result), strict=True)
@@ -53,7 +56,10 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
         yield "Explored", proofs.work(result)
     else:
         yield "Values" if result.worst_ratio is None else "Worst ratio", wording.worst_in_full(result)
-    if result.counterexample:
+    if result.solution and result.counterexample and result.counterexample.execution:
+        for line in shorten(result.counterexample.execution.traceback, 4000).splitlines():
+            yield "  traceback", line
+    elif result.counterexample:
         yield from _case("Counterexample", result.counterexample)
     elif result.tightest:
         yield from _case("Tightest case", result.tightest)

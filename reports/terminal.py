@@ -1,7 +1,7 @@
 """A run's summary in the terminal."""
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from rich import box
 from rich.console import Console
@@ -142,6 +142,8 @@ class _Summary:
                 remark = f"{name}: {shorten(solution.guarantee)}"
                 if solution.parameters:
                     remark += f"; practical parameters: {wording.parameters(solution.parameters)}"
+                if result.statement:
+                    remark += f". {plain_prose(shorten(result.statement))}"
                 remarks[remark] = None
         self.table(["Algorithm", "Value", "Optimum", "Ratio", "Feasible", "Verdict"], rows, right={1, 2, 3})
         for result in results:
@@ -149,6 +151,7 @@ class _Summary:
                 bounded = result.optimum is None and solution.upper_bound is not None
                 label = "Optimum (upper bound only)" if bounded else "Optimum"
                 remarks[f"{label}: {shorten(solution.optimum_method)}"] = None
+        remarks |= dict.fromkeys(_best_sets(results))
         for remark in remarks:
             self.line(remark, indent=2)
         self.console.print()
@@ -192,6 +195,19 @@ class _Summary:
 
     def spell(self, text: str) -> str:
         return "".join(_encodable(char, self.console.encoding) for char in text)
+
+
+def _best_sets(results: list[Result]) -> Iterator[str]:
+    """An optimal set or, where only a bound is known, the best of the feasible answers."""
+    answers = [
+        (r.value, r.solution) for r in results if r.solution and r.solution.feasible and r.value is not None
+    ]
+    for result in results:
+        if result.solution and result.solution.optimal_elements:
+            yield f"An optimal set: {wording.set_text(result.solution.optimal_elements)}"
+    if answers and all(result.optimum is None for result in results):
+        _, best = max(answers, key=lambda answer: answer[0])
+        yield f"The best set found: {wording.set_text(best.elements)}"
 
 
 def _encodable(char: str, encoding: str) -> str:

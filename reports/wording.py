@@ -161,8 +161,9 @@ def answer(result: Result) -> tuple[str, str, str]:
     bound = result.solution.upper_bound if result.solution and result.optimum is None else None
     optimum = result.optimum if bound is None else bound
     ratio = result.worst_ratio
-    if ratio is None and result.value is not None and optimum is not None and optimum > 0:
-        ratio = Fraction(result.value) / optimum
+    feasible = not result.solution or result.solution.feasible
+    if ratio is None and feasible and result.value is not None and optimum is not None and optimum > 0:
+        ratio = Fraction(result.value) / optimum if bound is None or result.value >= 0 else None
     at_most, at_least = ("", "") if bound is None else ("≤ ", "≥ ")
     return (
         "" if result.value is None else numbers.amount(result.value),

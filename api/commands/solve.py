@@ -8,22 +8,57 @@ from submodcheck import choices
 from submodcheck.commands.shared import common_options, finish, progress_bar
 
 
-@click.command(short_help="Run the paper's algorithms on a file, beside the optimum.")
+@click.command(
+    short_help="Score algorithms or a selection on a file, beside the optimum.",
+    epilog="Built-in algorithms: lazy-greedy, density-greedy, double-greedy, local-search, theorem1, "
+    "algorithm1, algorithm2, theorem4, smooth-local-search.",
+)
 @click.argument("file")
 @click.option(
     "--objective",
     type=click.Choice(choices.OBJECTIVES),
-    help="Default: cut for a symmetric matrix, directed-cut for any other, modular for knapsacks.",
+    metavar="F",
+    help=f"One of {', '.join(choices.OBJECTIVES)}. Default: a cut for a graph, facility-location for a "
+    "matrix, and an OR-Library file's own.",
 )
 @click.option(
     "--constraint",
     type=click.Choice(choices.CONSTRAINTS),
     metavar="C",
     help="none, cardinality, exact-cardinality, matroid (uniform), knapsack or matroid-knapsack. "
-    "Default: none for a graph, knapsack for knapsacks.",
+    "Default: what --k, --budget and the file's knapsacks imply.",
 )
 @click.option("--k", type=int, metavar="K", help="Choose at most K elements; with exact-cardinality, K.")
+@click.option("--budget", metavar="B", help="The chosen elements may cost at most B in all.")
+@click.option(
+    "--algorithm",
+    multiple=True,
+    metavar="TARGET",
+    help="Run this one: file.py:name, package.module:name or a built-in. Repeat it for several. "
+    "Default: every built-in that applies.",
+)
+@click.option("--selection", metavar="LABELS", help="Score this set: labels as in a,b,c, or a file of them.")
+@click.option(
+    "--similarity",
+    type=click.Choice(choices.SIMILARITIES),
+    help="How rows of features compare. Default: rbf.",
+)
+@click.option("--penalty", metavar="P", help="graph-cut's weight on similarity within the set. Default: 0.5.")
 @click.option("--problem", type=int, metavar="I", help="Solve only the file's I-th problem, counting from 1.")
+@click.option(
+    "--format",
+    type=click.Choice(choices.FORMATS),
+    metavar="FORMAT",
+    help=f"One of {', '.join(choices.FORMATS)}. Default: detected.",
+)
+@click.option("--directed/--undirected", default=None, help="Whether a graph's pairs are arcs.")
+@click.option(
+    "--costs", metavar="COLUMN", help="The column of costs, by name or number; or a node attribute."
+)
+@click.option("--labels", metavar="COLUMN", help="The column of labels, by name or number.")
+@click.option("--header/--no-header", default=None, help="Whether a table's first row names its columns.")
+@click.option("--encoding", metavar="NAME", help="The file's encoding, such as cp1252.")
+@click.option("--decimal", metavar="point|comma", help="The file's decimal mark.")
 @click.option(
     "--seconds",
     type=float,
@@ -32,22 +67,34 @@ from submodcheck.commands.shared import common_options, finish, progress_bar
     metavar="S",
     help="Time for each optimum. If it runs out, an upper bound is given.",
 )
+@click.option(
+    "--timeout",
+    type=float,
+    default=choices.SOLVE_TIMEOUT,
+    show_default=True,
+    metavar="S",
+    help="A run of your own algorithm that takes longer is a hang.",
+)
 @common_options()
 def solve(file: str, json: str | None, html: str | None, **options: Any) -> int:
-    """Run the paper's algorithms on FILE, and set each answer beside the optimum.
+    """Run algorithms on FILE, or score a selection, and set each answer beside the optimum.
 
-    FILE is a Matrix Market graph or an OR-Library multi-knapsack file.
+    FILE is a graph, a matrix of similarities or features, or an OR-Library knapsack, set-cover or facility
+    file. The output says how it was read and what is maximised.
 
     \b
     Examples:
       submodcheck solve karate.mtx
-      submodcheck solve karate.mtx --constraint exact-cardinality --k 17
+      submodcheck solve edges.csv --objective coverage --k 5 --selection ann,bo,cy
+      submodcheck solve items.csv --costs price --budget 40 --algorithm mine.py:pick
       submodcheck solve mknap1.txt --problem 2 --html problem2.html
     """
     import submodcheck
     from submodcheck.outputs import Outputs
+    from submodcheck.targets import files_of
 
-    outputs = Outputs(json=json, html=html, inputs=[file])
+    inputs = [file, *files_of(*options["algorithm"]), *filter(None, [options["selection"]])]
+    outputs = Outputs(json=json, html=html, inputs=inputs)
     with progress_bar() as progress:
         run = submodcheck.solve(file, progress=progress, **options)
     return finish([run], outputs)

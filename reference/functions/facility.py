@@ -70,7 +70,11 @@ class FacilityLocation(SetFunction):
         steps, denominator = self._steps(), self._weights.denominator
         if denominator.bit_count() != 1:
             return None
-        low_bits = (1 << max(sum(steps.values()).bit_length() - _FLOAT_BITS, 0)) - 1
+        masks, bits = np.array(list(steps)), sum(steps.values()).bit_length()
+        if bits < 64:  # machine integers hold every sum, and a power of two scales it without error
+            whole = touched_table(self.n, masks, np.array(list(steps.values()), np.int64))
+            return np.asarray(whole * (1 / denominator))
+        low_bits = (1 << bits - _FLOAT_BITS) - 1
         lows = [step & low_bits for step in steps.values()]
         parts = np.array(
             [
@@ -78,9 +82,9 @@ class FacilityLocation(SetFunction):
                 for step, low in zip(steps.values(), lows, strict=True)
             ]
         )
-        sums = _touched(self.n, np.array(list(steps)), parts)
+        sums = touched_table(self.n, masks, parts)
         if sum(lows).bit_length() <= _FLOAT_BITS:
-            return np.add(sums.real, sums.imag)
+            return np.asarray(sums.real + sums.imag)
         error = sum(lows) / denominator * 2.0**-46  # each sum has at most n + 1 roundings
         table: NDArray[np.float64] = sums.real + (sums.imag - error)
         doubtful = np.flatnonzero(table != sums.real + (sums.imag + error))
@@ -93,7 +97,7 @@ class FacilityLocation(SetFunction):
         return call_source(self, self.benefits)
 
 
-def _touched(n: int, masks: NDArray[np.int64], weights: NDArray[Any]) -> NDArray[Any]:
+def touched_table(n: int, masks: NDArray[np.int64], weights: NDArray[Any]) -> NDArray[Any]:
     """For every set, the weight of the distinct ``masks`` that it meets.
 
     The table is a matrix of high bits by low bits. Sums over the low bits are taken only for the rows in use.
@@ -105,7 +109,8 @@ def _touched(n: int, masks: NDArray[np.int64], weights: NDArray[Any]) -> NDArray
     inside = np.zeros((1 << n - low, 1 << low), weights.dtype)
     inside[rows] = _sum_over_subsets(used).T
     outside = _sum_over_subsets(inside).ravel()
-    return np.subtract(outside[-1], outside, out=outside)[::-1]
+    np.subtract(outside[-1], outside, out=outside)
+    return outside[::-1]
 
 
 def _sum_over_subsets(rows: NDArray[Any]) -> NDArray[Any]:

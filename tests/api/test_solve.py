@@ -10,7 +10,9 @@ import pytest
 import submodcheck
 from submodcheck import InvalidInput, solve
 
-ON_MATROIDS = ["theorem1", "algorithm1", "algorithm2-pipage", "algorithm2-swap", "theorem4"]
+PAPER = ["theorem1", "algorithm1", "algorithm2-pipage", "algorithm2-swap", "theorem4"]
+ON_MATROIDS = [*PAPER, "lazy-greedy"]
+UNCONSTRAINED = [*PAPER, "smooth-local-search", "lazy-greedy", "double-greedy", "local-search"]
 
 
 def algorithms(run):
@@ -23,7 +25,7 @@ def test_karate(shared_data):
     edges = [
         line.split() for line in path.read_text().splitlines() if len(line.split()) == 2 and line[0] != "%"
     ]
-    assert algorithms(run) == [*ON_MATROIDS, "smooth-local-search"]
+    assert algorithms(run) == UNCONSTRAINED
     for result in run.results:
         assert (result.verdict, result.optimum, result.worst_ratio) == ("passed", 61, result.value / 61)
         for side, value in ((result.solution.elements, result.value), (result.solution.optimal_elements, 61)):
@@ -38,6 +40,47 @@ def test_mknap1(shared_data):
     assert all(result.solution.feasible and 0.9 < result.worst_ratio <= 1 for result in run.results)
 
 
+def test_myciel3(shared_data):
+    assert solve(shared_data("myciel3.col"), algorithm="double-greedy").results[0].optimum == 16
+
+
+def test_g05_60_is_enclosed(shared_data):
+    for result in solve(shared_data("g05_60.0"), algorithm="greedy", seconds=0.2).results:
+        assert result.optimum is None
+        assert 500 < result.value <= 536 <= result.solution.upper_bound < 560
+
+
+def test_cap71(shared_data, command):
+    path = shared_data("cap71.txt")
+    out = " ".join(command("solve", str(path)).out.split())
+    assert "The least total cost is 932615.75." in out
+    assert "Capacities and demands are ignored" in out
+    assert "No guarantee is claimed: opening costs" in out
+
+
+def test_cap71_by_milp(shared_data, monkeypatch):
+    monkeypatch.setattr("submodcheck.verify.solving.bounds.ENUMERATION_LIMIT", 0)
+    assert "The least total cost is 932615.75." in solve(shared_data("cap71.txt")).results[0].note
+
+
+@pytest.mark.parametrize(("budget", "rows"), [(429, 200), (428, 199)])
+def test_scp41(shared_data, budget, rows):
+    (result,) = solve(shared_data("scp41.txt"), budget=budget, algorithm="density-greedy").results
+    assert (result.verdict, result.optimum) == ("passed", rows)
+
+
+@pytest.mark.parametrize("objective", ["directed-cut", "coverage"])
+def test_email_eu_core(shared_data, objective):
+    path = shared_data("email-Eu-core.txt")
+    (result,) = solve(path, objective=objective, k=50, algorithm="greedy", seconds=0).results
+    chosen = set(result.solution.elements)
+    leaving = [v for u, v in map(str.split, path.read_text().splitlines()) if u in chosen and v not in chosen]
+    assert result.value == (len(leaving) if objective == "directed-cut" else 50 + len(set(leaving)))
+    assert (
+        result.value < result.solution.upper_bound < result.value * (1.02 if objective == "coverage" else 1.3)
+    )
+
+
 def test_the_example_solves_the_unweighted_karate_club(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "argv", ["karate.py", str(tmp_path / "karate.json")])
     runpy.run_path(str(Path(__file__).parents[2] / "examples" / "karate.py"))
@@ -47,11 +90,11 @@ def test_the_example_solves_the_unweighted_karate_club(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("options", "optimum", "expected"),
     [
-        ({}, 4, [*ON_MATROIDS, "smooth-local-search"]),
+        ({}, 4, UNCONSTRAINED),
         ({"k": 1}, 3, ON_MATROIDS),
         ({"k": 0}, 0, ON_MATROIDS),
-        ({"k": 9, "constraint": "matroid"}, 4, ON_MATROIDS),
-        ({"k": 3, "constraint": "exact-cardinality"}, 3, ["theorem1"]),
+        ({"k": 9, "constraint": "matroid"}, 4, [*ON_MATROIDS, "double-greedy", "local-search"]),
+        ({"k": 3, "constraint": "exact-cardinality"}, 3, ["theorem1", "lazy-greedy"]),
         ({"k": 2, "objective": "directed-cut"}, 4, ON_MATROIDS),
     ],
 )
@@ -110,6 +153,23 @@ def test_a_results_command_reproduces_it(knapsacks, command):
         ("square", {"constraint": "exact-cardinality", "k": 5}, "no set has exactly"),
         ("square", {"k": -1}, "k must be at least 0"),
         ("square", {"seconds": float("nan")}, "seconds must be a finite number"),
+        ("square", {"objective": "coverage"}, "give a limit: --k K"),
+        ("square", {"budget": 3}, "needs costs"),
+        ("square", {"budget": "lots"}, "budget must be a number"),
+        ("square", {"budget": -1}, "budget must be at least 0"),
+        ("square", {"budget": 1, "constraint": "none"}, "takes no budget"),
+        ("square", {"penalty": 1}, "belongs to the objective graph-cut"),
+        ("square", {"similarity": "rbf"}, "has no use here"),
+        ("square", {"timeout": 0}, "timeout must be positive"),
+        ("square", {"algorithm": "gredy"}, "one of .*lazy-greedy"),
+        ("square", {"algorithm": "double-greedy", "k": 1}, "double-greedy needs no constraint"),
+        ("square", {"algorithm": lambda f: []}, "must take"),
+        ("square", {"selection": "1,5"}, "names '5', which is not a label; the labels are 1, 2, 3, 4"),
+        ("square", {"selection": [1, 2, "1"]}, "repeats the label '1'"),
+        ("square", {"selection": "absent.txt"}, "not a label or a file"),
+        ("square", {"selection": 3}, "must be labels"),
+        ("knapsacks", {"selection": "1"}, "say with --problem"),
+        ("knapsacks", {"budget": 1}, "has 2 knapsacks"),
         ("knapsacks", {"objective": "cut"}, "needs a graph"),
         ("knapsacks", {"constraint": "knapsack", "k": 1}, "use matroid-knapsack"),
         ("knapsacks", {"problem": 0}, "problem must be at least 1"),

@@ -1,4 +1,4 @@
-"""The paper's algorithms on one given instance, each beside the optimum."""
+"""Algorithms and selections on one given instance, each beside the optimum."""
 
 from submodcheck.verify.solving.instance import Instance
 from submodcheck.verify.solving.verdicts import solve_instance

@@ -1,7 +1,6 @@
 """Which of the paper's algorithms apply to an instance, and how each is run on it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 from random import Random
@@ -11,6 +10,7 @@ from submodcheck.reference import (
     ExactCardinality,
     FreeMatroid,
     Knapsacks,
+    LimitExceeded,
     Matroid,
     PackingPolytope,
     Parameters,
@@ -20,7 +20,8 @@ from submodcheck.reference import (
 from submodcheck.reference.algorithms.enumeration import EnumerationStages
 from submodcheck.reference.subsets import Subset
 from submodcheck.verify.solving.effort import BUDGET, SWAP_WORK, Effort, require_affordable
-from submodcheck.verify.solving.instance import Answer, Instance
+from submodcheck.verify.solving.instance import Algorithm, Answer, Instance
+from submodcheck.verify.solving.pairwise import Pairwise
 from submodcheck.verify.solving.swaps import FastTheorem1
 
 _PLAIN_THEOREM1 = 40
@@ -32,36 +33,29 @@ _BRUTE_FORCE = 10
 _ALL_SETS = "at this size its enumeration visits every set"
 
 
-@dataclass(frozen=True)
-class Algorithm:
-    """``run`` raises ``LimitExceeded``, before any work, if the instance is too large."""
-
-    name: str
-    title: str
-    applies: Callable[[Instance], bool]
-    run: Callable[[Instance, Random], Answer]
-
-
 def _theorem1(instance: Instance, rng: Random) -> Answer:
     """For at most k elements, the best over all sizes: one of them is the optimum's."""
-    f, k = instance.f, instance.most
+    f, k = instance.f, instance.room.most
     exactly = isinstance(instance.constraint, ExactCardinality)
-    sizes = [k] if exactly else _affordable_sizes(instance)
+    one_size = exactly or (f.monotone and not isinstance(f, Pairwise))
+    sizes = [k] if one_size else _affordable_sizes(instance)
     parameters = {}
-    if not exactly and len(sizes) <= k:
+    if not one_size and len(sizes) <= k:
         parameters["sizes tried"] = f"{len(sizes)} of {k + 1}"
 
-    if f.n <= _PLAIN_THEOREM1:
+    if not isinstance(f, Pairwise):
+        require_affordable(Effort.of(instance).plain_swap_search(k))
+    if f.n <= _PLAIN_THEOREM1 or not isinstance(f, Pairwise):
         found = [reference.theorem1(f, ExactCardinality(f.n, size)) for size in sizes]
     else:
-        fast = FastTheorem1(instance.terms)
+        fast = FastTheorem1(f.terms)
         runs = [fast.run(size, SWAP_WORK) for size in sizes]
         found = [elements for elements, _ in runs]
         if not all(finished for _, finished in runs):
             parameters["local search"] = "stopped early"
     return Answer(
         elements=max(found, key=f),
-        guarantee="1/4 of the optimum" + ("" if exactly else ", as the best over all sizes"),
+        guarantee="1/4 of the optimum" + ("" if one_size else ", as the best over all sizes"),
         sure_ratio=Fraction(1, 4),
         parameters=parameters,
     )
@@ -69,7 +63,7 @@ def _theorem1(instance: Instance, rng: Random) -> Answer:
 
 def _affordable_sizes(instance: Instance) -> list[int]:
     """Every size, or else an even spread up to the one at which a cut is likely to be largest."""
-    effort, k = Effort.of(instance), instance.most
+    effort, k = Effort.of(instance), instance.room.most
     if sum(map(effort.swap_search, range(k + 1))) <= BUDGET:
         return list(range(k + 1))
     top = min(k, effort.n // 2) if effort.pairs else k
@@ -77,14 +71,21 @@ def _affordable_sizes(instance: Instance) -> list[int]:
     return [top * i // count for i in range(1, count + 1)]
 
 
+def _continuous_effort(instance: Instance) -> Effort:
+    """Without a closed form, the multilinear extension is read from a table of every set."""
+    if not instance.f._has_closed_form and instance.f.n > _BRUTE_FORCE:
+        raise LimitExceeded("the instance is too large for a table")
+    return Effort.of(instance)
+
+
 def _smooth_local_search(instance: Instance, rng: Random) -> Answer:
-    require_affordable(Effort.of(instance).smooth_search)
+    require_affordable(_continuous_effort(instance).smooth_search)
     elements = reference.smooth_local_search(instance.f, FreeMatroid(instance.f.n), rng)
     return Answer(elements=elements, guarantee="2/5 of the optimum in expectation")
 
 
 def _algorithm1(instance: Instance, rng: Random) -> Answer:
-    f, effort, knapsacks = instance.f, Effort.of(instance), _as_knapsacks(instance)
+    f, effort, knapsacks = instance.f, _continuous_effort(instance), _as_knapsacks(instance)
     guarantee = f"1/4 - 2ε of the optimum in expectation; {_ALL_SETS}"
     if f.n <= _BRUTE_FORCE:
         return Answer(elements=reference.algorithm1(f, knapsacks, rng), guarantee=guarantee)
@@ -98,26 +99,26 @@ def _algorithm1(instance: Instance, rng: Random) -> Answer:
 def _algorithm2(
     rounding: Callable[[Vector, Matroid, Random], Subset], instance: Instance, rng: Random
 ) -> Answer:
-    f, effort = instance.f, Effort.of(instance)
+    f, effort = instance.f, _continuous_effort(instance)
     steps = effort.steps()
     require_affordable(effort.algorithm2(steps) + effort.rounding)
     # One unit-weight knapsack is the uniform matroid's polytope, with a faster oracle.
     point = reference.algorithm2(f, _as_knapsacks(instance), rng, steps=steps)
     return Answer(
-        elements=rounding(point, UniformMatroid(f.n, instance.most), rng),
+        elements=rounding(point, UniformMatroid(f.n, instance.room.most), rng),
         guarantee="about 0.13 of the optimum in expectation, less the errors of its grids",
         parameters={"steps": str(steps)} if steps < f.n**2 else {},
     )
 
 
 def _theorem4(instance: Instance, rng: Random) -> Answer:
-    f, effort = instance.f, Effort.of(instance)
+    f, effort = instance.f, _continuous_effort(instance)
     guarantee = f"about 0.13 - O(ε) of the optimum in expectation; {_ALL_SETS}"
     if f.n <= _BRUTE_FORCE:
         return Answer(elements=reference.theorem4(f, instance.constraint, rng), guarantee=guarantee)
     # A modular function has one gradient, so more steps would all follow the same vertex.
     steps = 4 if effort.pairs else 1
-    rounding = effort.rounding if instance.most < f.n else effort.draw
+    rounding = effort.rounding if instance.room.most < f.n else effort.draw
     each = effort.algorithm2(steps) + rounding
     require_affordable(each)
     parameters = _practical(effort, effort.depth(each))
@@ -153,32 +154,34 @@ def _as_knapsacks(instance: Instance) -> Knapsacks:
     rows = []
     if isinstance(constraint, PackingPolytope):
         rows = list(zip(constraint.weights, constraint.capacities, strict=True))
-    if instance.most < n or not rows:
-        rows.append((Vector.ones(n), instance.most))
+    if instance.room.most < n or not rows:
+        rows.append((Vector.ones(n), instance.room.most))
     return Knapsacks([weights for weights, _ in rows], [capacity for _, capacity in rows])
 
 
 def _under(*kinds: type) -> Callable[[Instance], bool]:
-    return lambda instance: isinstance(instance.constraint, kinds)
+    return lambda instance: not instance.f.flaw and isinstance(instance.constraint, kinds)
 
 
 _MATROIDS = (FreeMatroid, UniformMatroid)
+_SOUND = "a non-negative submodular objective and "
+_COUNTED = _under(ExactCardinality, *_MATROIDS), _SOUND + "a cardinality or no constraint"
+_AT_MOST = _under(*_MATROIDS), _SOUND + "at most k elements or no constraint"
+_PACKED = _under(PackingPolytope, *_MATROIDS), _SOUND + "any constraint but exact-cardinality"
+_FREE = _under(FreeMatroid), _SOUND + "no constraint"
 
-ALGORITHMS = (
-    Algorithm("theorem1", "Theorem 1", _under(ExactCardinality, *_MATROIDS), _theorem1),
-    Algorithm("algorithm1", "Algorithm 1", _under(PackingPolytope, *_MATROIDS), _algorithm1),
+PAPER = (
+    Algorithm("theorem1", "Theorem 1", _theorem1, *_COUNTED),
+    Algorithm("algorithm1", "Algorithm 1", _algorithm1, *_PACKED),
     Algorithm(
         "algorithm2-pipage",
         "Algorithm 2, pipage rounding",
-        _under(*_MATROIDS),
         partial(_algorithm2, reference.pipage_round),
+        *_AT_MOST,
     ),
     Algorithm(
-        "algorithm2-swap",
-        "Algorithm 2, swap rounding",
-        _under(*_MATROIDS),
-        partial(_algorithm2, reference.swap_round),
+        "algorithm2-swap", "Algorithm 2, swap rounding", partial(_algorithm2, reference.swap_round), *_AT_MOST
     ),
-    Algorithm("theorem4", "Theorem 4", _under(PackingPolytope, *_MATROIDS), _theorem4),
-    Algorithm("smooth-local-search", "Smooth local search", _under(FreeMatroid), _smooth_local_search),
+    Algorithm("theorem4", "Theorem 4", _theorem4, *_PACKED),
+    Algorithm("smooth-local-search", "Smooth local search", _smooth_local_search, *_FREE),
 )

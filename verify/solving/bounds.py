@@ -1,22 +1,35 @@
 """What is known of an instance's optimum: a feasible set, and a value that no feasible set exceeds."""
 
+import math
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Context
 from fractions import Fraction
+from functools import partial
+from itertools import accumulate
+from random import Random
 
-from submodcheck.reference import ExactCardinality, LimitExceeded, Modular
-from submodcheck.reference.subsets import Subset
+from submodcheck.reference import LimitExceeded
+from submodcheck.reference.subsets import Subset, subsets_up_to
 from submodcheck.verify.optima import optimum
 from submodcheck.verify.solving import milp
+from submodcheck.verify.solving.classics import CLASSICS, greedy_steps
 from submodcheck.verify.solving.instance import Instance
+from submodcheck.verify.solving.objective import Objective
+from submodcheck.verify.solving.volume import Volume
 
 ENUMERATION_LIMIT = 24
 """Up to this n, every set is visited."""
 
-MILP_LIMIT = 30_000
-"""The most variables, one for each element and each edge, that the solver is given."""
+LISTING_LIMIT = 70_000
+"""A function with no table of its own is valued on every set of at most k elements, if there are this few."""
+
+MILP_LIMIT = 50_000
+"""The most variables, one for each element and each edge or entry, that the solver is given."""
+
+TOLERANCE = Fraction(1, 10**6)
+"""For data in floats, a set within this share of a bound counts as optimal."""
 
 
 @dataclass(frozen=True)
@@ -35,48 +48,95 @@ class Bounds:
 
 def bound_optimum(instance: Instance, seconds: float, known: Iterable[Subset] = ()) -> Bounds:
     """The optimum, or bounds on it. The feasible sets among ``known`` also put the solver to the test."""
-    f, constraint = instance.f, instance.constraint
-    if f.n <= ENUMERATION_LIMIT:
-        with suppress(LimitExceeded):  # the limit is lower for very long numbers
-            best = optimum(f, constraint)
-            value = Fraction(best.value)
-            return Bounds(best.elements, value, value, f"by enumeration of all 2^{f.n} sets")
+    f = instance.f
+    if exhaustive := _enumerate(instance):
+        value = Fraction(f(exhaustive[0]))
+        return Bounds(exhaustive[0], value, value, exhaustive[1])
 
-    small = f.n + len(instance.terms.overlaps) <= MILP_LIMIT
-    found = milp.search(instance, seconds) if small else milp.Search(None, None, False)
-    first = frozenset(range(constraint.k if isinstance(constraint, ExactCardinality) else 0))
-    candidates = [found.elements or first, *filter(constraint.is_feasible, known)]
-    elements = max(candidates, key=f)
-    lower, upper = Fraction(f(elements)), _sum_of_weights(instance)
+    quick = (
+        each.run(instance, Random(0)).elements
+        for each in CLASSICS
+        if each.applies(instance) and each.usual(instance)
+    )
+    first = frozenset(range(instance.room.most if instance.room.exactly else 0))
+    elements = max([*filter(instance.constraint.is_feasible, [*known, *filter(None, quick)]), first], key=f)
+    lower = Fraction(f(elements))
+    upper, source = _ceiling(instance, lower)
 
-    if found.bound == lower:
-        return Bounds(elements, lower, lower, "by MILP (HiGHS); a set, re-checked exactly, meets its bound")
-    if upper == lower:
-        return Bounds(
-            elements, lower, lower, "a feasible set meets the sum of the weights that a set can have"
-        )
-    if not small:
-        why = f"MILP is limited to {MILP_LIMIT:,} elements and edges"
-    elif found.bound is not None and found.bound < lower:
+    found, small = None, f.n + f.size <= MILP_LIMIT
+    if small and seconds > 0 and not _settled(f, lower, upper):
+        found = milp.search(instance, seconds, partial(_settled, f))
+    if found and found.elements is not None and f(found.elements) > lower:
+        elements, lower = found.elements, Fraction(f(found.elements))
+    bound = found.bound if found else None
+    if bound is not None and not instance.room.exactly:
+        bound = max(bound, Fraction(0))  # the empty set's
+    if bound is not None and lower <= bound <= upper:
+        upper, source = bound, "the solver's"
+
+    if _settled(f, lower, upper):
+        method = f"a feasible set meets an upper bound, which is {source}"
+        if upper == bound:
+            method = "by MILP (HiGHS); a set, re-checked exactly, meets its bound"
+        if upper != lower:
+            method += f", to within {float(TOLERANCE):g} of its size, as the data are floats"
+        return Bounds(elements, lower, lower, method)
+    if isinstance(f, Volume):
+        why = "there are too many sets to visit, and the objective has no MILP"
+    elif not small:
+        why = f"MILP is limited to {MILP_LIMIT:,} elements and edges or entries"
+    elif bound is not None and bound < lower:
         why = "the MILP solver's bound was discarded, because a feasible set exceeds it"
-    elif found.finished:
+    elif found and found.finished:
         why = "the MILP solver finished, but floats could not settle the last digits"
     else:
         why = f"MILP did not finish in {seconds:g} s (--seconds gives it longer)"
-    source = "a sum of weights"
-    if found.bound is not None and lower < found.bound <= upper:
-        upper, source = found.bound, "the solver's"
     return Bounds(
         elements, lower, upper, f"{why}; the bound is {source}, and the best set found has {show(lower)}"
     )
 
 
-def _sum_of_weights(instance: Instance) -> Fraction:
-    """No set is worth more than its elements alone, and no cut more than all the edges."""
-    f, terms = instance.f, instance.terms
-    best = sorted((gain for gain in terms.gains if gain > 0), reverse=True)[: instance.most]
-    alone = Fraction(f(())) + sum(best) * terms.unit
-    return alone if isinstance(f, Modular) else min(alone, Fraction(sum(w for u, v, w in f.edges if u != v)))
+def _settled(f: Objective, lower: Fraction, upper: Fraction) -> bool:
+    return abs(upper - lower) <= (TOLERANCE * abs(lower) if f.in_floats else 0)
+
+
+def _enumerate(instance: Instance) -> tuple[Subset, str] | None:
+    f, room = instance.f, instance.room
+    if len(room.barred) == f.n:
+        return frozenset(), "only the empty set is feasible"
+    if isinstance(f, Volume):
+        fitting = (sum(load <= most for load in accumulate(sorted(row))) for row, most in room.knapsacks)
+        size = min([room.most, *fitting])
+        if all(count <= LISTING_LIMIT for count in accumulate(math.comb(f.n, i) for i in range(size + 1))):
+            feasible = filter(instance.constraint.is_feasible, subsets_up_to(range(f.n), size))
+            return max(feasible, key=f), "by enumeration of all feasible sets, in floats"
+    elif f.n <= ENUMERATION_LIMIT:
+        with suppress(LimitExceeded):  # the limit is lower for very long numbers
+            return optimum(f, instance.constraint).elements, f"by enumeration of all 2^{f.n} sets"
+    return None
+
+
+def _ceiling(instance: Instance, reached: Fraction) -> tuple[Fraction, str]:
+    """The least of the bounds that need no solver, and its name."""
+    upper, source = instance.f.ceiling(instance.room, reached)
+    if instance.f.monotone and upper > reached and (marginal := marginal_bound(instance)) < upper:
+        upper, source = marginal, "the marginal-gain bound"
+    return (upper if instance.room.exactly else max(upper, Fraction(0))), source
+
+
+def marginal_bound(instance: Instance) -> Fraction:
+    """For a monotone submodular f and any S, the optimum is at most f(S) plus the best gains over S that fit.
+
+    S is greedy's set after 1, 2, 4, ... steps, and at its end.
+    """
+    f, walk = instance.f, instance.f.walk()
+
+    def here() -> Fraction:
+        gain = instance.room.most_gain([0 if walk.inside[e] else walk.gain(e) for e in range(f.n)])
+        return Fraction(f(walk.elements)) + (gain if isinstance(f, Volume) else math.floor(gain)) * f.unit
+
+    early = [here() for count, _ in enumerate(greedy_steps(instance, walk), 1) if count.bit_count() == 1]
+    return min([*early, here()])
 
 
 def show(value: Fraction) -> str:

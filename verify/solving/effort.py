@@ -7,8 +7,9 @@ same answers on every machine.
 import math
 from dataclasses import dataclass
 
-from submodcheck.reference import LimitExceeded, PackingPolytope
+from submodcheck.reference import LimitExceeded
 from submodcheck.verify.solving.instance import Instance
+from submodcheck.verify.solving.pairwise import Pairwise
 
 BUDGET = 4_000_000
 """What one algorithm aims to spend."""
@@ -20,6 +21,7 @@ SWAP_WORK = 400_000_000
 """The array entries that one of Theorem 1's local searches may read."""
 
 _PASS = 400
+_ARRAY_CALLS = 1000
 _MOST_DRAWS = 200
 
 
@@ -33,9 +35,9 @@ class Effort:
 
     @classmethod
     def of(cls, instance: Instance) -> "Effort":
-        n, constraint = instance.f.n, instance.constraint
-        knapsacks = len(constraint.capacities) if isinstance(constraint, PackingPolytope) else 0
-        return cls(n, len(instance.terms.overlaps), knapsacks + (instance.most < n))
+        f, room = instance.f, instance.room
+        pairs = f.size if isinstance(f, Pairwise) else f.size + _ARRAY_CALLS
+        return cls(f.n, pairs, len(room.knapsacks) + (room.most < f.n))
 
     @property
     def step(self) -> float:
@@ -66,6 +68,10 @@ class Effort:
 
     def swap_search(self, k: int) -> float:
         return 200 + 3 * min(k, self.n - k) * (50 + (self.n + self.pairs) / 100)
+
+    def plain_swap_search(self, k: int) -> float:
+        """The reference code, which evaluates every set that it tries."""
+        return 2 * min(k, self.n - k) ** 2 * self.n * (40 + k * self.pairs / self.n / 50)
 
     def depth(self, each: float) -> int:
         """The largest depth at which all guesses, at ``each`` apiece, fit the budget. 0 if none does."""

@@ -7,82 +7,89 @@ direction that keeps its bound valid: values up, weights down.
 import math
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 
-from submodcheck.reference import ExactCardinality, PackingPolytope
 from submodcheck.reference.lp.solver import FloatSolution, maximize_floats
 from submodcheck.reference.subsets import Subset
 from submodcheck.verify.solving.instance import Instance
+from submodcheck.verify.solving.objective import Row, divided_up
+from submodcheck.verify.solving.room import Room
 
 LARGEST_VALUE = 10**7
 LARGEST_CAPACITY = 10**6
 
-_Row = tuple[Mapping[int, float], float]
+NEAR_TIES = 6
+"""The most sets that are valued exactly and then excluded, when rounding leaves the bound above them."""
 
 
 @dataclass(frozen=True)
 class Search:
-    """The solver's set if it is exactly feasible, its upper bound if it has one, and whether it finished."""
+    """The solver's best exactly feasible set, its bound on the non-empty sets, and whether it finished."""
 
-    elements: Subset | None
-    bound: Fraction | None
-    finished: bool
+    elements: Subset | None = None
+    bound: Fraction | None = None
+    finished: bool = False
 
 
-def search(instance: Instance, seconds: float) -> Search:
-    """Look for the optimum for about ``seconds``."""
-    n, terms, constraint = instance.f.n, instance.terms, instance.constraint
-    coefficients = [*terms.gains, *(-overlap for overlap in terms.overlaps.values())]
-    upper = [1.0] * len(coefficients)
-    for e in _too_heavy(instance):
-        coefficients[e] = upper[e] = 0
-    grid = -(-max(1, *map(abs, coefficients)) // LARGEST_VALUE)
-    objective = [float(-(-coefficient // grid)) for coefficient in coefficients]
-    # The variable of a pair has a cost, so it is 1 only when both ends are chosen.
-    rows: list[_Row] = [({u: 1, v: 1, n + i: -1}, 1) for i, (u, v) in enumerate(terms.overlaps)]
-    rows += _constraint_rows(instance)
+def search(
+    instance: Instance, seconds: float, settled: Callable[[Fraction, Fraction], bool]
+) -> Search | None:
+    """Look for about ``seconds``, or until value and bound are ``settled``. None if f has no programme."""
+    f, room = instance.f, instance.room
+    if (programme := f.programme(LARGEST_VALUE, room.barred)) is None:
+        return None
+    objective = list(map(float, programme.earnings))
+    upper = [float(i not in room.barred) for i in range(len(objective))]
+    rows = [*programme.rows, *_constraint_rows(room)]
+    if programme.constant:
+        rows.append((dict.fromkeys(range(f.n), -1), -1))
 
     deadline, bound = time.monotonic() + seconds, None
+    seen: dict[Subset, Fraction] = {}
+    finished = False
     while (left := deadline - time.monotonic()) > 0:
         solution = _interruptibly(
-            partial(maximize_floats, objective, rows, upper, integral=range(n), seconds=left)
+            partial(maximize_floats, objective, rows, upper, integral=range(f.n), seconds=left)
         )
-        if math.isfinite(solution.bound) and solution.values is not None:
-            whole = math.floor(solution.bound + 1e-3 + 1e-9 * abs(solution.bound))
-            bound = Fraction(instance.f(())) + whole * grid * terms.unit
         if solution.values is None:
-            return Search(None, bound, time.monotonic() < deadline)
-        chosen = frozenset(e for e in range(n) if solution.values[e] > 0.5)
-        if constraint.is_feasible(chosen):
-            return Search(chosen, bound, solution.optimal)
-        if not isinstance(constraint, PackingPolytope):
-            return Search(None, bound, solution.optimal)
-        rows.append((dict.fromkeys(chosen, 1), len(chosen) - 1))  # it fitted only after rounding
-    return Search(None, bound, False)
+            finished = time.monotonic() < deadline
+            break
+        if math.isfinite(solution.bound):
+            whole = math.floor(solution.bound + 1e-3 + 1e-9 * abs(solution.bound))
+            latest = max([programme.constant + whole * programme.step, *seen.values()])
+            bound = latest if bound is None else min(bound, latest)
+        chosen = frozenset(e for e in range(f.n) if solution.values[e] > 0.5)
+        if room.knapsacks and not instance.constraint.is_feasible(chosen):
+            rows.append((dict.fromkeys(chosen, 1), len(chosen) - 1))  # it fitted only after rounding
+            continue
+        if instance.constraint.is_feasible(chosen) and chosen not in seen:
+            seen[chosen] = Fraction(f(chosen))
+            if (
+                solution.optimal
+                and bound is not None
+                and len(seen) <= NEAR_TIES
+                and not settled(max(seen.values()), bound)
+            ):
+                rows.append(({e: 1 if e in chosen else -1 for e in range(f.n)}, len(chosen) - 1))
+                continue
+        finished = solution.optimal
+        break
+    return Search(max(seen, key=seen.__getitem__, default=None), bound, finished)
 
 
-def _too_heavy(instance: Instance) -> Iterator[int]:
-    if isinstance(P := instance.constraint, PackingPolytope):
-        for weights, capacity in zip(P.weights, P.capacities, strict=True):
-            yield from (e for e, weight in enumerate(weights) if weight > capacity)
-
-
-def _constraint_rows(instance: Instance) -> Iterator[_Row]:
-    everything, constraint = range(instance.f.n), instance.constraint
-    yield dict.fromkeys(everything, 1), instance.most
-    if isinstance(constraint, ExactCardinality):
-        yield dict.fromkeys(everything, -1), -constraint.k
-    if isinstance(constraint, PackingPolytope):
-        for weights, capacity in zip(constraint.weights, constraint.capacities, strict=True):
-            room = math.floor(capacity * weights.denominator)
-            light = {e: weight for e, weight in enumerate(weights.numerators) if 0 < weight <= room}
-            if sum(light.values()) > room:
-                grid = max(math.gcd(*light.values()), -(-room // LARGEST_CAPACITY))
-                yield {e: weight // grid for e, weight in light.items()}, room // grid
+def _constraint_rows(room: Room) -> Iterator[Row]:
+    yield dict.fromkeys(range(room.n), 1), room.most
+    if room.exactly:
+        yield dict.fromkeys(range(room.n), -1), -room.most
+    for weights, capacity in room.knapsacks:
+        light = {e: weight for e, weight in enumerate(weights) if 0 < weight <= capacity}
+        if sum(light.values()) > capacity:
+            grid = max(math.gcd(*light.values()), divided_up(capacity, LARGEST_CAPACITY))
+            yield {e: weight // grid for e, weight in light.items()}, capacity // grid
 
 
 def _interruptibly(solve: Callable[[], FloatSolution]) -> FloatSolution:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from submodcheck.reference.subsets import Subset
-from submodcheck.verify.solving.terms import Terms
+from submodcheck.verify.solving.terms import Adjacency, Terms
 
 _STEP_WORK = 5_000
 _BIG_INTEGER_SLOWDOWN = 8
@@ -39,19 +39,12 @@ class FastTheorem1:
         return _Arrays(self._terms.complemented())
 
 
-class _Arrays:
-    """The terms, with every pair listed from both ends and sorted by the first. Sets are Boolean arrays."""
+class _Arrays(Adjacency):
+    """Theorem 1's two searches, for overlaps that are not negative. Sets are Boolean arrays."""
 
-    def __init__(self, terms: Terms) -> None:
-        self.n = len(terms.gains)
-        arcs = sorted(arc for (u, v), w in terms.overlaps.items() for arc in ((u, v, w), (v, u, w)))
-        fits = sum(map(abs, terms.gains)) + 2 * sum(terms.overlaps.values()) < 1 << 61
-        self.slowdown = 1 if fits else _BIG_INTEGER_SLOWDOWN
-        self.gains: NDArray[Any] = np.array(terms.gains, np.int64 if fits else object)
-        self.overlaps = np.array([w for _, _, w in arcs], self.gains.dtype)
-        self.tails = np.array([u for u, _, _ in arcs], np.intp)
-        self.heads = np.array([v for _, v, _ in arcs], np.intp)
-        self.starts = np.searchsorted(self.tails, np.arange(self.n + 1))
+    @property
+    def slowdown(self) -> int:
+        return _BIG_INTEGER_SLOWDOWN if self.gains.dtype == object else 1
 
     def value(self, inside: NDArray[np.bool_]) -> int:
         within = inside[self.tails] & inside[self.heads]
@@ -60,13 +53,13 @@ class _Arrays:
     def swap_local_search(self, k: int, work: float) -> tuple[NDArray[np.bool_], bool]:
         inside, gains = np.zeros(self.n, np.bool_), self.gains.copy()
         for e in range(k):
-            self._flip(e, inside, gains)
+            self.flip(e, inside, gains)
         while k and (out := self._first_to_leave(inside, gains)) is not None:
             work -= _STEP_WORK + (self.n + self.starts[out]) * self.slowdown
             if work < 0:
                 return inside, False
-            self._flip(out, inside, gains)
-            self._flip(int(np.argmax(~inside & (gains > gains[out]))), inside, gains)
+            self.flip(out, inside, gains)
+            self.flip(int(np.argmax(~inside & (gains > gains[out]))), inside, gains)
         return inside, True
 
     def greedy_exactly(self, k: int, taken: NDArray[np.bool_]) -> NDArray[np.bool_]:
@@ -75,7 +68,7 @@ class _Arrays:
         for _ in range(k):
             while -queue[0][0] != gains[e := queue[0][1]]:  # gains only fall, so stale ones are too high
                 heapq.heapreplace(queue, (-int(gains[e]), e))
-            self._flip(heapq.heappop(queue)[1], inside, gains)
+            self.flip(heapq.heappop(queue)[1], inside, gains)
         return inside
 
     def _first_to_leave(self, inside: NDArray[np.bool_], gains: NDArray[Any]) -> int | None:
@@ -89,8 +82,3 @@ class _Arrays:
         if len(gainful):
             return int(tails[gainful[0]])
         return first if first < self.n else None
-
-    def _flip(self, e: int, inside: NDArray[np.bool_], gains: NDArray[Any]) -> None:
-        arcs = slice(self.starts[e], self.starts[e + 1])
-        gains[self.heads[arcs]] += self.overlaps[arcs] if inside[e] else -self.overlaps[arcs]
-        inside[e] = not inside[e]

@@ -2,13 +2,15 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
-from submodcheck.reference import Cut, DirectedCut, Modular
-from submodcheck.reference.scalars import over_common_denominator
+import numpy as np
+from numpy.typing import NDArray
 
-Quadratic = Cut | DirectedCut | Modular
+from submodcheck.reference.scalars import Exact, over_common_denominator
 
 
 @dataclass(frozen=True)
@@ -20,23 +22,19 @@ class Terms:
     unit: Fraction
 
     @classmethod
-    def of(cls, f: Quadratic) -> "Terms":
-        overlaps: dict[tuple[int, int], int] = defaultdict(int)
-        if isinstance(f, Modular):
-            gains, denominator = over_common_denominator(f.weights)
-        else:
-            gains = [0] * f.n
-            weights, denominator = over_common_denominator(weight for _, _, weight in f.edges)
-            for (u, v, _), weight in zip(f.edges, weights, strict=True):
-                if u != v and weight:
-                    for tail in (u, v) if isinstance(f, Cut) else (u,):
-                        gains[tail] += weight
-                        overlaps[min(u, v), max(u, v)] += weight
-        common = math.gcd(*gains, *overlaps.values()) or 1
+    def of(
+        cls, gains: Sequence[Exact], overlaps: Iterable[tuple[int, int, Exact]] = (), unit: Exact = 1
+    ) -> "Terms":
+        """In lowest terms. The overlaps of one pair add up."""
+        merged: dict[tuple[int, int], Exact] = defaultdict(int)
+        for u, v, overlap in overlaps:
+            merged[(u, v) if u < v else (v, u)] += overlap
+        integers, denominator = over_common_denominator([*gains, *merged.values()])
+        common, n = math.gcd(*integers) or 1, len(gains)
         return cls(
-            tuple(gain // common for gain in gains),
-            {pair: overlap // common for pair, overlap in overlaps.items()},
-            Fraction(common, denominator),
+            tuple(gain // common for gain in integers[:n]),
+            {pair: overlap // common for pair, overlap in zip(merged, integers[n:], strict=True) if overlap},
+            Fraction(common, denominator) * unit,
         )
 
     def complemented(self) -> "Terms":
@@ -46,3 +44,24 @@ class Terms:
             gains[u] += overlap
             gains[v] += overlap
         return Terms(tuple(gains), self.overlaps, self.unit)
+
+
+class Adjacency:
+    """The terms as arrays, with every pair listed from both ends and sorted by the first."""
+
+    def __init__(self, terms: Terms) -> None:
+        self.n = len(terms.gains)
+        fits = sum(map(abs, terms.gains)) + 2 * sum(map(abs, terms.overlaps.values())) < 1 << 61
+        self.gains: NDArray[Any] = np.array(terms.gains, np.int64 if fits else object)
+        ends = np.array(list(terms.overlaps), np.intp).reshape(-1, 2)
+        tails, heads = ends.ravel(), ends[:, ::-1].ravel()
+        order = np.lexsort((heads, tails))
+        self.tails, self.heads = tails[order], heads[order]
+        self.overlaps = np.array(list(terms.overlaps.values()), self.gains.dtype)[order // 2]
+        self.starts = np.searchsorted(self.tails, np.arange(self.n + 1))
+
+    def flip(self, e: int, inside: NDArray[np.bool_], gains: NDArray[Any]) -> None:
+        """Add ``e`` to the set or drop it, and keep everyone's gain up to date."""
+        arcs = slice(self.starts[e], self.starts[e + 1])
+        gains[self.heads[arcs]] += self.overlaps[arcs] if inside[e] else -self.overlaps[arcs]
+        inside[e] = not inside[e]

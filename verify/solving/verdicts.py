@@ -1,77 +1,118 @@
 """Running the algorithms on an instance, and judging each answer."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from random import Random
 
-from submodcheck.reference import LimitExceeded
-from submodcheck.verify.results import Case, Result, Solution
-from submodcheck.verify.solving.algorithms import ALGORITHMS, Algorithm
-from submodcheck.verify.solving.bounds import Bounds, bound_optimum, show
-from submodcheck.verify.solving.instance import Answer, Instance
+from submodcheck.reference import InvalidInput, LimitExceeded, PackingPolytope
+from submodcheck.reference.subsets import Subset
+from submodcheck.verify.results import Case, Execution, Result, Solution
+from submodcheck.verify.solving.algorithms import PAPER
+from submodcheck.verify.solving.bounds import TOLERANCE, Bounds, bound_optimum, show
+from submodcheck.verify.solving.classics import CLASSICS
+from submodcheck.verify.solving.instance import Algorithm, Answer, Failure, Instance
+from submodcheck.verify.solving.volume import Volume
+
+ALGORITHMS = (*PAPER, *CLASSICS)
 
 
-def solve_instance(instance: Instance, *, seconds: float, seed: int, command: str = "") -> list[Result]:
-    """One result for each algorithm that applies. ``seconds`` limits the search for the optimum.
+def solve_instance(
+    instance: Instance, *, seconds: float, seed: int, command: str = "", chosen: Sequence[Algorithm] = ()
+) -> list[Result]:
+    """One result for each ``chosen`` algorithm, or else for each built-in one that applies.
 
-    Each algorithm has random numbers of its own, so its answer does not depend on what else runs.
+    ``seconds`` limits the search for the optimum. If that ends with only a bound, and with a better set than
+    any algorithm's, that set is one more result. Each algorithm has random numbers of its own, so its answer
+    does not depend on what else runs.
     """
+    for algorithm in chosen:
+        if not algorithm.applies(instance):
+            flaw = f"; here {instance.f.flaw}" if instance.f.flaw and algorithm in PAPER else ""
+            raise InvalidInput(f"{algorithm.name} needs {algorithm.needs}{flaw}")
     answers, too_slow = [], []
-    for algorithm in ALGORITHMS:
-        if algorithm.applies(instance):
-            try:
-                answers.append((algorithm, algorithm.run(instance, Random(f"{seed} {algorithm.name}"))))
-            except LimitExceeded:
-                too_slow.append(algorithm.title)
+    for algorithm in chosen or [
+        each for each in ALGORITHMS if each.applies(instance) and each.usual(instance)
+    ]:
+        try:
+            answer = algorithm.run(instance, Random(f"{seed} {algorithm.name}"))
+        except LimitExceeded:
+            too_slow.append(algorithm.title)
+        else:
+            answers.append((algorithm.name, algorithm.title, answer))
     if not answers:
-        raise LimitExceeded(f"{instance.name} is too large for every algorithm that applies to it")
-    bounds = bound_optimum(instance, seconds, [answer.elements for _, answer in answers])
+        raise LimitExceeded(f"{instance.name} is too large for {'; '.join(too_slow)}")
+    sets = [answer.elements for _, _, answer in answers if answer.elements is not None]
+    bounds = bound_optimum(instance, seconds, sets)
+    if bounds.optimum is None and bounds.elements not in sets:
+        answers.append(("best-found", "Best set found", Answer(elements=bounds.elements)))
 
+    note = _note(instance, bounds, too_slow)
+    return [
+        replace(_judge(instance, name, title, answer, bounds), note=note, command=command)
+        for name, title, answer in answers
+    ]
+
+
+def _note(instance: Instance, bounds: Bounds, too_slow: Sequence[str]) -> str:
     notes = [instance.note]
+    if (baseline := instance.baseline) is not None:
+        least, most = show(baseline - bounds.upper), show(baseline - bounds.lower)
+        notes.append(f"The least total cost is {least if least == most else f'between {least} and {most}'}.")
+    if instance.f.flaw:
+        notes.append(
+            f"No guarantee is claimed: {instance.f.flaw}. That breaks the theorems' hypotheses, so the "
+            "paper's algorithms are not run."
+        )
     if too_slow:
         notes.append(f"Not run, as too slow at this size: {'; '.join(too_slow)}.")
     if (listed := instance.listed_optimum) is not None and not bounds.lower <= listed <= bounds.upper:
         notes.append(f"The file lists {show(listed)} as the optimum, which disagrees with the computation.")
-    note = " ".join(filter(None, notes))
-    return [_judge(instance, algorithm, answer, bounds, note, command) for algorithm, answer in answers]
+    return " ".join(filter(None, notes))
 
 
-def _judge(
-    instance: Instance, algorithm: Algorithm, answer: Answer, bounds: Bounds, note: str, command: str
-) -> Result:
-    value, optimum = Fraction(instance.f(answer.elements)), bounds.optimum
-    feasible = instance.constraint.is_feasible(answer.elements)
-    ratio = None if answer.parameters else answer.sure_ratio
+def _judge(instance: Instance, name: str, title: str, answer: Answer, bounds: Bounds) -> Result:
+    elements, optimum, failure = answer.elements, bounds.optimum, answer.failure
+    value = None if elements is None else Fraction(instance.f(elements))
+    feasible = elements is not None and instance.allows(elements)
+    if instance.f.flaw or answer.parameters:
+        answer = replace(answer, guarantee="", sure_ratio=None)
+    if elements is not None and not feasible and not failure:
+        failure = Failure("infeasible", f"The set breaks the constraint: {_breach(instance, elements)}.")
 
-    reason, counterexample = "", None
-    if not feasible:
-        reason = "The algorithm's set breaks the constraint."
-    elif ratio is not None and value < ratio * bounds.lower:
-        reason = f"The algorithm's set is worth less than {ratio} of a feasible set."
-        counterexample = Case(
-            inputs={"instance": {"type": "instance", "text": instance.name}},
-            left=value,
-            relation=">=",
-            right=ratio * bounds.lower,
-            details={"the better set": ", ".join(instance.named(bounds.elements))},
-        )
+    inputs = {"instance": {"type": "instance", "text": instance.name}}
+    counterexample = (
+        Case(inputs=inputs, execution=Execution(traceback=failure.lines))
+        if failure and failure.lines
+        else None
+    )
+    ratio = answer.sure_ratio
+    if ratio is not None and isinstance(instance.f, Volume):
+        ratio *= 1 - TOLERANCE
+    if not failure and value is not None and ratio is not None and value < ratio * bounds.lower:
+        failure = Failure("ratio", f"The algorithm's set is worth less than {show(ratio)} of a feasible set.")
+        better = {"the better set": ", ".join(instance.named(bounds.elements))}
+        counterexample = Case(inputs=inputs, left=value, right=ratio * bounds.lower, details=better)
+
+    cost = None if instance.baseline is None or value is None or not elements else instance.baseline - value
     return Result(
-        name=f"{instance.name}/{algorithm.name}",
-        verdict="refuted" if reason else "passed",
-        title=algorithm.title,
+        name=f"{instance.name}/{name}",
+        verdict="refuted" if failure else "passed",
+        title=title,
         group=instance.name,
         role="solution",
-        note=note,
-        reason=reason,
-        command=command,
-        worst_ratio=value / optimum if optimum else None,
+        statement="" if cost is None else f"Its total cost is {show(cost)}.",
+        reason=failure.reason if failure else "",
+        fault=failure.fault if failure else None,
+        worst_ratio=value / optimum if feasible and value is not None and optimum and optimum > 0 else None,
         value=value,
         optimum=optimum,
         counterexample=counterexample,
         solution=Solution(
-            algorithm=algorithm.title,
-            elements=instance.named(answer.elements),
+            algorithm=title,
+            elements=instance.named(elements or frozenset()),
             feasible=feasible,
-            guarantee=_guarantee(answer, value, bounds),
+            guarantee=_guarantee(answer.guarantee, ratio, value, bounds),
             parameters=answer.parameters,
             optimum_method=bounds.method,
             optimal_elements=() if optimum is None else instance.named(bounds.elements),
@@ -80,14 +121,30 @@ def _judge(
     )
 
 
-def _guarantee(answer: Answer, value: Fraction, bounds: Bounds) -> str:
+def _breach(instance: Instance, elements: Subset) -> str:
+    room, constraint = instance.room, instance.constraint
+    if len(elements) > room.most or (room.exactly and len(elements) < room.most):
+        return (
+            f"its size is {len(elements)}, and must be {'exactly' if room.exactly else 'at most'} {room.most}"
+        )
+    if isinstance(constraint, PackingPolytope):
+        for number, (weights, most) in enumerate(
+            zip(constraint.weights, constraint.capacities, strict=True), 1
+        ):
+            if (load := weights.total(elements)) > most:
+                where = f" in knapsack {number}" if len(room.knapsacks) > 1 else ""
+                return f"it costs {show(load)}{where}, and may cost at most {show(Fraction(most))}"
+    return "it opens no facility"
+
+
+def _guarantee(words: str, ratio: Fraction | None, value: Fraction | None, bounds: Bounds) -> str:
     """The theorem's guarantee, and how much of it this one run has checked."""
-    if answer.parameters:
+    if not words or value is None:
         return "no guarantee claimed, only feasibility checked"
-    if answer.sure_ratio is None:
-        return f"{answer.guarantee} (one draw cannot test this; only feasibility was checked)"
-    if value >= answer.sure_ratio * bounds.upper:
-        return f"{answer.guarantee} (met here)"
-    if value < answer.sure_ratio * bounds.lower:
-        return f"{answer.guarantee} (broken here)"
-    return f"{answer.guarantee} (the upper bound is too loose to confirm this; only feasibility was checked)"
+    if ratio is None:
+        return f"{words} (one draw cannot test this; only feasibility was checked)"
+    if value >= ratio * bounds.upper:
+        return f"{words} (met here)"
+    if value < ratio * bounds.lower:
+        return f"{words} (broken here)"
+    return f"{words} (the upper bound is too loose to confirm this; only feasibility was checked)"

@@ -18,19 +18,25 @@ from submodcheck.reference import (
 )
 from submodcheck.reference.lp.solver import FloatSolution
 from submodcheck.verify.optima import optimum
-from submodcheck.verify.solving import Instance, algorithms, bounds, milp, solve_instance
+from submodcheck.verify.solving import Instance, algorithms, bounds, classics, milp, pairwise, solve_instance
+from submodcheck.verify.solving.pairwise import Pairwise
 from submodcheck.verify.solving.swaps import FastTheorem1
-from submodcheck.verify.solving.terms import Terms
 
 SCALES = [1, Fraction(1, 10**30), 10**30]
 
 
+def objective(f):
+    if isinstance(f, Modular):
+        return Pairwise.modular(f.weights)
+    return Pairwise.cut(f.n, f.edges, directed=isinstance(f, DirectedCut))
+
+
 def instance(f, constraint):
-    return Instance(name="it", f=f, constraint=constraint, labels=tuple(map(str, range(f.n))))
+    return Instance(name="it", f=objective(f), constraint=constraint, labels=tuple(map(str, range(f.n))))
 
 
-def results(f, constraint, seconds=30, seed=0):
-    found = solve_instance(instance(f, constraint), seconds=seconds, seed=seed)
+def results(f, constraint, seconds=30, seed=0, chosen=()):
+    found = solve_instance(instance(f, constraint), seconds=seconds, seed=seed, chosen=chosen)
     return {result.name.removeprefix("it/"): result for result in found}
 
 
@@ -56,7 +62,12 @@ def random_constraint(rng, n, largest):
 
 
 @pytest.fixture
-def no_enumeration(monkeypatch):
+def no_eigenvalues(monkeypatch):
+    monkeypatch.setattr(pairwise, "SPECTRAL_LIMIT", 0)
+
+
+@pytest.fixture
+def no_enumeration(monkeypatch, no_eigenvalues):
     monkeypatch.setattr(bounds, "ENUMERATION_LIMIT", 0)
 
 
@@ -65,7 +76,7 @@ def test_the_fast_theorem1_returns_the_references_set(largest):
     rng = random.Random(largest)
     for _ in range(40):
         f = random_function(rng, rng.randint(1, 12), largest)
-        fast = FastTheorem1(Terms.of(f))
+        fast = FastTheorem1(objective(f).terms)
         for k in range(f.n + 1):
             assert fast.run(k, math.inf) == (reference.theorem1(f, ExactCardinality(f.n, k)), True)
 
@@ -87,11 +98,16 @@ def test_a_set_that_fits_only_in_floats_is_not_the_optimum(no_enumeration):
     assert bounds.bound_optimum(barely, 30).optimum == 3
 
 
+def test_a_few_near_ties_are_settled_exactly(no_enumeration):
+    close = instance(Modular([10**20, 10**20 + 2, 10**20 + 1, 5]), Knapsacks([[2] * 4], [3]))
+    assert bounds.bound_optimum(close, 30).optimum == 10**20 + 2
+
+
 def test_digits_that_floats_cannot_see_give_a_bound(no_enumeration):
-    close = instance(Modular([10**20, 10**20 + 1, 10**20 + 2]), Knapsacks([[1, 1, 1]], [1]))
+    close = instance(Modular([10**20 + i for i in range(12)]), Knapsacks([[2] * 12], [3]))
     found = bounds.bound_optimum(close, 30)
     assert found.optimum is None
-    assert found.upper >= 10**20 + 2
+    assert found.upper > 10**20 + 11
     assert "last digits" in found.method
 
 
@@ -106,7 +122,7 @@ def test_a_wrong_solver_is_not_believed(no_enumeration, monkeypatch, values, bou
     assert (result.optimum, result.worst_ratio, result.solution.upper_bound) == (None, None, 5)
 
 
-def test_out_of_time_gives_a_marked_bound():
+def test_out_of_time_gives_a_marked_bound(no_eigenvalues):
     result = results(cycle(31), ExactCardinality(31, 16), seconds=0)["theorem1"]
     assert (result.verdict, result.optimum, result.solution.upper_bound) == ("passed", None, 31)
     assert result.solution.optimal_elements == ()
@@ -129,9 +145,37 @@ def test_theorem1_is_refuted_just_below_a_quarter(monkeypatch, best, verdict):
 
 def test_an_upper_bound_never_refutes(monkeypatch):
     monkeypatch.setattr(reference, "theorem1", lambda *_: frozenset(range(15)))
-    result = results(cycle(30), ExactCardinality(30, 15), seconds=0)["theorem1"]
+    monkeypatch.setattr(bounds, "CLASSICS", ())
+    result = results(cycle(30), ExactCardinality(30, 15), seconds=0, chosen=algorithms.PAPER[:1])["theorem1"]
     assert (result.verdict, result.value, result.solution.upper_bound) == ("passed", 2, 30)
     assert "too loose" in result.solution.guarantee
+
+
+def test_the_best_set_found_is_given_beside_a_bound(no_eigenvalues, monkeypatch):
+    monkeypatch.setattr(reference, "theorem1", lambda *_: frozenset(range(15)))
+    found = results(cycle(31), ExactCardinality(31, 16), seconds=0, chosen=algorithms.PAPER[:1])
+    assert list(found) == ["theorem1", "best-found"]
+    assert (found["best-found"].value, found["best-found"].solution.upper_bound) == (30, 31)
+
+
+def test_an_eigenvalue_settles_an_odd_cycle():
+    found = bounds.bound_optimum(instance(cycle(31), FreeMatroid(31)), 0)
+    assert (found.optimum, "eigenvalue" in found.method) == (30, True)
+
+
+@pytest.mark.parametrize(
+    ("name", "constraint"),
+    [("lazy-greedy", Cardinality(3, 2)), ("density-greedy", Knapsacks([[1] * 3], [2]))],
+)
+def test_a_broken_greedy_is_refuted(monkeypatch, name, constraint):
+    monkeypatch.setattr(classics, "_best", lambda *_: frozenset({0}))
+    result = results(Modular([3, 5, 5]), constraint)[name]
+    assert (result.verdict, result.fault) == ("refuted", "ratio")
+
+
+def test_density_greedy_takes_the_best_single_element():
+    result = results(Modular([1, 100]), Knapsacks([[Fraction(1, 1000), 1]], [1]))["density-greedy"]
+    assert (result.value, result.solution.guarantee) == (100, "(1 - 1/e)/2 of the optimum (met here)")
 
 
 def test_an_unlucky_draw_never_refutes():
@@ -149,8 +193,8 @@ def test_a_search_that_stops_early_claims_nothing(monkeypatch):
 
 def test_a_large_graph_runs_what_it_can_and_says_so():
     found = results(cycle(3001), FreeMatroid(3001), seconds=0)
-    assert list(found) == ["theorem1", "algorithm1"]
-    for result in found.values():
+    assert list(found) == ["theorem1", "algorithm1", "lazy-greedy", "double-greedy", "local-search"]
+    for result in list(found.values())[:2]:
         assert "too slow at this size: Algorithm 2" in result.note
         assert result.solution.parameters
         assert result.solution.guarantee.startswith("no guarantee")

@@ -1,0 +1,87 @@
+"""What ``solve`` needs of a function beyond its values: gains kept up to date, bounds and a programme."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from submodcheck.reference import SetFunction
+from submodcheck.verify.solving.room import Room
+
+Row = tuple[Mapping[int, float], float]
+"""Coefficients by variable, and the most that they may sum to."""
+
+
+@dataclass(frozen=True)
+class Programme:
+    """Variables between 0 and 1, of which the first n say which elements are chosen.
+
+    No non-empty set is worth more than ``constant`` + ``step`` · the most that its variables can earn.
+    """
+
+    earnings: list[int]
+    rows: list[Row]
+    step: Fraction
+    constant: Fraction = Fraction(0)
+
+
+class Walk(ABC):
+    """A set that changes one element at a time. Gains are counted in the function's ``unit``."""
+
+    def __init__(self, n: int) -> None:
+        self.inside = np.zeros(n, np.bool_)
+
+    @abstractmethod
+    def gain(self, e: int) -> Any:
+        """f(S + e) - f(S - e)."""
+
+    @abstractmethod
+    def flip(self, e: int) -> Iterable[int]:
+        """Add or drop ``e``. After adding, returns the elements whose gains may have risen."""
+
+    @property
+    def elements(self) -> frozenset[int]:
+        return frozenset(np.flatnonzero(self.inside).tolist())
+
+
+class Objective(SetFunction):
+    """A function with f(∅) = 0, stored in ``size`` numbers.
+
+    ``flaw`` says why it may not be non-negative and submodular; it is empty if it is both. ``in_floats`` is
+    set if its data had all the digits of a float.
+    """
+
+    unit: Fraction
+    size: int
+    submodular: bool
+    monotone: bool
+    flaw: str = ""
+    in_floats: bool = False
+
+    @abstractmethod
+    def walk(self, *, full: bool = False) -> Walk:
+        """A walk from the empty set, or from the whole ground set."""
+
+    @abstractmethod
+    def ceiling(self, room: Room, reached: Fraction) -> tuple[Fraction, str]:
+        """A value that no non-empty feasible set exceeds, and its name. Some set is worth ``reached``."""
+
+    def programme(self, largest: int, barred: Collection[int]) -> Programme | None:
+        """The function without the ``barred`` elements, rounded up to integers of at most ``largest``."""
+        return None
+
+
+def spans(starts: NDArray[Any], members: Collection[int]) -> NDArray[np.intp]:
+    """The positions from ``starts[e]`` up to ``starts[e + 1]``, for each of ``members``."""
+    chosen = np.fromiter(members, np.intp, len(members))
+    lengths = starts[chosen + 1] - starts[chosen]
+    positions: NDArray[np.intp] = np.repeat(starts[chosen] - np.cumsum(lengths) + lengths, lengths)
+    return positions + np.arange(len(positions))
+
+
+def divided_up(numerator: int, denominator: int) -> int:
+    return -(-numerator // denominator)
