@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 WEIGHT = ("weight", "weights", "edgeweight", "w", "value")
 NOT_WEIGHT = ("time", "timestamp", "date", "year", "id", "edgeid", "key", "label", "type", "name")
-LABEL = ("", "id", "name", "label", "index", "item", "node", "element", "unnamed0")
+_LABEL = ("", "#", "id", "name", "label", "index", "item", "node", "element", "unnamed0")
+TOTAL = ("total", "totals", "grandtotal", "sum", "mean", "average")
 COST = ("cost", "costs")
 
 _ENDS = (
@@ -30,6 +31,10 @@ _ENDS = (
 
 def key(name: str) -> str:
     return re.sub(r"[\s_:.-]", "", name.casefold())
+
+
+def is_label(name: str) -> bool:
+    return key(name) in _LABEL or bool(re.search(r"[ _.-](id|Id|ID)$|[a-z](Id|ID)$", name))
 
 
 def find(names: Sequence[str], role: Sequence[str]) -> int | None:

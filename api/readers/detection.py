@@ -13,7 +13,7 @@ from submodcheck.readers import (
     matrix_table,
     or_library,
 )
-from submodcheck.readers.data import Data
+from submodcheck.readers.data import ENTRY_LIMIT, Data
 from submodcheck.readers.options import MATRICES, Options
 from submodcheck.readers.table import Table
 from submodcheck.readers.text import Text, is_digits, is_number
@@ -74,7 +74,7 @@ def _read_counted(table: Table, options: Options) -> Sequence[Data]:
     if not is_digits(first[0]) or options.header is not None:
         return []
     if len(first) == 2 and is_digits(first[1]) and rest:
-        n = int(first[0])
+        n = min(int(first[0]), ENTRY_LIMIT)
         if all(width == 2 for width in widths) and rest[0].words[0].lower() != "capacity":
             longer = next((row for row in islice(table.rows(), n + 1, n + 2) if len(row.words) != 2), None)
             if longer is None or n < len(rest):
@@ -97,7 +97,7 @@ def _read_counted(table: Table, options: Options) -> Sequence[Data]:
         if not all(is_number(word) or word.lower() == "capacity" for word in rest[0].words):
             return []
     elif len(first) == 1 or (len(first) > 3 and table.separator == " " and set(widths) != {len(first)}):
-        kinds, likeliest = ["knapsack"], "knapsack" if len(first) == 1 else ""
+        kinds, likeliest = ["knapsack"], "knapsack" if len(first) == 1 or not rest else ""
     else:
         return []
 
@@ -112,7 +112,7 @@ def _read_counted(table: Table, options: Options) -> Sequence[Data]:
         raise _ambiguous(table, line, "the sizes on this line fit more than one format", *found)
     if not found and likeliest:
         other = (
-            "--format edge-list if its first line is an edge"
+            "--format edge-list if its first line is an edge with no weight"
             if likeliest == "gset"
             else "--format if it is not"
         )
@@ -129,7 +129,10 @@ def _table_kind(table: Table, options: Options) -> str:
         raise table.text.error(line, "the format is not recognised; give --format, or see docs/files.md")
     if options.columns:
         return "matrix"
-    titled = bool(rest) and (not all(map(is_number, first[1:])) if options.header is None else options.header)
+    if not rest and len(first) > 2 and not any(map(is_number, first)):
+        raise table.text.error(line, "no rows follow the header")
+    worded = not all(map(is_number, first[1:])) and not all(map(is_number, first[:2]))
+    titled = bool(rest) and (worded if options.header is None else options.header)
     body = [row.words for row in (rest if titled else table.head) if len(row.words) > 1]
     if 2 * sum(not is_number(row[1]) and not is_number(row[0]) for row in body) > len(body):
         if table.width > 3 and options.directed is None and any(is_number(row[-1]) for row in body):
@@ -177,7 +180,7 @@ def _table_kind(table: Table, options: Options) -> str:
     if options.directed is not None and not square:
         return "edge-list"
     if titled:
-        if len(first) == len(body) + 1 or column_names.key(first[0]) in column_names.LABEL:
+        if len(first) == len(body) + 1 or column_names.is_label(first[0]):
             return "matrix"
         raise _ambiguous(
             table,

@@ -1,6 +1,7 @@
 """Edge lists: a row for each edge, with its two ends and perhaps a weight. SNAP, KONECT, CSV and TSV."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -198,7 +199,7 @@ def _has_header(table: Table) -> bool:
     if any(map(is_number, cells)):
         return False
     if not rest:
-        return bool(known)
+        return bool(known) or len(cells) > 2
     below = [row.words for row in rest if row.words != cells]
     if below and any(all(j < len(row) and is_number(row[j]) for row in below) for j in range(len(cells))):
         return True
@@ -208,7 +209,7 @@ def _has_header(table: Table) -> bool:
     if any(not ends.isdisjoint(row.words) for row in table.rows() if row.words != cells):
         return False
     stem = cells[0][:-1].casefold()  # node1 and node2 are nodes if node3 is
-    if known and (known != (0, 1) or not any(row[0].casefold()[:-1] == stem for row in below)):
+    if known and (known != (0, 1) or not stem or not any(row[0].casefold()[:-1] == stem for row in below)):
         return True
     raise table.text.error(
         first.number, f"{' '.join(cells)[:60]!r} may be a header or an edge; give --header or --no-header"
@@ -245,6 +246,10 @@ def node_name(name: str) -> str:
 def _lookalikes(labels: list[str]) -> str:
     seen: dict[str, str] = {}
     for label in labels:
-        if (other := seen.setdefault(label.casefold().lstrip("0"), label)) != label:
+        if (
+            other := seen.setdefault(
+                unicodedata.normalize("NFKC", label).casefold().lstrip("0").rstrip("."), label
+            )
+        ) != label:
             return f"{other[:40]!r} and {label[:40]!r} are different nodes."
     return ""

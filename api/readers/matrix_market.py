@@ -65,7 +65,7 @@ def _values(text: Text, entries: list[Edge], shape: Shape, symmetric: bool) -> t
     for i, j, value in entries:
         for place in {(i, j), (j, i)} if symmetric else [(i, j)]:
             sums[place] = sums.get(place, 0) + value
-    whole = all(value.denominator == 1 and abs(value) < 1 << 63 for value in sums.values())
+    whole = all(value.denominator == 1 and abs(value.numerator) < 1 << 63 for value in sums.values())
     try:
         numbers = np.array([int(value) if whole else float(value) for value in sums.values()])
     except OverflowError:

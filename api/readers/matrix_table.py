@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from submodcheck.readers import arrays, column_names
-from submodcheck.readers.data import CELL_LIMIT, NODE_LIMIT, Graph, Matrix, numbered
+from submodcheck.readers.data import CELL_LIMIT, ENTRY_LIMIT, NODE_LIMIT, Graph, Matrix, numbered
 from submodcheck.readers.options import Options, column_index
 from submodcheck.readers.table import Table
 from submodcheck.readers.text import Line, Text, is_number, normalised
@@ -31,6 +31,7 @@ def read(table: Table, options: Options) -> Graph | Matrix:
         raise text.error(table.head[0].number, "no rows follow the header")
     names = _names(table, header, sample)
     width = len(names) or table.width
+    text.require_at_most(table.head[0].number, width, ENTRY_LIMIT, "the number of columns")
 
     def body() -> Iterator[Line]:
         return islice(table.rows(), 1 if header else 0, None)
@@ -73,6 +74,15 @@ def read(table: Table, options: Options) -> Graph | Matrix:
                 )
                 raise text.error(line, f"{fault}; mend it, or give --labels with another column or none")
 
+    if (
+        labels
+        and column_names.key(name) in column_names.TOTAL
+        and options.labels is None
+        and name not in names
+    ):
+        raise text.error(
+            line, f"the row {name!r} may sum up the others; remove it, or give --labels to keep it"
+        )
     values = np.frombuffer(numbers.values).reshape(n, len(kept)) if kept else np.empty((n, 0))
     if np.all((values == np.round(values)) & (abs(values) < 2**53)):
         values = values.astype(np.int64)
@@ -164,6 +174,8 @@ def _names(table: Table, header: Line | None, sample: list[Line]) -> list[str]:
     """The columns' names, from the header or from the comment that ``numpy.savetxt`` makes of one."""
     if header:
         short = all(len(row.words) == len(header.words) + 1 for row in sample)
+        if short and _is_text(sample, len(header.words)) and not _is_text(sample, 0):
+            return [*header.words, ""]
         if short and (_is_text(sample, 0) or _counts([row.words[0] for row in sample])):
             return ["", *header.words]  # R gives the labels' column no cell
         return header.words
@@ -185,7 +197,7 @@ def _has_header(table: Table) -> bool:
     if words and not any(map(is_number, over_numbers)):
         return True
     below = [row.words[0] for row in rest]
-    if column_names.key(cells[0]) in column_names.LABEL and (
+    if column_names.is_label(cells[0]) and (
         cells[0] or _is_text(rest, 0) or _counts(below) or set(below) <= set(cells)
     ):
         return True
@@ -212,19 +224,18 @@ def _label_column(
         return column_index(options.labels, names, len(names) or table.width, "--labels")
     first = [row.words[0] for row in sample]
     if cost != 0 and (
-        0 in words
-        or (names and (column_names.key(names[0]) in column_names.LABEL or set(first) <= set(names[1:])))
+        0 in words or (names and (column_names.is_label(names[0]) or set(first) <= set(names[1:])))
     ):
         return 0
-    for j in words:
-        cells = [row.words[j] for row in sample if j < len(row.words)]
-        if len(set(cells)) == len(sample):
-            return j
     if cost != 0 and len(first) > 3 and _counts(first) and len(sample) != table.width:
         raise table.text.error(
             sample[0].number,
             "the first column counts the rows, so it may be labels or data; give --labels 1 or --labels none",
         )
+    for j in words:
+        cells = [row.words[j] for row in sample if j < len(row.words)]
+        if len(set(cells)) == len(sample):
+            return j
     return None
 
 

@@ -1,6 +1,5 @@
 """What the user says about a source. ``None`` leaves a thing to be detected."""
 
-import codecs
 from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from numbers import Integral
@@ -41,7 +40,7 @@ class Options:
                 raise InvalidInput(f"{name} must be True, False or None, got {flag!r}")
         if encoding is not None:
             try:
-                "".encode(codecs.lookup(encoding).name)
+                b"a".decode(encoding, errors="replace")
             except (LookupError, TypeError, ValueError):
                 raise InvalidInput(f"encoding must be a name such as cp1252, got {encoding!r}") from None
         costs, labels = _column_or_list(costs, "costs"), _column_or_list(labels, "labels")

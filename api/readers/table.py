@@ -13,6 +13,9 @@ from submodcheck.reference.errors import InvalidInput
 _SAMPLE_ROWS, _SAMPLE_CELLS, _TITLE_ROWS = 200, 50_000, 8
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 _EXCEL = re.compile(r"\"?sep=(.)\"?[,;\s]*", re.IGNORECASE)
+_CELL = re.compile(
+    r"#([,;]|N/A|(DIV/0|REF|VALUE|NUM|NULL)!|NAME\?)"
+)  # a header's #, or a spreadsheet's error
 
 
 class Table:
@@ -158,15 +161,19 @@ class Table:
                 return True
             if len(cells) != self.width and (is_number(last[-1]) or (end_columns(row.words) and not recurs)):
                 return True
-        if self.separator != " " or len(cells) == self.width:
+        if self.separator != " ":
             return False
+        if len(cells) == self.width:  # a header, unless a shorter line of sizes follows
+            sizes = below[0].words
+            return len(sizes) < self.width and all(map(is_number, sizes)) and not is_number(cells[0])
         if all(map(is_number, last)):
             return not is_number(cells[0])
         return len(cells) > max(self.width, 2) and not is_number(cells[2]) and not cells[2].startswith("{")
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith(("#", "%"))
+    line = line.lstrip()
+    return line.startswith(("#", "%")) and not _CELL.match(line)
 
 
 def _sample(rows: Iterator[Line]) -> list[Line]:

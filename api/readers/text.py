@@ -53,8 +53,9 @@ class Text:
         self._code_page_guessed = False
         content = self._decode(data, options.encoding).replace("\ufeff", "").rstrip("\x1a")
         self.content = content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-        if re.search(r"[\0-\x08]", content):
-            raise InvalidInput(f"{self.name} is not a text file")
+        if control := re.search(r"[\0-\x08]", self.content):
+            line = self.content.count("\n", 0, control.start()) + 1
+            raise self.error(line, f"this is not a text file: it has the byte {ord(control[0])}")
         if not content or content.isspace():
             raise InvalidInput(f"{self.name} is empty")
 
@@ -93,7 +94,7 @@ class Text:
     @property
     def caution(self) -> str:
         """What was assumed on the way. A file cut inside its last number parses, with only one sign."""
-        whole = self.content[-1].isspace() or self.content[-1] == ">"
+        whole = self.content[-200:].rstrip(" \t").endswith(("\n", ">"))
         cut = [] if whole else ["The last line has no line break: check that it is whole."]
         return " ".join([*self.remarks, *cut])
 

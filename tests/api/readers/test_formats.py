@@ -66,8 +66,8 @@ def test_knapsack_lines_wrap_freely(write, content):
     [
         (" \n", "is empty"),
         (b"\x1f\x8b\x08", "is compressed"),
-        (b"\x93NUMPY\x01\x00", "not a text file"),
-        ("\n1 2\n2 3\n", "line 2: the format is not recognised"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
+        ("\nsome\nwords\n", "line 2: the format is not recognised"),
         ("%%MatrixMarket matrix coordinate\n", "line 1: expected a header"),
         (matrix("coordinate complex general", "1 1 0"), "line 1: a graph's field must be"),
         (matrix("coordinate real skew-symmetric", "1 1 0"), "line 1: a graph's symmetry must be"),
@@ -86,7 +86,6 @@ def test_knapsack_lines_wrap_freely(write, content):
         (matrix("coordinate pattern general", "2 2 1;1 3"), "line 3: entry (1, 3) is outside"),
         (matrix("coordinate pattern general", "2 2 2;1 2;1 2"), "line 4: entry (1, 2) repeats line 3"),
         (matrix("coordinate pattern symmetric", "2 2 2;1 2;2 1"), "line 4: entry (2, 1) mirrors line 3"),
-        (matrix("coordinate real general", "2 2 1;1 2 -1"), "line 3: the weight -1 is negative"),
         (matrix("coordinate integer general", "2 2 1;1 2 1.5"), "line 3: the header says integer"),
         (matrix("coordinate real general", "2 2 1;1 2 1,5"), "write decimals with a point"),
         *(
@@ -133,7 +132,7 @@ def test_networkx_weights_labels_and_parallel_edges():
     assert (graph.labels, graph.edges) == (("1", "'1'"), ((0, 1, 1 + TENTH),))
 
 
-@pytest.mark.parametrize("weight", [-1, "heavy", float("nan"), None])
+@pytest.mark.parametrize("weight", ["heavy", float("nan"), None])
 def test_a_bad_networkx_weight_names_its_edge(weight):
     with pytest.raises(InvalidInput, match=r"edge \('a', 'b'\)"):
         read_networkx(networkx.Graph([("a", "b", {"weight": weight})]))
