@@ -57,6 +57,8 @@ def precision(evidence: Evidence) -> str:
 
 def sizes_in_brief(result: Result) -> str:
     """``"n = 1 to 7"``: the sizes that were searched, or else those that were visited."""
+    if result.audit:
+        return f"n {'=' if result.audit.functions is None or result.exit_status else '≤'} {result.audit.n:,}"
     if result.proof:
         return proofs.sizes(result)
     cases = _cases_by_n(result)

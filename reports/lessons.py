@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from rich.cells import cell_len
 
-from submodcheck.reports import guarantees, proofs, wording
+from submodcheck.reports import audits, guarantees, proofs, wording
 from submodcheck.reports.text import clean, more, plain_prose, shorten, source_code
 from submodcheck.reports.witnesses import Witness, by_size, elements_of, set_name, worst_witness
-from submodcheck.verify.results import Comparison, Result
+from submodcheck.verify.results import Audit, Comparison, Result
 
 WIDTH = 80
 MAX_TEST = 2000
@@ -41,6 +41,10 @@ def _equations(texts: dict[str, str]) -> str:
     return ", ".join(f"{shorten(name, 40)} = {shorten(text)}" for name, text in texts.items())
 
 
+def _operand(number: str) -> str:
+    return f"({number})" if number.startswith("-") else number
+
+
 class _Lesson:
     def __init__(self, room: int, spell: Callable[[str], str]) -> None:
         self.room, self.spell = room, spell
@@ -48,6 +52,9 @@ class _Lesson:
 
     def tell(self, result: Result) -> None:
         self.say("Claim", plain_prose(shorten(result.statement, 2000)))
+        if result.audit:
+            self.audit(result, result.audit)
+            return
         label = "Fault" if result.fault else "Found" if result.verdict == "passed" else "Why"
         self.say(label, guarantees.finding(result))
         if proofs.applies(result):
@@ -69,6 +76,28 @@ class _Lesson:
         if result.command:  # left to the terminal to wrap, so that it can be copied
             self.put("Repeat" if proofs.applies(result) else "Replay", self.safe(result.command).split("\n"))
         self.test(result.regression_test)
+
+    def audit(self, result: Result, audit: Audit) -> None:
+        self.say("Why" if result.verdict == "inconclusive" else "Found", audits.finding(result))
+        gains = [
+            f"f({side.name} + e) - f({side.name}) = {side.with_it} - {_operand(side.without)} = {side.gain}"
+            for side in audits.sides(result)
+            if side.gain
+        ]
+        self.say("Gains" if gains else "", *gains, audits.remarks(result))
+        for name, fault in audits.rows(audit.faults):
+            self.say("Fault", f"{name}: {shorten(fault.text)}")
+            self.user_lines(fault.traceback)
+        self.say("Also", *(f"{name}: {shorten(each.text)}" for name, each in audits.rows(audit.properties)))
+        self.say("Method", audits.method(result))
+        self.say("Compared", guarantees.searches(result.evidence) if result.evidence else "")
+        self.say("Precision", shorten(audit.precision))
+        self.say("Note", plain_prose(shorten(result.note, 2000)))
+        for warning in result.warnings:
+            self.say("Warning", shorten(warning))
+        if result.command:
+            self.put("Repeat", self.safe(result.command).split("\n"))
+        self.say("Guarantees", *audits.guarantees(result))
 
     def account(self, result: Result) -> None:
         self.say("Worst", guarantees.worst(result))
@@ -134,10 +163,10 @@ class _Lesson:
             *rows,
             more(len(decisive) - _MOST_COMPARISONS, "comparison"),
         )
-        self.traceback(witness)
+        self.user_lines(witness.execution.traceback)
 
-    def traceback(self, witness: Witness) -> None:
-        trace = self.safe(source_code(witness.execution.traceback)).splitlines()
+    def user_lines(self, traceback: str) -> None:
+        trace = self.safe(source_code(traceback)).splitlines()
         if len(trace) > _MOST_TRACEBACK:
             trace = ["…", *trace[-_MOST_TRACEBACK:]]
         if trace:

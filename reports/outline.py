@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from submodcheck.reports import proofs, wording
+from submodcheck.reports import audits, proofs, wording
 from submodcheck.reports.text import count
 from submodcheck.verify.results import Result, Run
 
@@ -119,6 +119,8 @@ class Outline:
         """One sentence that answers "what holds?"."""
         if self.lone:
             result = self.lone.result
+            if result.audit:
+                return audits.headline(result)
             if result.proof and result.verdict == "proved":
                 return proofs.headline(result, wording.title(result))
             return _VERDICTS[result.verdict].format(wording.title(result))

@@ -98,6 +98,8 @@ def _field(field: Field[Any], value: Any) -> Any:
     """A rational field is a string even when it was given an int or a float."""
     if field.name == "certificates":
         return [{key: _Compact(part) for key, part in each.items()} for each in value]
+    if field.type == tuple[Fraction, ...]:
+        return [_plain(Fraction(item)) for item in value]
     return _plain(Fraction(value) if Fraction in (field.type, *get_args(field.type)) else value)
 
 

@@ -50,15 +50,16 @@ def _submodular(found: Mapping[str, Finding]) -> Iterator[str]:
             f"A matroid: greedy gets {matroid}. "
             "Continuous greedy with rounding gets 1 - 1/e - ε in expectation."
         )
-        yield "One knapsack: greedy by gain per cost, from every start of up to three elements, gets 1 - 1/e."
+        yield "One knapsack: greedy by gain per cost, run from every set of up to 3 elements, gets 1 - 1/e."
     elif non_negative:
         share = "1/2, as f is symmetric" if found["symmetric"].holds else "1/4"
         yield "f is not monotone, so greedy's 1 - 1/e does not apply."
         yield (
-            "No constraint: double greedy gets 1/3 of the optimum, and its randomised form 1/2 in expectation. "
-            f"In expectation, a uniformly random set gets {share}."
+            "No constraint: double greedy gets 1/3 of the optimum, and its randomised form 1/2 in "
+            f"expectation. A uniformly random set is expected to get {share}."
         )
         yield "At most k elements: random greedy gets 1/e in expectation."
+        yield "Exactly k elements: theorem1, a local search and then greedy, gets 1/4."
     else:
         yield (
             "None: f is not monotone and takes negative values. Adding a constant that makes it non-negative "

@@ -1,6 +1,9 @@
 """The audit of every function that a Hypothesis strategy draws."""
 
+import inspect
+import reprlib
 import time
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +11,6 @@ from hypothesis.errors import Unsatisfiable
 from hypothesis.strategies import SearchStrategy
 
 from submodcheck.reference import InvalidInput
-from submodcheck.reference.scalars import callable_source
 from submodcheck.verify.auditing import applying, presenting
 from submodcheck.verify.auditing.subjects import Options, audit_one
 from submodcheck.verify.checking.drawing import Enough, search
@@ -39,7 +41,7 @@ def audit_family(strategy: SearchStrategy[Any], target: str, options: Options) -
             interrupted = True
             raise Enough
         if result.exit_status:
-            note = f"The strategy drew {callable_source(subject)[:1000]}.".replace("$", r"\$")
+            note = f"The strategy drew {_described(subject)[:1000]}.".replace("$", r"\$")
             (refuted if result.verdict == "refuted" else unsure).append(replace(result, note=note))
         else:
             sound.append(replace(result, audit=replace(_audit(result), table=())))
@@ -72,6 +74,17 @@ def audit_family(strategy: SearchStrategy[Any], target: str, options: Options) -
     evidence = result.evidence or Evidence(method="", tried=0, met=0)
     evidence = replace(evidence, seconds=round(time.monotonic() - started, 2), interrupted=interrupted)
     return replace(result, audit=replace(_audit(result), functions=count), evidence=evidence)
+
+
+def _described(subject: Any) -> str:
+    """A plain function is told apart from its siblings by the values that it closes over."""
+    if not inspect.isfunction(subject):
+        return repr(subject)
+    held: list[str] = []
+    with suppress(ValueError):
+        cells = zip(subject.__code__.co_freevars, subject.__closure__ or (), strict=True)
+        held = [f"{name} = {reprlib.repr(cell.cell_contents)}" for name, cell in cells]
+    return subject.__name__ + (f" with {', '.join(held)}" if held else "")
 
 
 def _audit(result: Result) -> Audit:

@@ -17,7 +17,7 @@ from submodcheck.verify.auditing.ground import figure, figures
 from submodcheck.verify.auditing.inspector import EMPTY, Inspector
 from submodcheck.verify.auditing.oracle import Oracle
 from submodcheck.verify.auditing.properties import properties
-from submodcheck.verify.auditing.rounding import DOUBLE
+from submodcheck.verify.auditing.rounding import DOUBLE, magnitude
 from submodcheck.verify.auditing.sampling import Sampler
 from submodcheck.verify.auditing.tables import Values, every_subset
 from submodcheck.verify.results import Audit, Finding, Result, Violation
@@ -93,7 +93,7 @@ class _FunctionAudit:
     def _offset_is_harmless(self) -> bool:
         """Whether the other properties may be judged without the offset, too."""
         rounding = self.rounding
-        fine = 0 < rounding.typical < Fraction(abs(rounding.empty or 0), 2**26)
+        fine = 0 < rounding.typical < Fraction(magnitude(rounding.empty or 0), 2**26)
         return rounding.ignores_offset or (rounding.may_ignore_offset and fine)
 
     def _own_table(self) -> Sequence[Number] | None:
@@ -146,6 +146,9 @@ class _FunctionAudit:
     def _sample(self) -> None:
         oracle, inspector, rounding = self.oracle, self.inspector, self.rounding
         with oracle.stage("single elements", oracle.left / 4):
+            for turn in range(8):  # the singletons alone may be round numbers, which hide the precision
+                if (value := oracle(S := self._any_set(turn + 1))) is not None:
+                    inspector.remembered.append((S, value))
             for e in self.rng.sample(range(self.n), self.n):
                 if (value := oracle(frozenset({e}))) is not None:
                     rounding.singles[e] = value

@@ -9,7 +9,7 @@ from submodcheck.reference.scalars import Exact
 from submodcheck.reference.subsets import Subset
 from submodcheck.verify.auditing.ground import figures
 from submodcheck.verify.auditing.oracle import Oracle, reordered
-from submodcheck.verify.auditing.rounding import Rounding
+from submodcheck.verify.auditing.rounding import Rounding, magnitude
 from submodcheck.verify.auditing.shrinking import pare
 from submodcheck.verify.auditing.tables import Values
 
@@ -95,7 +95,11 @@ class Inspector:
     def check_symmetry(self, S: Subset) -> None:
         everything = frozenset(range(self.n))
         one, other = self.value(S), self.value(everything - S)
-        if one is not None and other is not None and self.counts(abs(one - other), everything, one, other):
+        if (
+            one is not None
+            and other is not None
+            and self.counts(magnitude(one - other), everything, one, other)
+        ):
             self.asymmetric = S, one, other
 
     def measure(self, A: Subset, B: Subset, e: int) -> Rise | None:
@@ -160,7 +164,7 @@ class Inspector:
     def repeat(self, S: Subset, before: Exact, *, backwards: bool = True) -> Exact | None:
         """Ask for f(S) again. An answer that differs by more than rounding is a fault."""
         again = self.oracle(reordered(S) if backwards else S)
-        if again is not None and self.counts(abs(again - before), S, again, before):
+        if again is not None and self.counts(magnitude(again - before), S, again, before):
             first, second = figures(before, again)
             self.oracle.fault("unsteady", S, "f({})", f"was {first}, and then {second}.")
         return again

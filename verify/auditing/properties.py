@@ -87,7 +87,7 @@ def _ratio(inspector: Inspector, complete: bool, seconds: float) -> Finding:
     """The least Σ f(e | L) / f(S | L), summed over the members e of S, for any sets L and S."""
     rise, rng = inspector.rise, inspector.rng
     if rise is None:
-        text = "1" if complete else "1: an estimate, as no violation was found"
+        text = "1" if complete else "1, an estimate, as no violation was found"
         return Finding(text=text, value=Fraction(1), estimated=not complete)
     if inspector.table and complete and inspector.n <= RATIO_LIMIT:
         least = inspector.table.ratio()

@@ -7,6 +7,7 @@ and a value that is small only because large terms cancel is still allowed their
 
 import math
 import random
+from collections import Counter
 from collections.abc import Iterable
 from fractions import Fraction
 from statistics import median_low
@@ -44,7 +45,7 @@ class Rounding:
 
     def calibrate(self) -> None:
         """Call once ``singles`` are in."""
-        self.typical = median_low([abs(v - (self.empty or 0)) for v in self.singles.values()] or [0])
+        self.typical = median_low([magnitude(v - (self.empty or 0)) for v in self.singles.values()] or [0])
 
     @property
     def tolerance(self) -> float:
@@ -69,9 +70,9 @@ class Rounding:
         if self.oracle.exact:
             return 0
         level = self.level
-        scale = max(self._least_scale, *(abs(value - level) for value in values))
+        scale = max(self._least_scale, *(magnitude(value - level) for value in values))
         growth = math.sqrt(max(size / _SMALL_SET, 1))  # the errors of a long sum add up
-        return (Fraction(self.tolerance) * scale + DOUBLE * abs(level)) * Fraction(growth)
+        return (Fraction(self.tolerance) * scale + DOUBLE * magnitude(level)) * Fraction(growth)
 
     def allowance(self, S: Subset, values: Iterable[Exact]) -> Exact:
         """The allowance for ``S``. Its scale is read from ``values``, its singletons and four halves."""
@@ -87,7 +88,7 @@ class Rounding:
     def allowances(self, largest: NDArray[Any], sizes: NDArray[Any], unit: Exact) -> NDArray[Any]:
         """The allowance of every set, from the ``largest`` |f - level| on its subsets, all in ``unit``s."""
         scale = np.maximum(largest, float(self._least_scale / unit))
-        floor = float(DOUBLE * abs(self.level) / unit)
+        floor = float(DOUBLE * magnitude(self.level) / unit)
         allowed: NDArray[Any] = (self.tolerance * scale + floor) * np.sqrt(np.maximum(sizes / _SMALL_SET, 1))
         return allowed
 
@@ -95,11 +96,15 @@ class Rounding:
         """Whether a small rise in the gain of ``e``, due to ``x``, cannot be float32 error in the offset.
 
         Either the gains are finer than float32 could resolve beside the offset, or the rise is systematic:
-        it recurs on most sets, while the other elements do not scatter both ways as errors would.
+        it recurs on most sets, and the other pairs do not scatter as errors would. They must mostly rise too,
+        or not interact at all, or only fall; and in that last case the rise must be a fair share of a gain.
         """
-        f, offset = self.oracle, abs(self.empty or 0)
+        f, offset = self.oracle, magnitude(self.empty or 0)
         if max(self.typical, excess) < Fraction(offset, 2**26):
             return True
+        steps = [Fraction(value - (self.empty or 0)) / excess for value in self.singles.values()]
+        if 2**22 <= offset / excess <= 2**25 and all(abs(k - round(k)) < 0.01 for k in steps):
+            return False  # the rise is the last bit of a float32 that was scaled afterwards
         others = [i for i in range(f.n) if i not in (e, x)]
         if len(others) < 3:
             return False
@@ -108,7 +113,7 @@ class Rounding:
             a, ae, b, be = f(A), f(A | {element}), f(B), f(B | {element})
             if a is None or ae is None or b is None or be is None:
                 return 0
-            rise, noise = be - b - ae + a, DOUBLE * max(map(abs, (a, ae, b, be)))
+            rise, noise = be - b - ae + a, DOUBLE * max(map(magnitude, (a, ae, b, be)))
             return (rise > noise) - (rise < -noise)
 
         def some(pool: list[int]) -> Subset:
@@ -116,12 +121,17 @@ class Rounding:
 
         if sum(sign(e, A, A | {x}) > 0 for A in (some(others) for _ in range(48))) < 32:
             return False
-        signs = set()
-        for _ in range(128):
-            element = rng.choice(others)
-            B = some(others) - {element}
-            signs.add(sign(element, some(sorted(B)), B))
-        return not signs >= {-1, 1}
+        signs: Counter[int] = Counter()
+        for turn in range(600):
+            element = rng.choice(others if turn % 2 else (e, x))
+            pool = [i for i in (range(f.n) if turn % 2 else others) if i != element]  # never e against x
+            B = some(pool) | {step := rng.choice(pool)}
+            signs[sign(element, B - {step} if turn % 3 else some(sorted(B)), B)] += 1
+            if signs[1] and signs[-1]:
+                return False
+        if signs[1]:
+            return signs[1] > signs[0]
+        return not signs[-1] or excess > Fraction(self.typical) / 20
 
     def __str__(self) -> str:
         if self.oracle.exact:
@@ -135,3 +145,8 @@ class Rounding:
         return text + f" Above {_SMALL_SET} elements, it grows as the root of the set's size." * (
             self.oracle.n > _SMALL_SET
         )
+
+
+def magnitude(value: Exact) -> Exact:
+    """``abs``, in a form that type checkers can follow for a union."""
+    return -value if value < 0 else value

@@ -10,7 +10,7 @@ from itertools import pairwise
 from submodcheck.reference.scalars import Exact
 from submodcheck.reference.subsets import Subset
 from submodcheck.verify.auditing.inspector import EMPTY, Inspector
-from submodcheck.verify.auditing.rounding import DOUBLE
+from submodcheck.verify.auditing.rounding import DOUBLE, magnitude
 
 _HUGE = 1000  # times the typical gain
 _MOST_SPLITS = 100
@@ -26,7 +26,9 @@ class Sampler:
         self._fruitless: dict[int, Exact] = {}
         rounding = inspector.rounding
         offset = rounding.empty or 0
-        huge = {e for e, value in rounding.singles.items() if abs(value - offset) > _HUGE * rounding.typical}
+        huge = {
+            e for e, value in rounding.singles.items() if magnitude(value - offset) > _HUGE * rounding.typical
+        }
         self._ordinary = [e for e in range(self.n) if e not in huge]
 
     def run(self) -> None:
@@ -167,7 +169,7 @@ class Sampler:
         if (rise := high - low) <= 0:
             return
         band = len(B).bit_length()
-        noise = max(2 * self._fruitless.get(band, 0), DOUBLE * abs(near))
+        noise = max(2 * self._fruitless.get(band, 0), DOUBLE * magnitude(near))
         if rise <= min(noise, inspector.rounding.least(len(B), [near])):
             return
         A, B = A - {e}, B - {e}

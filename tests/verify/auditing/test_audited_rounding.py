@@ -1,0 +1,104 @@
+"""Rounding never refutes, and a true violation does, at any scale."""
+
+import math
+import random
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+F = np.float32
+
+
+def rounded_functions(n, seed):
+    """Submodular functions, as single precision computes them."""
+    rng = np.random.default_rng(seed)
+    w, X = rng.random(n, F), rng.random((n, 40), F) * (rng.random((n, 40)) < 0.3)
+    W = rng.random((n, n), F)
+    W, distance = W + W.T, 4 - X
+    degrees, signed = W.sum(axis=1), (w - F(0.5)) * F(10) ** rng.integers(0, 3, n).astype(F)
+
+    def noisy(S, value):
+        return value * (1 + 3e-7 * random.Random(hash(S)).choice([-1, 1]))
+
+    return {
+        "float32": lambda S: w[list(S)].sum(),
+        "as a Python float": lambda S: float(w[list(S)].sum()),
+        "signed": lambda S: signed[list(S)].sum(),
+        "summed in float64": lambda S: np.sqrt(X[list(S)].sum(axis=0)).sum(dtype=np.float64),
+        "averaged in float64": lambda S: float(X[list(S)].max(axis=0, initial=0).sum()) / 37,
+        "tiny": lambda S: 1e-30 * float(w[list(S)].sum()),
+        "subnormal": lambda S: F(1e-42) * w[list(S)].sum(),
+        "offset": lambda S: F(1e4) + w[list(S)].sum(),
+        "offset, then float64": lambda S: float(F(1e4) + w[list(S)].sum()) / 3,
+        "offsets, summed in float64": lambda S: np.log(1000 + X[list(S)].sum(axis=0)).mean(dtype=np.float64),
+        "cut by cancelling": lambda S: degrees[list(S)].sum() - W[np.ix_(list(S), list(S))].sum(),
+        "loss saved": lambda S: F(4) - distance[list(S)].min(axis=0, initial=4).mean(),
+        "simulated": lambda S: noisy(S, len(S)),
+        "simulated, with an offset": lambda S: noisy(S, 1e6 + len(S)),
+        "float16": lambda S: np.float16(w[list(S)].sum()),
+    }
+
+
+@pytest.mark.parametrize("name", rounded_functions(1, 0))
+def test_rounding_does_not_refute(audited, name):
+    for n, seed in [(3, 0), (5, 1), (8, 2), (150, 3)]:
+        result = audited(rounded_functions(n, seed)[name], n=n, seconds=0.15 if n > 8 else 10)
+        assert (result.audit.violation, result.audit.faults) == (None, {}), n
+        assert result.verdict == "passed" or n > 8  # a busy machine may leave the sampler no time
+
+
+@pytest.mark.parametrize("name", ["offset, then float64", "offsets, summed in float64"])
+def test_an_offsets_error_can_look_systematic_in_one_pair(audited, name):
+    assert {audited(rounded_functions(5, seed)[name], n=5).verdict for seed in range(100, 140)} == {"passed"}
+
+
+def test_those_functions_do_need_the_tolerance(audited):
+    functions = rounded_functions(8, 2).values()
+    assert sum(audited(f, n=8, tolerance=0).verdict != "passed" for f in functions) >= 12
+
+
+def bonus(S):
+    return {1, 2} <= S
+
+
+TRUE = {
+    **{f"scale {s}": lambda S, s=s: s * (len(S) + 0.001 * bonus(S)) for s in (1e-300, 1e-30, 1e30, 1e306)},
+    "float32": lambda S: F(1e-30) * F(len(S) + 0.01 * bonus(S)),
+    "offset 1e12": lambda S: 1e12 + len(S) + bonus(S),
+    "offset 1e9, convex": lambda S: 1e9 + len(S) ** 2,
+    "offset 1e6, faint": lambda S: 1e6 + 1.1 * len(S) + 0.001 * bonus(S),
+    "offset 1e6, concave": lambda S: 1e6 + math.sqrt(len(S)) + 0.5 * bonus(S),
+    "a huge element": lambda S: 1e30 * (0 in S) + len(S) + 0.001 * bonus(S),
+    "huge integers": lambda S: 10**400 * len(S) + bonus(S),
+    "fractions": lambda S: len(S) + Fraction(bonus(S), 10**50),
+    "decimals": lambda S: 10**9 * len(S) + Decimal("0.01") * bonus(S),
+    "NumPy integers": lambda S: np.int64(10**17 * len(S) + bonus(S)),
+}
+
+
+@pytest.mark.parametrize("n", [7, 40])
+@pytest.mark.parametrize("name", TRUE)
+def test_a_true_violation_refutes(audited, name, n):
+    assert audited(TRUE[name], n=n, seconds=2).verdict == "refuted"
+
+
+def test_what_only_float64_can_tell_is_a_warning_until_the_tolerance_says_so(audited):
+    def f(S):
+        return 1.1 * len(S) + 1e-9 * bonus(S)
+
+    result = audited(f, n=4)
+    assert result.verdict == "passed"
+    assert "tolerance 1e-13" in result.warnings[0]
+    assert audited(f, n=4, tolerance=1e-13).verdict == "refuted"
+    assert audited(lambda S: 1.1 * len(S), n=4).warnings == ()
+
+
+def test_exact_values_get_no_tolerance_even_if_one_is_given(audited):
+    result = audited(lambda S: 10**9 * len(S) + bonus(S), n=3, tolerance=0.1)
+    assert (result.verdict, result.evidence.tolerance) == ("refuted", None)
+
+
+def test_rounded_decimals_are_floats(audited):
+    assert audited(lambda S: Decimal(len(S)) / 3, n=6).verdict == "passed"
