@@ -23,6 +23,7 @@ Progress = Callable[[int, str], None]
 
 FAILED = object()
 _SHORTEST_HANG = 3.0
+_CALL_COST = 1000  # the overhead of one call, in elements copied
 _SINGLE_MAX = float(np.finfo(np.float32).max)
 
 
@@ -95,7 +96,7 @@ class Oracle:
         """What ``code`` returns for ``S``, or FAILED. ``name`` is how the call reads, with {} for the set."""
         self.tick()
         self.calls += 1
-        self.work += 50 + len(S)
+        self.work += _CALL_COST + len(S)
         labelled = self.ground.labelled(S)
         try:
             return self.watchdog.call(lambda: code(labelled), self.patience)
