@@ -58,7 +58,7 @@ KNOWN = {
     "known.double-greedy": _unconstrained(double_greedy.double_greedy, "1/3", [2, 3], [4, 5], [6]),
     "known.local-search": _unconstrained(local_search.local_search, "1/3", [3], [4], [5]),
     "known.smooth-local-search": _unconstrained(
-        smooth_local_search.smooth_local_search, "2/5", [2], [3], [4, 5]
+        smooth_local_search.smooth_local_search, "2/5", [2], [3], [4]
     ),
 }
 

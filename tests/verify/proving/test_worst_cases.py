@@ -1,6 +1,7 @@
 """Known ratios come out exactly, however the algorithm is written."""
 
 import heapq
+import math
 from fractions import Fraction
 
 import numpy as np
@@ -9,12 +10,17 @@ import pytest
 from submodcheck import reference as ref
 from submodcheck.reference.algorithms.double_greedy import double_greedy
 from submodcheck.reference.algorithms.local_search import local_search
-from submodcheck.verify import optimum
+from submodcheck.reference.algorithms.smooth_local_search import Multiset, SmoothSearchStages
+from submodcheck.reference.subsets import all_subsets, mask_of
+from submodcheck.strategies.cone import Cone
+from submodcheck.verify import distribution, expectation, optimum
 from submodcheck.verify.certificates.ratio import check
 from submodcheck.verify.encoding import decode
 from submodcheck.verify.proving import paper
 from submodcheck.verify.proving.conformance import difference
 from submodcheck.verify.proving.exactness import rational_point
+from submodcheck.verify.proving.exploring import Explorer
+from submodcheck.verify.proving.writing import certificate
 
 
 def greedy_by(pick):
@@ -71,9 +77,9 @@ def assert_exact(result, algorithm, ratio, constraint=None):
     assert 0 <= result.value / result.optimum - Fraction(ratio) <= Fraction(1, 10**4)
     assert result.proof.attained == (result.value / result.optimum == Fraction(ratio))
     assert result.proof.certificates
-    for certificate in result.proof.certificates:
-        check(certificate)
-        assert difference(certificate, algorithm, constraint) is None
+    for each in result.proof.certificates:
+        check(each)
+        assert difference(each, algorithm, constraint) is None
 
 
 @pytest.mark.parametrize("pick", PICKS)
@@ -137,11 +143,11 @@ def test_a_formula_is_held_at_each_k(prove):
 
 
 def test_a_tree_is_not_another_algorithms(prove):
-    (certificate,) = prove(greedy, "cardinality", n=4, k=2, monotone=True).proof.certificates
-    assert "where the tree has" in difference(certificate, lambda f, constraint: [0, 1])
-    assert "leaves open" in difference(certificate, greedy_by(PICKS[1]))
-    assert "escapes" in difference(certificate, greedy_by(lambda gains: int(np.argmax([*map(float, gains)]))))
-    assert "not feasible" in difference(certificate, lambda f, constraint: [0, 1, 2])
+    (tree,) = prove(greedy, "cardinality", n=4, k=2, monotone=True).proof.certificates
+    assert "where the tree has" in difference(tree, lambda f, constraint: [0, 1])
+    assert "leaves open" in difference(tree, greedy_by(PICKS[1]))
+    assert "escapes" in difference(tree, greedy_by(lambda gains: int(np.argmax([*map(float, gains)]))))
+    assert "not feasible" in difference(tree, lambda f, constraint: [0, 1, 2])
 
 
 def test_theorem1_from_its_exit_conditions():
@@ -164,6 +170,34 @@ def test_theorem1_is_not_proved_without_its_local_search(monkeypatch):
         paper.theorem1_result(full)
     with pytest.raises(ref.InvalidInput, match="do not cover every k"):
         paper.theorem1_result(full[1:])
+
+
+def test_smooth_local_search_at_five_elements_from_its_exit_condition():
+    n, cone, free = 5, Cone(5), ref.FreeMatroid(5)
+    multiset = Multiset((1,) * n, (1,) * n)
+
+    def mean(A):
+        sample = multiset.mean_sample(A)
+        return {
+            mask_of(S): math.prod(p if e in S else 1 - p for e, p in enumerate(sample))
+            for S in all_subsets(n)
+        }
+
+    ratios = []
+    for A in (frozenset(range(size)) for size in range(n + 1)):  # any other local optimum is a renaming
+        draws = distribution(lambda rng, A=A: mask_of(SmoothSearchStages(multiset, A).draw(rng).support()))
+        explorer = Explorer(
+            cone, deadline=lambda: math.inf, assumptions=[(mean(A), mean(A ^ {e})) for e in range(n)]
+        )
+        tree = explorer.explore(free, lambda draws=draws: tuple(sorted(draws.items())))
+        check(certificate(explorer, cone, {"kind": "none", "k": None}, [({"at_most": n}, tree)]))
+        ratios.append(explorer.bounder.ratio)
+    edge = ref.DirectedCut(n, [(0, 1)])
+    assert (
+        min(ratios)
+        == expectation(lambda rng: edge(ref.smooth_local_search(edge, free, rng)))
+        == Fraction(2, 5)
+    )
 
 
 def test_a_solution_with_long_fractions_is_recovered():
