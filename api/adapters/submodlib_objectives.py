@@ -1,4 +1,4 @@
-"""submodlib's objectives on small feature matrices, as strategies for ``audit``. Needs the extra ``submodlib``."""
+"""submodlib's objectives on a few points, as strategies for ``audit``. Needs the extra ``submodlib``."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -14,7 +14,7 @@ Points = list[list[int]]
 
 
 class _Objective:
-    """One of the library's classes, with its default cosine similarity. The repr is the call that built it."""
+    """One of the library's classes, with its default cosine similarity. The repr builds it again."""
 
     def __init__(self, name: str, points: dict[str, Points], **options: object) -> None:
         self.n = len(points["data"])
@@ -26,13 +26,18 @@ class _Objective:
         self._source = f"{name}({', '.join(arguments)})"
 
     def __call__(self, S: Iterable[int]) -> Any:
-        return self._objective.evaluate(set(S))
+        return _cleaned(self._objective.evaluate(set(S)))
 
     def marginal(self, e: int, S: Iterable[int]) -> Any:
-        return self._objective.marginalGain(set(S), e)
+        return _cleaned(self._objective.marginalGain(set(S), e))
 
     def __repr__(self) -> str:
         return self._source
+
+
+def _cleaned(value: float) -> float:
+    """Logarithms near 1 that cancel leave about 1e-16. Among zeros, that would pass for a true gain."""
+    return 0.0 if abs(value) < 1e-12 else value
 
 
 def _points(least: int, most: int) -> st.SearchStrategy[Points]:

@@ -172,11 +172,16 @@ class DataSearch:
 
         subject = examiner.subject
         with subject.limited_to(0.05 + 20 * subject.slowest if fault == "hang" else math.inf):
-            while True:
-                in_time = itertools.takewhile(lambda _: time.monotonic() < deadline, self._smaller(best))
-                if not (smaller := next(filter(None, map(retried, in_time)), None)):
-                    break
-                best = smaller
+            before = None
+            while best is not before:
+                before = best
+                for candidates in (self._fewer, self._lighter, self._plainer):
+                    position, waiting = 0, candidates(best)
+                    while time.monotonic() < deadline and (instance := next(waiting, None)):
+                        if smaller := retried(instance):  # the same move again, not all the failed ones
+                            best, waiting = smaller, itertools.islice(candidates(smaller), position, None)
+                        else:
+                            position += 1
         examiner.deadline = math.inf
         if best is not found:
             # A hang was shrunk under a shorter limit, and has yet to outlast the stated one.
@@ -198,12 +203,9 @@ class DataSearch:
                     trial, rest, constraints.without(self._domain.kind, constraint, e, taken=taken)
                 )
 
-    def _smaller(self, trial: Trial) -> Iterator[Instance]:
-        member, constraint = member_of(trial), trial.instance.arena.constraint
-        yield from self._fewer(trial)
-        if isinstance(constraint, ref.Cardinality | ref.ExactCardinality):
-            yield from self._under(
-                trial, member, (type(constraint)(member.n, k) for k in range(1, constraint.k))
-            )
-        yield from self._under(trial, member, constraints.simpler(self._domain.kind, constraint))
-        yield from (replace(trial.instance, base=base) for base in moves.lighter(member))
+    def _plainer(self, trial: Trial) -> Iterator[Instance]:
+        others = moves.plainer(self._domain.kind, trial.instance.arena.constraint)
+        return self._under(trial, member_of(trial), others)
+
+    def _lighter(self, trial: Trial) -> Iterator[Instance]:
+        return (replace(trial.instance, base=base) for base in moves.lighter(member_of(trial)))

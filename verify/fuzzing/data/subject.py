@@ -52,7 +52,7 @@ def _sendable(returned: Any, n: int) -> Any:
     if isinstance(returned, AbstractSet):
         return set(returned)
     is_view = isinstance(returned, Iterable) and not isinstance(returned, str | bytes | Mapping)
-    return list(returned) if is_view and getattr(returned, "ndim", 1) else returned
+    return list(returned) if is_view and getattr(returned, "shape", None) != () else returned
 
 
 @contextmanager

@@ -1,0 +1,196 @@
+"""The findings of docs/libraries.md, from its own commands."""
+
+import math
+import random
+import re
+import shlex
+import sys
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import submodcheck
+from submodcheck import reference as ref
+from submodcheck.adapters.budgets import budget_and_costs
+from submodcheck.adapters.extras import library
+from submodcheck.builtin import ADAPTERS
+from submodcheck.reference.subsets import all_subsets
+from submodcheck.targets import resolve
+
+PAGE = (Path(__file__).parents[3] / "docs" / "libraries.md").read_text(encoding="utf-8")
+COMMANDS = re.findall(r"^submodcheck (.*?) +# (\w+)$", PAGE, re.MULTILINE)
+
+pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:submodlib")
+
+FAULTS = {
+    "apricot-lazy": "repeated-element",
+    "submodlib-stochastic": "infeasible",
+    "submodlib-lazier": "infeasible",
+    "apricot-naive": "ratio",
+    "submodlib-naive": "ratio",
+}
+
+
+def test_every_command_and_adapter_is_on_the_page():
+    assert len(COMMANDS) == len(re.findall(r"^submodcheck ", PAGE, re.MULTILINE))
+    assert {line.split()[1] for line, _ in COMMANDS} >= set(ADAPTERS)
+
+
+@pytest.mark.parametrize(("line", "verdict"), COMMANDS)
+def test_the_page(line, verdict, need, command, capsys):
+    need(line)
+    verb, target, *options = shlex.split(line)
+    done = command(verb, target, *options, "--json", "found.json")
+    (result,) = submodcheck.load("found.json").results
+    assert (result.verdict, done.status, done.err) == (verdict, int(verdict == "refuted"), "")
+    if verb == "audit":
+        assert not result.audit.faults
+        if verdict == "refuted":
+            assert result.audit.n == 2
+            before, after = map(float, re.search(r"gains (\S+) on .* but (\S+) on", result.reason).groups())
+            assert after - before > 0.01
+        return
+    assert "submodular" not in result.statement
+    if verdict == "passed":
+        assert result.evidence.met >= 10
+        return
+    assert result.fault == FAULTS[target]
+    assert result.counterexample.inputs["f"]["n"] == 2
+    assert max(int(weight) for _, weight in result.counterexample.inputs["f"]["cells"] or [(0, 0)]) <= 101
+    assert command("replay", "found.json", target).status == 1
+
+    names = {"__name__": "__main__"}
+    exec(result.regression_test, names)  # its direct call prints what the library returns
+    direct = list(map(int, re.findall(r"\d+", capsys.readouterr().out)))
+    assert set(direct) == set(result.counterexample.execution.outputs[0].elements)
+    assert (len(direct) > len(set(direct))) == (result.fault == "repeated-element")
+    with pytest.raises(AssertionError, match="REFUTED"):
+        next(test for name, test in names.items() if name.startswith("test_"))()
+
+
+@pytest.mark.parametrize("example", re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL), ids=["lazy", "own"])
+def test_the_pages_python(example, need, write):
+    need(example)
+    names = {}
+    exec(example, names)
+    assert names["run"].exit_status == 1
+
+
+def test_the_lazy_optimiser_falls_short_without_the_adapter(need):
+    need("apricot")
+    from apricot import FacilityLocationSelection
+
+    matrix = [[7, 0, 0, 0], [0, 4, 4, 4], [0, 4, 0, 4], [0, 4, 4, 0]]
+    selection = FacilityLocationSelection(2, metric="precomputed", optimizer="lazy").fit(
+        np.array(matrix, float)
+    )
+    f = ref.FacilityLocation(matrix)
+    assert str(matrix) in PAGE
+    assert (f(selection.ranking.tolist()), f({0, 1})) == (12, 19)
+
+
+@pytest.mark.parametrize(
+    ("target", "similarity", "constraint", "message"),
+    [
+        ("apricot-lazy", [[1] * 3] * 3, ref.Cardinality(3, 3), r"\[0, 2, 2\]"),
+        ("submodlib-stochastic", [[1, 0], [0, 100]], ref.Knapsacks([[1, 5]], [1]), "Infeasible"),
+        ("apricot-naive", [[1, 0], [0, 100]], ref.Knapsacks([[1, 1000]], [1000]), "reaches 1 where"),
+        ("submodlib-naive", [[1, 0], [0, 100]], ref.Knapsacks([[1, 1000]], [1000]), "reaches 1 where"),
+    ],
+)
+def test_known_witnesses(target, similarity, constraint, message, need):
+    need(target)
+    with pytest.raises(AssertionError, match=message):
+        submodcheck.assert_guarantee(
+            target, f=ref.FacilityLocation(similarity), constraint=constraint, ratio="1/50"
+        )
+
+
+@pytest.mark.parametrize(
+    ("target", "constraint", "ratio", "worst"),
+    [
+        ("apricot-naive", "cardinality", "0.8", Fraction(4, 5)),
+        ("submodlib-set-cover", "cardinality", "0.8", Fraction(4, 5)),
+        ("submodlib-set-cover", "knapsack", "1/1000", Fraction(1, 1000)),
+        ("networkx-randomized-partitioning", "none", "0.51", Fraction(51, 100)),
+        ("networkx-one-exchange", "none", "1", 1),
+    ],
+)
+def test_what_passes_fails_a_stronger_claim(target, constraint, ratio, worst, need, capsys):
+    need(target)
+    (result,) = submodcheck.fuzz(target, constraint=constraint, ratio=ratio, seconds=60, cache=None).results
+    assert result.fault == "ratio"
+    assert result.worst_ratio < worst
+    if target != "apricot-naive":  # whose direct call compiles for seconds, and is run above
+        exec(result.regression_test, {"__name__": "__main__"})
+        assert capsys.readouterr().out
+
+
+def test_the_mutual_information_is_its_definition(need):
+    """The page's figures, without the library, and with it."""
+    need("submodlib")
+    from submodcheck.adapters.submodlib_objectives import _information
+
+    f = _information([[0, 0, 1], [0, 1, 0]], [[0, 1, 1]])
+    alone, both = math.log(2 / 1.75), math.log(4 / 3)
+    assert (f({1}), f({0, 1})) == pytest.approx((alone, both), rel=1e-6)
+    assert f"{alone:.4f} alone, and {both - alone:.4f} after" in PAGE
+
+
+def test_submodlib_fixes_its_own_seed(need):
+    need("submodlib")
+    from submodcheck.adapters.submodlib import lazier, naive, stochastic
+
+    similarity, constraint = np.diag(np.arange(30.0) * 7 % 30), ref.Cardinality(30, 12)
+    for sampling in (stochastic, lazier):
+        assert (
+            sampling(similarity, constraint)
+            == sampling(similarity, constraint)
+            != naive(similarity, constraint)
+        )
+
+
+def test_a_precondition_is_no_fault(need):
+    need("submodlib")
+    with pytest.raises(submodcheck.InvalidInput, match="requires that 1 ≤ k < n"):
+        submodcheck.fuzz("submodlib-naive", constraint="cardinality", ratio="1/2", n=3, k=3, cache=None)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "module", "extra"),
+    [
+        (
+            "fuzz apricot-lazy --constraint cardinality --ratio 0",
+            "apricot.functions.facilityLocation",
+            "apricot",
+        ),
+        ("fuzz submodlib-lazy --constraint cardinality --ratio 0", "submodlib", "submodlib"),
+        ("audit submodcheck.adapters.submodlib_objectives:disparity_sum", "submodlib", "submodlib"),
+    ],
+)
+def test_a_missing_extra(arguments, module, extra, command, monkeypatch):
+    monkeypatch.setitem(sys.modules, module, None)
+    library.cache_clear()
+    done = command(*arguments.split())
+    assert (done.status, done.out, done.err.count("\n")) == (2, "", 1)
+    assert done.err.endswith(f'pip install ".[{extra}]"\n')
+
+
+@pytest.mark.parametrize(("name", "home"), ADAPTERS.items())
+def test_an_adapter_has_one_identity(name, home):
+    assert resolve(name) == resolve(resolve(home).function)
+    assert resolve(home).key == name
+
+
+def test_scaled_costs_keep_the_feasible_sets_in_float32():
+    rng = random.Random(0)
+    for _ in range(200):
+        weights = [rng.randint(1, rng.choice([3, 30, 50_000])) for _ in range(6)]
+        capacity = max(sum(rng.sample(weights, rng.randint(1, 6))) - rng.randint(0, 1), 1)
+        knapsack = ref.Knapsacks([weights], [capacity])
+        budget, costs = budget_and_costs(knapsack, 5)
+        assert budget in range(1, 6)
+        for S in all_subsets(6):
+            assert (sum(np.float32(costs[e]) for e in S) <= budget) == knapsack.is_feasible(S)
