@@ -11,7 +11,7 @@ RESULTS = build/results
 POWER = benchmarks/power/run.py
 BENCHMARKS = $(filter-out $(POWER),$(wildcard benchmarks/*.py benchmarks/*/run.py))
 
-.PHONY: report test lint benchmarks power venv install install-dev
+.PHONY: report test test-libraries lint benchmarks power venv install install-dev install-libraries
 .NOTPARALLEL:
 
 # A claim that fails must still reach the report, whose exit status then fails make.
@@ -23,6 +23,11 @@ report: install
 
 test: install-dev
 	$(BIN)/pytest $(PYTEST_ARGS)
+
+# These tests skip without their extras. The import makes that an error here.
+test-libraries: install-libraries
+	$(BIN)/python -c 'import apricot, matroid_database, submodlib'
+	$(BIN)/pytest tests/api/adapters tests/reference/test_all_matroids.py $(PYTEST_ARGS)
 
 lint: install-dev
 	$(BIN)/ruff check .
@@ -51,7 +56,8 @@ venv:
 # the files that it saw, so it is redone when their list or pyproject.toml changes, or build/ is deleted.
 install: TARGET = .
 install-dev: TARGET = .[dev]
-install install-dev: venv
+install-libraries: TARGET = .[apricot,submodlib,test-matroids]
+install install-dev install-libraries: venv
 	@state=$$({ cat pyproject.toml; echo '$(PINS)'; \
 	  find api reference strategies verify reports -type f ! -name '*.pyc' ! -name '.*' | sort; } | cksum); \
 	if [ "$$(cat $(VENV)/$@.state 2>/dev/null)" != "$$state" ] || ! $(BIN)/python -c 'import submodcheck' 2>/dev/null; then \
