@@ -4,7 +4,6 @@ import shlex
 import sys
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from typing import Any
@@ -16,7 +15,7 @@ from submodcheck.commands.audit import SECONDS
 from submodcheck.reference import Constraint, InvalidInput
 from submodcheck.reference.scalars import as_count, as_number
 from submodcheck.reports import describe
-from submodcheck.targets import Code, resolve
+from submodcheck.targets import Code, named_object, resolve
 from submodcheck.verify.auditing.families import audit_family
 from submodcheck.verify.auditing.ground import MOST_ELEMENTS
 from submodcheck.verify.auditing.subjects import Options, audit_one
@@ -145,15 +144,9 @@ def _asserted(subject: Subject, options: dict[str, Any]) -> Result:
 def _subject(given: Any, matroid: bool) -> tuple[Any, str, bool]:
     """What to audit, its name, and whether that name is a TARGET."""
     if isinstance(given, str):
-        try:
-            return resolve(given).function, given, True
-        except InvalidInput as error:
-            if str(error).startswith(f"{given} is not a function"):
-                for method in ("is_feasible", "flatmap"):  # a matroid or a strategy is reached by its method
-                    with suppress(InvalidInput, AttributeError):
-                        bound: Any = resolve(f"{given}.{method}").function
-                        return bound.__self__, given, True
-            raise
+        named = named_object(given)[0] if ":" in given else None
+        is_object = isinstance(named, Constraint | SearchStrategy)
+        return named if is_object else resolve(given).function, given, True
     if isinstance(given, SearchStrategy):
         return given, "each matroid drawn" if matroid else "each function drawn", False
     if not callable(given):

@@ -19,7 +19,7 @@ _ATTRIBUTE = "submodcheck_runs"
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
-    group = parser.getgroup("submodcheck", "guarantees checked with submodcheck.assert_guarantee")
+    group = parser.getgroup("submodcheck", "checks made with submodcheck.assert_guarantee and its siblings")
     group.addoption("--submodcheck-html", metavar="PATH", help="Write the report on every guarantee.")
     group.addoption("--submodcheck-json", metavar="PATH", help="Write their results as JSON.")
     group.addoption("--submodcheck-seconds", metavar="S", type=_seconds, help="Give each search this time.")
@@ -113,7 +113,9 @@ class Session:
         command = shlex.join(["pytest", *map(str, session.config.invocation_params.args)])
         run = gathered([*self._received, *interrupted], command)
         if not run.results:
-            self._lines.append("submodcheck: no test called assert_guarantee")
+            self._lines.append(
+                "submodcheck: no test called assert_guarantee, assert_submodular or assert_matroid"
+            )
         try:
             self._outputs.write([run])
         except InvalidInput as error:

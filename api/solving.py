@@ -154,7 +154,7 @@ def _amount(value: Number | str | None, name: str) -> Exact | None:
 def _read(source: object, objective: str | None, options: Mapping[str, Any]) -> Sequence[Data]:
     """A Matrix Market file is a graph unless the objective is about similarities, whose diagonal counts."""
     problems = read(source, **options)
-    as_graph = isinstance(problems[0], Graph) and problems[0].note.startswith("Read as Matrix Market")
+    as_graph = isinstance(problems[0], Graph) and problems[0].from_matrix
     if (
         as_graph
         and objective in ON_SIMILARITIES

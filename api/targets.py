@@ -72,20 +72,25 @@ def _is_file(place: str) -> bool:
 def _load(text: str) -> Target:
     if home := _HOMES.get(name := text.replace("_", "-")):
         return Target(_load(home).function, name, name)
+    function, key = named_object(text)
+    if not callable(function):
+        raise InvalidInput(f"{text} is not a function: its type is {type(function).__name__}")
+    return Target(function, text, _builtin_name(function) or key)
+
+
+def named_object(text: str) -> tuple[Any, str]:
+    """Whatever ``file.py:name`` or ``module:name`` names, and the TARGET's normal form."""
     place, _, attribute = text.rpartition(":")  # the last colon, since a Windows drive has one too
     if not place or attribute.endswith(".py") or not all(map(str.isidentifier, attribute.split("."))):
         if text.rstrip(":").endswith(".py"):
             raise InvalidInput(f"{text!r} names no function; write {text.rstrip(':')}:name")
-        raise InvalidInput(f"a TARGET is {_FORMS}; got {text!r}{_suggestion(name, _HOMES)}")
+        raise InvalidInput(f"a TARGET is {_FORMS}; got {text!r}{_suggestion(text.replace('_', '-'), _HOMES)}")
     if _is_file(place):
         path = _existing(place)
         module, key = import_file(path), f"{_relative(path)}:{attribute}"
     else:
         module, key = import_module(place), text
-    function = _attribute(module, place, attribute)
-    if not callable(function):
-        raise InvalidInput(f"{text} is not a function: its type is {type(function).__name__}")
-    return Target(function, text, _builtin_name(function) or key)
+    return _attribute(module, place, attribute), key
 
 
 def _existing(place: str) -> Path:

@@ -111,14 +111,13 @@ class _ScriptedRng:
 
 
 def unrounded(number: float) -> Fraction:
-    """The fraction that a float stands for: 2/3 for 2/3 or 1 - 1/3, and otherwise the decimal it prints as.
+    """The fraction that a float stands for: 2/3 for 2/3 or 1 - 1/3, and otherwise its own value.
 
     At its binary value it would move a result by 1e-17, and so break a guarantee that is tight.
     """
-    number = float(number)  # not a NumPy scalar, whose repr is no decimal
     simple = Fraction(number).limit_denominator(10**7)
     most_ulps = 8 if simple.denominator <= 10**4 else 0
-    return simple if abs(float(simple) - number) <= most_ulps * math.ulp(number) else Fraction(repr(number))
+    return simple if abs(float(simple) - number) <= most_ulps * math.ulp(number) else Fraction(number)
 
 
 def _as_threshold(p: Number) -> Fraction:

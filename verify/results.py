@@ -195,7 +195,8 @@ class Proof:
     The worst ratio lies between ``lower`` and ``upper``, which are equal once every path is explored. The
     witness has ``attained`` it, or approaches it. ``paths`` counts the runs explored, ``dead`` the branches
     that no function takes, and ``programs`` the LPs solved. A short proof of an inequality is written out in
-    ``steps``, which are prose with LaTeX, and in ``latex`` to copy. ``certificates`` are what ``replay`` checks.
+    ``steps``, which are prose with LaTeX, and in ``latex`` to copy. ``certificates`` are what ``replay``
+    checks.
     """
 
     scope: str

@@ -21,13 +21,17 @@ Edge = tuple[int, int, Exact]
 
 @dataclass(frozen=True)
 class Graph:
-    """Each edge once, with no loops. A weight may be negative, but not zero. ``costs`` are the nodes'."""
+    """Each edge once, with no loops. A weight may be negative, but not zero. ``costs`` are the nodes'.
+
+    A graph ``from_matrix`` can be read again as similarities.
+    """
 
     labels: tuple[str, ...]
     edges: tuple[Edge, ...]
     directed: bool
     note: str
     costs: tuple[Exact, ...] | None = None
+    from_matrix: bool = False
 
     @classmethod
     def of(

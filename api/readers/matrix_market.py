@@ -1,6 +1,7 @@
 """Matrix Market files. As a graph, entry (i, j) is the weight of the arc from node i to node j."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -49,8 +50,10 @@ def read(text: Text, options: Options) -> Graph | Matrix:
         return arrays.read_array(values, options, origin, name=text.name, remark=remark)
     options.refuse("a Matrix Market graph", *options.columns)
     if symmetric:
-        return Graph.of(numbered(shape[0]), entries, directed=False, origin=origin, remark=text.caution)
-    return directions.adjacency(numbered(shape[0]), entries, origin, text.caution)
+        graph = Graph.of(numbered(shape[0]), entries, directed=False, origin=origin, remark=text.caution)
+    else:
+        graph = directions.adjacency(numbered(shape[0]), entries, origin, text.caution)
+    return replace(graph, from_matrix=True)
 
 
 def _is_banner(line: Line) -> bool:

@@ -244,6 +244,8 @@ class _FunctionAudit:
         rise, ground = self.inspector.rise, self.oracle.ground
         if not rise or not self.confirmed or "unsteady" in self.oracle.faults:
             return None
+        if self.rounding.may_be_cancellation(rise.excess):
+            return None
         return Violation(
             axiom="diminishing-returns",
             A=ground.named(rise.A),
@@ -256,7 +258,13 @@ class _FunctionAudit:
         )
 
     def _doubt(self) -> str:
-        if self.inspector.rise:
+        if (rise := self.inspector.rise) and self.rounding.may_be_cancellation(rise.excess):
+            return (
+                f"A gain rose by {figure(rise.excess, 2)}, which is above the tolerance, but is what "
+                f"float32 loses "
+                "when numbers near 1 cancel. Audit a more precise version, or give a tolerance."
+            )
+        if rise:
             return "A violation at the edge of the tolerance did not recur. Try another tolerance."
         if not self.finished or (not self.inspector.table and self.inspector.compared < _FEWEST_COMPARISONS):
             return presenting.out_of_time(self.oracle)

@@ -92,6 +92,18 @@ class Rounding:
         allowed: NDArray[Any] = (self.tolerance * scale + floor) * np.sqrt(np.maximum(sizes / _SMALL_SET, 1))
         return allowed
 
+    def may_be_cancellation(self, excess: Exact) -> bool:
+        """Whether a small rise is just what floats lose on numbers near 1, as in log(1 + x) or 1 - p."""
+        if self.oracle.exact or self.given is not None:
+            return False
+        largest = max((magnitude(value - (self.empty or 0)) for value in self.singles.values()), default=0)
+        in_single = (
+            self.oracle.single
+            and 2**-27 <= excess <= SINGLE
+            and 4 * excess < max(self.typical, largest / 1000)
+        )
+        return in_single or (2**-56 <= excess <= 1e-13 and 10**6 * excess < largest)
+
     def offset_is_clean(self, e: int, x: int, excess: Exact, rng: random.Random) -> bool:
         """Whether a small rise in the gain of ``e``, due to ``x``, cannot be float32 error in the offset.
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from submodcheck import reference as ref
 from submodcheck.verify.display import show
+from submodcheck.verify.fuzzing.data.storage import as_searched
 from submodcheck.verify.fuzzing.given import Given, stored_instance
 from submodcheck.verify.fuzzing.sizes import Domain
 from submodcheck.verify.results import Case, Result
@@ -27,12 +28,13 @@ def stored_terms(result: Result) -> Terms:
     assert result.guarantee is not None
     require_modest({"n": result.guarantee.n})
     try:
-        return Terms(result.guarantee)
+        terms = Terms(result.guarantee)
     except ref.InvalidInput:
         # Sizes that no search takes, such as k > n, may describe one constraint that the user gave.
         if result.guarantee.n is None or not (cases := stored_cases(result)):
             raise
-        return Terms(result.guarantee, _instance(cases[0]).constraint)
+        terms = Terms(result.guarantee, _instance(cases[0]).constraint)
+    return as_searched(terms, (result.counterexample, result.tightest))
 
 
 def covered_instance(case: Case, terms: Terms) -> Given:

@@ -277,3 +277,9 @@ def test_data_cannot_be_proved_about_or_made_from_a_table():
 def test_a_bad_declaration(options, message):
     with pytest.raises(submodcheck.InvalidInput, match=message):
         fuzz(accepts(**{"family": "cut", **options})(lambda graph, constraint, rng: []), "none")
+
+
+def test_stored_evidence_still_speaks_of_its_family():
+    stored = fuzz("networkx-randomized-partitioning", "none", "1/2", seconds=0.2, n=3)
+    (replayed,) = submodcheck.replay(stored).results
+    assert (replayed.verdict, replayed.statement) == ("passed", stored.statement)

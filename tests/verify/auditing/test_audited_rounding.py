@@ -8,6 +8,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+import submodcheck
+
 F = np.float32
 
 
@@ -102,3 +104,23 @@ def test_exact_values_get_no_tolerance_even_if_one_is_given(audited):
 
 def test_rounded_decimals_are_floats(audited):
     assert audited(lambda S: Decimal(len(S)) / 3, n=6).verdict == "passed"
+
+
+@pytest.mark.parametrize("spread", [1e-2, 1e-3, 1e-4])
+def test_a_float32_determinant_near_1_is_not_refuted(spread):
+    features = np.random.default_rng(0).normal(size=(7, 30))
+    kernel = (np.eye(7) + spread * features @ features.T / 30).astype(np.float32)
+
+    def log_determinant(S):
+        return float(np.log(np.linalg.det(kernel[np.ix_(sorted(S), sorted(S))]))) if S else 0.0
+
+    assert submodcheck.audit(log_determinant, n=7).results[0].verdict in ("passed", "inconclusive")
+    assert submodcheck.audit(lambda S: np.float32(len(S) ** 2 * 1e-7), n=7).results[0].verdict == "refuted"
+
+
+def test_float64_noise_among_zeros_is_not_refuted():
+    def noisy(S):
+        return 1.1e-16 if {0, 1} == S else 0.69 * (2 in S)
+
+    assert submodcheck.audit(noisy, n=3).results[0].verdict == "inconclusive"
+    assert submodcheck.audit(lambda S: noisy(S) + 1e-9 * ({0, 1} == S), n=3).results[0].verdict == "refuted"
