@@ -79,8 +79,12 @@ def require_type(value: object, kind: type, name: str) -> None:
 
 def as_numbers(values: Iterable[object], name: str, *, least: Number | None = None) -> tuple[Number, ...]:
     """Each of ``values`` through :func:`as_number`."""
-    entries = enumerate(as_list(values, name))
-    return tuple(as_number(value, f"{name}[{i}]", least=least) for i, value in entries)
+    entries: list[Any] = as_list(values, name)
+    kinds = set(map(type, entries))
+    plain = kinds == {int} or (kinds == {float} and all(map(math.isfinite, entries)))
+    if plain and (least is None or min(entries) >= least):
+        return tuple(entries)
+    return tuple(as_number(value, f"{name}[{i}]", least=least) for i, value in enumerate(entries))
 
 
 def as_matrix(

@@ -29,6 +29,11 @@ def optimum(f: SetFunction, constraint: Constraint) -> Optimum:
     if not feasible.any():
         raise InvalidInput(f"no set is feasible for {constraint!r}")
     values = f.table().numerators
-    best = values.max(where=feasible, initial=values[np.argmax(feasible)])
-    elements = subset_of(int(np.argmax((values == best) & feasible)))
+    if 4 * np.count_nonzero(feasible) <= len(feasible):  # quicker, and the indices take little memory
+        masks = np.flatnonzero(feasible)
+        mask = masks[np.argmax(values[masks])]
+    else:
+        best = values.max(where=feasible, initial=values[np.argmax(feasible)])
+        mask = np.argmax((values == best) & feasible)
+    elements = subset_of(int(mask))
     return Optimum(elements, f(elements))

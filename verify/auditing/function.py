@@ -261,8 +261,7 @@ class _FunctionAudit:
         if (rise := self.inspector.rise) and self.rounding.may_be_cancellation(rise.excess):
             return (
                 f"A gain rose by {figure(rise.excess, 2)}, which is above the tolerance, but is what "
-                f"float32 loses "
-                "when numbers near 1 cancel. Audit a more precise version, or give a tolerance."
+                "floats lose when numbers near 1 cancel. Audit a more precise version, or give a tolerance."
             )
         if rise:
             return "A violation at the edge of the tolerance did not recur. Try another tolerance."

@@ -44,9 +44,8 @@ def _blocks(draw: st.DrawFn) -> Inputs:
     role="claim",
     hypotheses=r"The bound is at most $1/2$, and the tail is not empty.",
     method="Hypothesis draws a small matroid and a point. Each rounding's exact distribution on it is "
-    "convolved "
-    f"over up to {_MOST_COPIES} independent copies, so the tail is exact at up to {5 * _MOST_COPIES} "
-    f"elements.",
+    f"convolved over up to {_MOST_COPIES} independent copies, so the tail is exact at up to "
+    f"{5 * _MOST_COPIES} elements.",
     cases=_blocks(),
     count=120,
 )

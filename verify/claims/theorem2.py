@@ -214,8 +214,7 @@ def stage(f: ref.SetFunction, P: ref.Knapsacks, parameters: ref.Parameters) -> I
     r"\quad (1 + \epsilon)\mu \le \frac{1}{\sigma}$$ $$\frac{(1 - \epsilon)^2}{4 + 2\theta} \ge \frac{1 - "
     r"2\epsilon}{4}$$ $$k e^{-\mu\epsilon^2/3} \le k e^{-1/(4k\epsilon)} \le k e^{-k} \le 1$$",
     hypotheses=r"$0 < \epsilon < 1/(4k^2)$, and the parameters are the theorem's. Powers of $e$ are "
-    r"compared by "
-    "their exponents.",
+    "compared by their exponents.",
     cases=cases.theorem_epsilons(Fraction(1, 4)),
 )
 def constants(k: int, eps: Fraction) -> Iterator[Inequality]:

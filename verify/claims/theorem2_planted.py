@@ -53,8 +53,7 @@ def plant(sources: int, seed: int) -> Planted:
     "The proof's pass at ε = 0.12, on 40,000 elements",
     r"For the set $A$ that the proof guesses: $$f(A) + G(x^*) \ge \frac{1 - 2\epsilon}{4} OPT$$",
     hypotheses=r"The theorem's own parameters, so $|A| = 4823$. The optimum is so large that $f(A)$ alone "
-    r"misses "
-    "the bound.",
+    "misses the bound.",
     method="A sparse directed cut with a planted optimum and one knapsack. Steps 1 to 3 run on it in exact "
     "arithmetic, with the multilinear extension in closed form.",
     cases=st.fixed_dictionaries({"sources": st.just(32_000), "seed": st.integers(0, 1000)}),

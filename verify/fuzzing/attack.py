@@ -74,6 +74,7 @@ def attack(
         with _interruptible(search.findings):
             _learn_what_it_returns(examiner, domain)
             search.run(seconds=seconds - (time.monotonic() - started), first=_covered(first, domain))
+            search.settle_estimates(_SHRINKING_SECONDS / 2)
             search.shrink(_SHRINKING_SECONDS)
         return conclude(search.findings, terms, examiner, seconds=time.monotonic() - started)
 

@@ -219,8 +219,7 @@ class Examiner:
         return _unseeded(
             first,
             f"{_told(first)}, and then {_told(second)} on the same instance: it has randomness that does "
-            f"not come "
-            "from rng, or state that outlives a run",
+            "not come from rng, or state that outlives a run",
         )
 
 

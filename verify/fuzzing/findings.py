@@ -66,5 +66,5 @@ class Findings:
 
 
 def _badness(trial: Trial) -> tuple[object, ...]:
-    """Violations first, and exact ratios before estimates."""
-    return trial.broken is None, trial.behaviour.draws is not None, trial.ratio, bulk(trial)
+    """Violations first."""
+    return trial.broken is None, trial.ratio, bulk(trial)

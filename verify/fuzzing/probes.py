@@ -23,8 +23,7 @@ def rescaled(trial: Trial, examiner: Examiner) -> Iterator[tuple[Trial, str]]:
         same = other.has_values == plain.has_values and _same_answers(other, plain)
         warning = (
             f"The result changes when f is multiplied by {words}. The code probably compares values with a "
-            f"fixed "
-            "number, or rounds them; make tolerances relative to f."
+            "fixed number, or rounds them; make tolerances relative to f."
         )
         yield other, "" if same or other.undecided or plain.undecided else warning
 

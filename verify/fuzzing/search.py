@@ -6,6 +6,7 @@ import random
 import time
 from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 import hypothesis
@@ -288,6 +289,20 @@ class Search:
                     trial = self.examiner.repeat(trial, 2) if trial.broken else trial
                     self.findings.count(trial, CLASSICS)
                     self._keep(trial)
+
+    def settle_estimates(self, seconds: float) -> None:
+        """The least of many estimates is too low. Draw again until the least is a fresh one."""
+        findings, settled = self.findings, set[Size]()
+        self.examiner.deadline = time.monotonic() + seconds
+        while (least := findings.tightest) and least.behaviour.draws and not least.broken:
+            if least.instance.arena.size in settled or time.monotonic() > self.examiner.deadline:
+                return
+            settled.add(least.instance.arena.size)
+            again = self.examiner.examine(replace(least.instance, seed=least.instance.seed + 1))
+            if not again.broken:
+                self.examiner.estimate(again, least=1000)
+            if again.ratio is not None and not again.broken:
+                findings.worst[least.instance.arena.size] = again
 
     def shrink(self, seconds: float) -> None:
         found = self.findings.counterexample

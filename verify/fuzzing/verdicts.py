@@ -84,8 +84,7 @@ def _evidence(findings: Findings, seconds: float) -> Evidence:
     if findings.sampled:
         method.append(
             "Where the random choices were too many to enumerate, the mean is estimated. An estimate "
-            "refutes only "
-            f"through a confidence bound that is wrong with probability at most {ERROR:g}."
+            f"refutes only through a confidence bound that is wrong with probability at most {ERROR:g}."
         )
     tightest = findings.tightest
     return Evidence(

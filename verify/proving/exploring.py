@@ -126,6 +126,9 @@ class Explorer:
             if not self._next_child(branch):
                 raise DeadEnd
             answer = branch.choice
+        elif self._unchecked and position % 256 == 255 and (dual := self._solver_contradiction()):
+            self._bury(dual)  # a path that no function takes may loop for ever
+            raise DeadEnd
         self._asked.append(forms)
         self._answers.append(answer)
         return answer
@@ -159,6 +162,9 @@ class Explorer:
         self._unchecked += 1
         if self._unchecked <= self._alive_in_a_row // 4 and len(self._branches) % 64:
             return None
+        return self._solver_contradiction()
+
+    def _solver_contradiction(self) -> Dual | None:
         with self._own_work():
             self._load()
             found = self.programs.contradiction()

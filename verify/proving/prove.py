@@ -113,8 +113,7 @@ def _refuted(
     return _distrusted(
         result,
         "The real code does not repeat what its trace did, so it may round in floats at a tie, or use a "
-        "value in a "
-        f"way that cannot be traced. Traced, it {told}",
+        f"value in a way that cannot be traced. Traced, it {told}",
     )
 
 

@@ -32,8 +32,7 @@ def scopes(terms: Terms) -> list[Scope]:
     if terms.fixed is None and kind not in (*_BY_SIZE, "matroid"):
         raise ref.InvalidInput(
             f"a proof covers one given {kind} constraint, since there are infinitely many; pass the object "
-            f"to "
-            "submodcheck.prove in Python, or use fuzz, which searches the weights"
+            "to submodcheck.prove in Python, or use fuzz, which searches the weights"
         )
     if n is None:
         raise ref.InvalidInput("a proof is for one size; give n")

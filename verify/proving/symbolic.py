@@ -24,7 +24,7 @@ from submodcheck.verify.expectations import NotEnumerable, TooManyOutcomes, outc
 from submodcheck.verify.fuzzing.answers import looks_fractional, read_set
 from submodcheck.verify.fuzzing.subject import Subject
 from submodcheck.verify.proving.leaves import Outputs
-from submodcheck.verify.tracing.forms import CONSTANT, Form, combined
+from submodcheck.verify.tracing.forms import CONSTANT, Form, scaled
 from submodcheck.verify.tracing.user_code import Algorithm, is_ours, user_lines
 from submodcheck.verify.tracing.values import Value
 
@@ -109,6 +109,10 @@ class Interpreter:
         if not self._running or right._observer is not self:
             self.stop(Unprovable("The algorithm keeps values from an earlier run.", current_lines()))
         a, b = left._form, right._form
+        if (
+            a and b and a[max(a)] < 0 and b[max(b)] < 0
+        ):  # negated keys, as in a heap, are facts about the gains
+            a, b = scaled(b, -1), scaled(a, -1)
         if symbol == "==":
             return not self.choose([b, a]) and not self.choose([a, b])
         greater = self.choose([b, a] if symbol in (">", "<=") else [a, b]) == 1
@@ -168,7 +172,7 @@ class Interpreter:
         ranked = self._contenders(keys, builtin is max) if len(items) > 1 else None
         if ranked is None:
             return items[builtin(range(len(items)), key=keys.__getitem__)]
-        forms = [form if builtin is max else combined({}, form, -1) for _, form in ranked]
+        forms = [form if builtin is max else scaled(form, -1) for _, form in ranked]
         return items[ranked[self.choose(forms) if len(forms) > 1 else 0][0]]
 
     def _contenders(self, keys: Sequence[Any], largest: bool) -> list[tuple[int, Form]] | None:

@@ -60,6 +60,20 @@ PICKS = [
 greedy = greedy_by(PICKS[0])
 
 
+def lazy_greedy(f, constraint):
+    S, heap = set(), sorted((-f.marginal(e, []), e) for e in range(f.n))
+    while len(S) < constraint.k:
+        e = heapq.heappop(heap)[1]
+        gain = f.marginal(e, S)
+        if (
+            not heap or 2 * gain >= -2 * heap[0][0]
+        ):  # the factor hides the cycles of dead paths from transitivity
+            S.add(e)
+        else:
+            heapq.heappush(heap, (-gain, e))
+    return S
+
+
 def random_subset(f, constraint, rng):
     return [e for e in range(f.n) if rng.random() < 0.5]
 
@@ -93,6 +107,7 @@ def test_greedy_however_it_finds_the_best(prove, pick):
     [
         (greedy, "cardinality", {"n": 5, "k": 3, "monotone": True}, "19/27"),
         (greedy, "cardinality", {"n": 5, "monotone": True, "normalized": True}, "19/27"),
+        (lazy_greedy, "cardinality", {"n": 4, "k": 2, "monotone": True, "timeout": 100}, "3/4"),
         (greedy, "matroid", {"n": 3, "monotone": True}, "1/2"),
         (greedy, "cardinality", {"n": 2, "k": 2}, "0"),
         (double_greedy, "none", {"n": 2}, "1/2"),

@@ -1,0 +1,53 @@
+"""What has been released keeps working. Add to the files in this folder; never change or regenerate one."""
+
+import importlib
+import inspect
+import json
+from pathlib import Path
+
+import pytest
+
+import submodcheck
+from submodcheck.cli import cli
+
+HERE = Path(__file__).parent
+SURFACE = [
+    line.partition(":")[::2] for line in (HERE / "surface.txt").read_text(encoding="utf-8").splitlines()
+]
+NEEDS_THE_CODE = {"fuzz-data": "networkx-one-exchange"}
+
+
+def within(old, new):
+    """Whether ``new`` has everything that ``old`` has."""
+    if isinstance(old, dict):
+        return all(key in new and within(value, new[key]) for key, value in old.items())
+    if isinstance(old, list):
+        return len(old) == len(new) and all(map(within, old, new))
+    return old == new
+
+
+@pytest.mark.parametrize("path", sorted(HERE.glob("*.json")), ids=lambda path: path.stem)
+def test_a_stored_result_opens_whole_and_replays(path, tmp_path):
+    run = submodcheck.load(path)
+    submodcheck.report([run], html=tmp_path / "page.html", json=tmp_path / "again.json")
+    assert within(json.loads(path.read_bytes()), json.loads((tmp_path / "again.json").read_bytes()))
+    if path.stem != "solve":
+        replayed = submodcheck.replay(path, NEEDS_THE_CODE.get(path.stem))
+        assert [each.verdict for each in replayed.results] == [each.verdict for each in run.results]
+
+
+def test_a_stored_certificate_still_matches_its_code():
+    (result,) = submodcheck.replay(HERE / "prove.json", f"{HERE / 'variant.py'}:greedy").results
+    assert (result.verdict, str(result.worst_ratio)) == ("proved", "3/4")
+
+
+def test_public_names_keep_their_arguments_and_commands_their_options():
+    for name, listed in SURFACE:
+        if name.startswith("command "):
+            options = cli.commands[name.split()[1]].params
+            present = [flag for option in options for flag in (*option.opts, *option.secondary_opts)]
+        else:
+            module, _, attribute = name.rpartition(".")
+            value = getattr(importlib.import_module(module), attribute)
+            present = list(inspect.signature(value).parameters) if listed else []
+        assert set(listed.split()) <= set(present), name
