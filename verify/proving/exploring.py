@@ -15,7 +15,7 @@ from submodcheck.verify.fuzzing.answers import Broken
 from submodcheck.verify.proving.exactness import Point
 from submodcheck.verify.proving.facts import Fact, Order, TermTable, facts_of
 from submodcheck.verify.proving.leaves import Bounder, Leaf, Outputs
-from submodcheck.verify.proving.programs import Dual, NumericalTrouble, Programs
+from submodcheck.verify.proving.programs import Dual, NumericalTrouble, OutOfTime, Programs
 from submodcheck.verify.proving.symbolic import Unprovable, current_lines
 from submodcheck.verify.tracing.forms import Form
 
@@ -24,10 +24,6 @@ Node = tuple[int, ...] | Dual | Leaf
 
 DEPTH_LIMIT = 1000
 _LONGEST_GAP = 500
-
-
-class OutOfTime(BaseException):
-    pass
 
 
 class Faulty(Exception):
@@ -65,7 +61,7 @@ class Explorer:
         assumptions: Sequence[tuple[Form, Form]] = (),
     ) -> None:
         self.terms = TermTable()
-        self.programs = Programs(cone, self.terms)
+        self.programs = Programs(cone, self.terms, deadline)
         self.bounder = Bounder(cone, self.terms, self.programs)
         self.assumptions = [
             Fact(self.terms.number(high), self.terms.number(low), False) for high, low in assumptions

@@ -1,7 +1,8 @@
 """The prover's LPs. HiGHS solves them in floats on one warm model, and every answer is made exact."""
 
+import time
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -19,6 +20,10 @@ from submodcheck.verify.tracing.models import INFINITY, add_rows, cone_model, de
 
 _ZERO = 1e-9
 _FAR = 1e4
+
+
+class OutOfTime(BaseException):
+    """The deadline has passed."""
 
 
 class NumericalTrouble(ArithmeticError):
@@ -44,7 +49,8 @@ class Programs:
     covered at once. The other is the margin by which strict facts hold.
     """
 
-    def __init__(self, cone: Cone, terms: TermTable) -> None:
+    def __init__(self, cone: Cone, terms: TermTable, deadline: Callable[[], float]) -> None:
+        self._deadline = deadline
         self._terms, self._size = terms, 1 << cone.n
         self._unit, self._margin = self._size, self._size + 1
         self._equations = len(cone.equations())
@@ -98,7 +104,12 @@ class Programs:
         set_objective(model, objective, self._size + 2)
         for _ in range(2):
             self.solved += 1
+            model.setOptionValue(
+                "time_limit", model.getRunTime() + max(self._deadline() - time.monotonic(), 0)
+            )
             model.run()
+            if time.monotonic() > self._deadline():
+                raise OutOfTime
             if model.getModelStatus() == highspy.HighsModelStatus.kOptimal:
                 return model.getSolution()
             model.clearSolver()

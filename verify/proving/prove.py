@@ -12,9 +12,9 @@ from submodcheck.verify.encoding import encode
 from submodcheck.verify.fuzzing.attack import attack, check_instances
 from submodcheck.verify.fuzzing.given import Given
 from submodcheck.verify.fuzzing.space import primitive
+from submodcheck.verify.proving.attempting import Attempt, Part, attempt
 from submodcheck.verify.proving.exactness import Point
 from submodcheck.verify.proving.scopes import scope_text
-from submodcheck.verify.proving.session import Attempt, Part, attempt
 from submodcheck.verify.results import Case, Evidence, Proof, Result, SizeSummary
 from submodcheck.verify.statements import heading, statement
 from submodcheck.verify.terms import Terms

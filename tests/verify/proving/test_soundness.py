@@ -222,3 +222,9 @@ def test_an_unfinished_proof_gives_its_bounds(prove):
 def test_what_cannot_be_proved_is_refused(prove, kind, stated, message):
     with pytest.raises(ref.InvalidInput, match=message):
         prove(lambda f, c: [], kind, **stated)
+
+
+def test_the_deadline_holds_within_one_leaf(prove):
+    result = prove(lambda f, constraint: [0], "none", n=9, seconds=1e-3)
+    assert (result.verdict, result.proof.programs) == ("inconclusive", 1)
+    assert "Out of time" in result.reason

@@ -14,8 +14,8 @@ from submodcheck.verify.fuzzing.subject import Subject
 from submodcheck.verify.intervals import Interval
 from submodcheck.verify.proving import purity
 from submodcheck.verify.proving.exactness import Point
-from submodcheck.verify.proving.exploring import DeadEnd, Explorer, Faulty, OutOfTime
-from submodcheck.verify.proving.programs import NumericalTrouble
+from submodcheck.verify.proving.exploring import DeadEnd, Explorer, Faulty
+from submodcheck.verify.proving.programs import NumericalTrouble, OutOfTime
 from submodcheck.verify.proving.scopes import Scope, scopes, stored_constraint
 from submodcheck.verify.proving.symbolic import Interpreter, Unprovable
 from submodcheck.verify.proving.writing import Json, certificate
@@ -66,18 +66,18 @@ def attempt(
         claims = [terms.ratio(scope.constraints[0]) for scope in wanted]
     except Undefined as error:
         raise ref.InvalidInput(f"{error}, at one of the sizes; give k") from None
-    session = _Session(
+    prover = _Prover(
         algorithm, Subject(algorithm, watchdog, terms.stated.timeout), watchdog, terms, done, progress
     )
-    session.deadline = time.monotonic() + seconds
+    prover.deadline = time.monotonic() + seconds
     try:
         with silenced(), watchdog.watching():
             for scope, claim in zip(wanted, claims, strict=True):
-                session.prove(scope, claim, seed)
+                prover.prove(scope, claim, seed)
     except Faulty as faulty:
         done.fault = (
             faulty.point,
-            session.constraint,
+            prover.constraint,
             f"{faulty.broken.message}\n{faulty.broken.lines}".strip(),
         )
     except Unprovable as stopped:
@@ -95,7 +95,7 @@ def attempt(
 
 
 @dataclass
-class _Session:
+class _Prover:
     algorithm: Algorithm
     subject: Subject
     watchdog: Watchdog
