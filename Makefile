@@ -37,7 +37,7 @@ lint: install-dev
 benchmarks: install
 	@for script in $(BENCHMARKS); do echo "$$script"; $(BIN)/python "$$script" || exit; done
 
-# This one takes about an hour.
+# This one takes about 45 minutes.
 power: install
 	$(BIN)/python $(POWER)
 
