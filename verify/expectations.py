@@ -1,10 +1,11 @@
 """Exact distributions over an algorithm's random choices, by running it once for each outcome."""
 
 import math
+import random
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, MutableSequence, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple, NoReturn, TypeVar
+from typing import Any, NamedTuple, NoReturn, Self, TypeVar
 
 from submodcheck.reference import InvalidInput, LimitExceeded
 from submodcheck.reference.randomness import Rng
@@ -42,6 +43,13 @@ class _ScriptedRng:
         self.made: list[_Choice] = []
         self.probability = Fraction(1)
         self.failure: InvalidInput | None = None
+        self.picks: list[int] = []
+        self.uniforms: list[_Uniform] = []
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        """Code that tests ``isinstance(rng, random.Random)`` must go the way it does with a real one."""
+        return random.Random
 
     def _fail(self, error: InvalidInput) -> NoReturn:
         self.failure = error  # kept in case the algorithm catches it and carries on
@@ -70,7 +78,8 @@ class _ScriptedRng:
         return heads
 
     def random(self) -> "_Uniform":
-        return _Uniform(self)
+        self.uniforms.append(uniform := _Uniform(self))
+        return uniform
 
     def randrange(self, start: int, stop: int | None = None, step: int = 1) -> int:
         values = range(start) if stop is None else range(start, stop, step)
@@ -78,7 +87,8 @@ class _ScriptedRng:
             raise ValueError("empty range for randrange()")
         count = (values[-1] - values[0]) // step + 1
         self.probability /= count
-        return values[self._branch(count, Fraction(1, count)) if count > 1 else 0]
+        self.picks.append(pick := self._branch(count, Fraction(1, count)) if count > 1 else 0)
+        return values[pick]
 
     def randint(self, a: int, b: int) -> int:
         return self.randrange(a, b + 1)
@@ -159,14 +169,54 @@ class _Uniform:
     __float__ = __int__ = __bool__ = __round__ = __neg__ = __abs__ = __pow__ = __rpow__ = _refuse
     __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = __rtruediv__ = _refuse
     __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = __pos__ = __trunc__ = _refuse
+    __hash__ = __format__ = __str__ = __repr__ = _refuse
 
 
-def outcomes(run: Callable[[Rng], T], *, limit: int = OUTCOME_LIMIT) -> Iterator[tuple[T, Fraction]]:
-    """What ``run(rng)`` returns for each sequence of random choices, with that sequence's probability."""
+class _Reenactment(random.Random):
+    """A real generator that happens to draw what a scripted one did."""
+
+    def follow(self, scripted: _ScriptedRng) -> Self:
+        self._picks = iter(scripted.picks)
+        self._floats = (min(float((u._low + u._high) / 2), math.nextafter(1, 0)) for u in scripted.uniforms)
+        return self
+
+    def random(self) -> float:
+        return next(self._floats, super().random())
+
+    def _randbelow(self, n: int) -> int:
+        return next(self._picks, self.getrandbits(n.bit_length() + 32)) % n
+
+    def sample(self, population: Any, k: int, *, counts: Any = None) -> list[Any]:
+        drawn = random.Random(0).sample(population, k, counts=counts)  # it also judges the arguments
+        if counts is not None or not k:
+            return drawn
+        pool = list(population)
+        return [pool.pop(self._randbelow(len(pool))) for _ in range(k)]
+
+    def shuffle(self, x: Any) -> None:
+        x[:] = self.sample(list(x), len(x))
+
+
+def outcomes(
+    run: Callable[[Rng], T], *, limit: int = OUTCOME_LIMIT, doubted: Callable[[Exception], bool] | None = None
+) -> Iterator[tuple[T, Fraction]]:
+    """What ``run(rng)`` returns for each sequence of random choices, with that sequence's probability.
+
+    The enumerating generator is not quite a ``random.Random``. So an exception that is ``doubted`` stands
+    only if a real generator that makes the same choices brings one about too.
+    """
     script: list[_Choice] = []
     for _ in range(limit):
         rng = _ScriptedRng(script, limit)
-        result = run(rng)
+        try:
+            result = run(rng)
+        except Exception as error:
+            if rng.failure and rng.failure is not error:
+                raise rng.failure from None
+            if doubted is None or not doubted(error):
+                raise
+            run(_Reenactment(0).follow(rng))
+            raise NotEnumerable("the algorithm needs a real generator, which cannot be enumerated") from None
         if rng.failure:
             raise rng.failure
         if len(rng.made) < len(script):
