@@ -1,6 +1,7 @@
 """Calling someone else's function: its signature, its own lines in a traceback, and a limit on its time."""
 
 import ctypes
+import gc
 import inspect
 import os
 import signal
@@ -27,7 +28,7 @@ def with_rng(algorithm: Algorithm) -> tuple[Callable[[Any, Any, Any], Any], bool
     if not callable(algorithm):
         raise InvalidInput(f"the algorithm must be a function, got {algorithm!r}")
     try:
-        signature = inspect.signature(algorithm)
+        signature = _signature(algorithm)
     except (TypeError, ValueError):
         return (lambda f, constraint, rng: algorithm(f, constraint)), False
 
@@ -38,17 +39,35 @@ def with_rng(algorithm: Algorithm) -> tuple[Callable[[Any, Any, Any], Any], bool
             return False
         return True
 
+    names = [*signature.parameters, "", "", ""]
+    if names[2] == "rng" and accepts(0, 0, 0):
+        return algorithm, True
     if "rng" in signature.parameters and accepts(0, 0, rng=0):
         return (lambda f, constraint, rng: algorithm(f, constraint, rng=rng)), True
     if accepts(0, 0):
         return (lambda f, constraint, rng: algorithm(f, constraint)), False
-    third = [*signature.parameters, "", "", ""][2]
-    if accepts(0, 0, 0) and third.lower() not in ("k", "n", "eps", "epsilon", "alpha", "budget"):
+    if accepts(0, 0, 0) and names[2].lower() not in ("k", "n", "eps", "epsilon", "alpha", "budget"):
         return algorithm, True
     name = getattr(algorithm, "__name__", "the algorithm")
     raise InvalidInput(
         f"{name}{signature} must take (f, constraint) or (f, constraint, rng); give the rest defaults"
     )
+
+
+def _signature(algorithm: Algorithm) -> inspect.Signature:
+    """A decorator's own signature if it names its arguments, and otherwise that of what it wraps."""
+    if not inspect.isfunction(algorithm):
+        return inspect.signature(algorithm)
+    own = inspect.signature(algorithm, follow_wrapped=False)
+    if not any(each.kind in (each.VAR_POSITIONAL, each.VAR_KEYWORD) for each in own.parameters.values()):
+        return own
+    if hasattr(algorithm, "__wrapped__"):
+        return _signature(algorithm.__wrapped__)
+    held = [each for each in gc.get_referents(*algorithm.__closure__ or ()) if inspect.isfunction(each)]
+    if len(held) == 1 and "rng" in (inner := inspect.signature(held[0])).parameters:  # no functools.wraps
+        passes_all = next(iter(own.parameters.values())).kind is inspect.Parameter.VAR_POSITIONAL
+        return inner if passes_all and [*inner.parameters].index("rng") == 2 else own
+    return own
 
 
 def is_ours(frame: FrameType) -> bool:
@@ -95,10 +114,11 @@ class Watchdog:
 
     def __init__(self) -> None:
         self._deadline: float | None = None
-        self._fired = False
+        self._fired = self._interrupted = False
 
     def call(self, function: Callable[[], Any], seconds: float) -> Any:
         """``function()``, or :class:`TimedOut`."""
+        self._interrupted = False
         tracer, self._fired, self._deadline = sys.gettrace(), False, time.monotonic() + seconds
         try:
             return function()
@@ -106,8 +126,11 @@ class Watchdog:
             self._deadline = None
             if self._fired:
                 sys.settrace(tracer)
-                if not isinstance(sys.exception(), TimedOut):
-                    raise TimedOut  # the algorithm caught it, so what it went on to do does not count
+            # Where the algorithm caught either of these, what it went on to do does not count.
+            if self._interrupted:
+                raise KeyboardInterrupt
+            if self._fired and not isinstance(sys.exception(), TimedOut):
+                raise TimedOut
 
     @contextmanager
     def paused(self) -> Iterator[None]:
@@ -122,6 +145,12 @@ class Watchdog:
         overdue = self._deadline is not None and time.monotonic() > self._deadline
         self._fired |= overdue
         return overdue
+
+    def _on_interrupt(self, number: int, frame: FrameType | None) -> None:
+        while frame and frame.f_code is not Watchdog.call.__code__:
+            frame = frame.f_back
+        self._interrupted = frame is not None
+        raise KeyboardInterrupt
 
     def _on_alarm(self, number: int, frame: FrameType | None) -> None:
         if frame is None or frame.f_code is Watchdog.call.__code__ or not self._overdue():
@@ -152,10 +181,14 @@ class Watchdog:
         started = time.monotonic()
         handler = signal.signal(signal.SIGALRM, self._on_alarm)
         left, interval = signal.setitimer(signal.ITIMER_REAL, _TICK, _TICK)
+        if plain_ctrl_c := signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            signal.signal(signal.SIGINT, self._on_interrupt)
         try:
             yield
         finally:
             signal.setitimer(signal.ITIMER_REAL, 0)
+            if plain_ctrl_c:
+                signal.signal(signal.SIGINT, signal.default_int_handler)
             signal.signal(signal.SIGALRM, signal.SIG_DFL if handler is None else handler)
             if left:  # someone else's timer, such as pytest-timeout's
                 signal.setitimer(signal.ITIMER_REAL, max(left - (time.monotonic() - started), 1e-3), interval)
