@@ -55,8 +55,14 @@ def looks_fractional(returned: Any, n: int, *, whole_numbers_too: bool) -> bool:
     """Whether ``returned`` can only be meant as a point: n numbers, not all of them integers."""
     if isinstance(returned, ref.Vector):
         return True
-    if isinstance(returned, Mapping):
-        return False
+    if isinstance(returned, Mapping):  # otherwise its keys are the set
+        shares = list(returned.values())
+        return (
+            returned.keys() == set(range(n))
+            and all(isinstance(share, Real) and not isinstance(share, bool) for share in shares)
+            and all(0 <= share <= 1 for share in shares)
+            and not all(map(_is_element, shares))
+        )
     if (
         not isinstance(returned, list | tuple | np.ndarray)
         or getattr(returned, "ndim", 1) != 1

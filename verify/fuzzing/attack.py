@@ -18,10 +18,12 @@ from submodcheck.verify.fuzzing.examiner import Examiner, Instance, Trial
 from submodcheck.verify.fuzzing.findings import Findings
 from submodcheck.verify.fuzzing.given import Given, given_instance, stored_instance
 from submodcheck.verify.fuzzing.oracle import Oracle
+from submodcheck.verify.fuzzing.probes import only_in_ints
 from submodcheck.verify.fuzzing.search import LP, SEARCHES, Search
 from submodcheck.verify.fuzzing.sizes import Domain, require_searchable
-from submodcheck.verify.fuzzing.subject import Subject
+from submodcheck.verify.fuzzing.subject import Subject, is_crash
 from submodcheck.verify.fuzzing.verdicts import conclude
+from submodcheck.verify.fuzzing.weights import with_int_weights
 from submodcheck.verify.results import Case, Result
 from submodcheck.verify.terms import Terms
 from submodcheck.verify.tracing.user_code import Algorithm, Watchdog, silenced
@@ -76,6 +78,10 @@ def attack(
             search.run(seconds=seconds - (time.monotonic() - started), first=_covered(first, domain))
             search.settle_estimates(_SHRINKING_SECONDS / 2)
             search.shrink(_SHRINKING_SECONDS)
+            if (found := search.findings.counterexample) and (warning := only_in_ints(found, examiner)):
+                search.findings.warnings["ints"] = warning
+        with _interruptible(search.findings):  # describing a case runs the code again, unless interrupted
+            return conclude(search.findings, terms, examiner, seconds=time.monotonic() - started)
         return conclude(search.findings, terms, examiner, seconds=time.monotonic() - started)
 
 
@@ -139,13 +145,22 @@ def _learn_what_it_returns(
             f = Oracle(ref.Modular([1 + (e + attempt) % 3 for e in range(tried.n)]))
             with subject.limited_to(0.5), suppress(NotEnumerable, TooManyOutcomes):
                 try:
-                    returned = subject.call(f, tried, rng)
+                    returned = _trial_run(subject, f, tried, rng)
                 except Broken:
                     break
                 subject.returns_points |= looks_fractional(
                     returned, f.n, whole_numbers_too=domain.kind == "polytope"
                 )
     domain.set_returns_points(examiner.subject.returns_points)
+
+
+def _trial_run(subject: Subject, f: Oracle, constraint: ref.Constraint, rng: random.Random) -> object:
+    try:
+        return subject.call(f, constraint, rng)
+    except Broken as broken:
+        if not is_crash(broken) or not (plain := with_int_weights(constraint)):
+            raise
+    return subject.call(f, plain, rng)
 
 
 def _covered(cases: Iterable[Case], domain: Domain) -> Iterator[Instance]:

@@ -127,7 +127,7 @@ class Tracer:
                 if (
                     real.runs > 2 * _GLIMPSES
                     and trial.has_values
-                    and _chooses_last(subject, instance, recorder)
+                    and _chooses_last(subject, instance, recorder, real.int_weights)
                 ):
                     return
                 subject.behaviour(instance.f, instance.arena, instance.seed, traced, recorder)
@@ -141,10 +141,10 @@ class Tracer:
             recorder.lose({mask: 1}, values[mask])
 
 
-def _chooses_last(subject: Subject, instance: Instance, recorder: Recorder) -> bool:
+def _chooses_last(subject: Subject, instance: Instance, recorder: Recorder, int_weights: bool) -> bool:
     """Whether a few random runs all make the same comparisons, so that the other outcomes need no tracing."""
-    run, rng = subject.runner(instance.f, instance.arena, Behaviour(), recorder), random.Random(0)
-    counts = set()
+    run = subject.runner(instance.f, instance.arena, Behaviour(int_weights=int_weights), recorder)
+    rng, counts = random.Random(0), set()
     for _ in range(_GLIMPSES):
         run(rng)
         counts.add((len(recorder.conditions), len(recorder.escaped)))

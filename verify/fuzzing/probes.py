@@ -16,7 +16,15 @@ _SCALES = {2.0**-60: "about 1e-18", 2.0**60: "about 1e18"}
 
 def rescaled(trial: Trial, examiner: Examiner) -> Iterator[tuple[Trial, str]]:
     """The trial in floats at other scales, each with a warning if its result is not the same."""
+    if not _fits_floats(trial):  # rounded, it might leave the class
+        return
     plain = examiner.examine(replace(trial.instance, scale=1.0))
+    if plain.broken and plain.broken.fault == "exception":  # the same function passed in ints
+        yield (
+            trial,
+            f"With f's values as floats the algorithm {plain.broken.message}. No other scale was tried.",
+        )
+        return
     yield plain, ""
     for scale, words in _SCALES.items():
         other = examiner.examine(replace(trial.instance, scale=scale))
@@ -26,6 +34,23 @@ def rescaled(trial: Trial, examiner: Examiner) -> Iterator[tuple[Trial, str]]:
             "fixed number, or rounds them; make tolerances relative to f."
         )
         yield other, "" if same or other.undecided or plain.undecided else warning
+
+
+def only_in_ints(trial: Trial, examiner: Examiner) -> str:
+    """A warning if the trial's exception goes away when the same values are floats."""
+    instance = trial.instance
+    if not trial.broken or trial.broken.fault != "exception" or instance.scale or instance.arena.planted:
+        return ""
+    if not _fits_floats(trial) or not examiner.examine(replace(instance, scale=1.0)).has_values:
+        return ""
+    return (
+        "The code raises when f's values are ints, but not when the same values are floats. If it is meant "
+        "for floats only, convert them, as with np.array(values, dtype=float)."
+    )
+
+
+def _fits_floats(trial: Trial) -> bool:
+    return all(value < 2**900 and float(value) == value for value in trial.instance.base.table().values)
 
 
 def _same_answers(one: Trial, other: Trial) -> bool:

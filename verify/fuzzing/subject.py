@@ -19,6 +19,7 @@ from submodcheck.verify.fuzzing.arena import Arena
 from submodcheck.verify.fuzzing.data.declaration import declaration_of
 from submodcheck.verify.fuzzing.oracle import Oracle
 from submodcheck.verify.fuzzing.recorder import Recorder
+from submodcheck.verify.fuzzing.weights import with_int_weights
 from submodcheck.verify.tracing.user_code import Algorithm, TimedOut, Watchdog, user_lines, with_rng
 
 ENUMERATION_LIMIT = 600
@@ -36,6 +37,11 @@ class Behaviour:
     queried: dict[int, None] = field(default_factory=dict)
     in_floats: bool = False
     runs: int = 0
+    int_weights: bool = False
+
+
+def is_crash(error: Exception) -> bool:
+    return isinstance(error, Broken) and error.fault == "exception"
 
 
 class Subject:
@@ -51,6 +57,7 @@ class Subject:
         self._watchdog, self.timeout = watchdog, timeout
         self.returns_points = False
         self.slowest = 0.0
+        self.before_run: Callable[[], None] | None = None
         self._sampled_from: dict[int | None, int] = {}
 
     @contextmanager
@@ -64,6 +71,8 @@ class Subject:
 
     def call(self, f: ref.SetFunction, constraint: ref.Constraint, rng: Rng | None) -> Any:
         """What the algorithm returns, unread."""
+        if self.before_run:
+            self.before_run()
         own = copy.copy(constraint)  # an algorithm may count constraint.k down
         started = time.monotonic()
         try:
@@ -85,12 +94,13 @@ class Subject:
     ) -> Callable[[Any], Answer]:
         """A function from a generator to the answer of one run, which notes the rest in ``seen``."""
         weights = getattr(arena.constraint, "weights", ())
+        handed = (seen.int_weights and with_int_weights(arena.constraint)) or arena.constraint
 
         def run(rng: Rng | None) -> Answer:
             oracle = Oracle(f, recorder, weights)
             seen.runs += 1
             try:
-                returned = self.call(oracle, arena.constraint, rng)
+                returned = self.call(oracle, handed, rng)
             finally:
                 seen.queried.update(oracle.queried)
             answer: Answer
@@ -109,7 +119,21 @@ class Subject:
     def behaviour(
         self, f: ref.SetFunction, arena: Arena, seed: int, seen: Behaviour, recorder: Recorder | None = None
     ) -> Behaviour:
-        """Fills in ``seen``, which keeps what was queried even if a run breaks."""
+        """Fills in ``seen``, which keeps what was queried even if a run breaks.
+
+        Weights are Fractions, which NumPy and indexing often refuse. Code that raises is given ints instead.
+        """
+        try:
+            return self._behaviour(f, arena, seed, seen, recorder)
+        except Broken as broken:
+            if not is_crash(broken) or not with_int_weights(arena.constraint):
+                raise
+        seen.answers, seen.int_weights = {}, True
+        return self._behaviour(f, arena, seed, seen, recorder)
+
+    def _behaviour(
+        self, f: ref.SetFunction, arena: Arena, seed: int, seen: Behaviour, recorder: Recorder | None
+    ) -> Behaviour:
         run = self.runner(f, arena, seen, recorder)
         if not self.randomised:
             seen.answers = {run(None): Fraction(1)}
@@ -117,17 +141,9 @@ class Subject:
         n, k = arena.size
         if n < self._sampled_from.get(k, n + 1):
             try:
-                for answer, chance in outcomes(run, limit=ENUMERATION_LIMIT):
+                for answer, chance in outcomes(run, limit=ENUMERATION_LIMIT, doubted=is_crash):
                     seen.answers[answer] = seen.answers.get(answer, 0) + chance
             except (TooManyOutcomes, NotEnumerable):
-                self._sampled_from[k] = n
-            except Broken as broken:
-                # The enumerating generator is not quite a random.Random. Only the real one can convict of a
-                # crash.
-                if broken.fault != "exception" or (
-                    "_Uniform" not in broken.message and "_Scripted" not in broken.message
-                ):
-                    raise
                 self._sampled_from[k] = n
             else:
                 return seen
