@@ -26,6 +26,9 @@ from submodcheck.verify.tracing.user_code import Algorithm, Watchdog, silenced
 _AFTER_REFUTING = 5.0
 """The seconds spent on the exact ratio once the claim is known to be false."""
 
+_GRACE = 1.0
+"""The seconds past the deadline at which a path is cut short. One path may be thousands of random runs."""
+
 
 @dataclass
 class Part:
@@ -70,6 +73,7 @@ def attempt(
         algorithm, Subject(algorithm, watchdog, terms.stated.timeout), watchdog, terms, done, progress
     )
     prover.deadline = time.monotonic() + seconds
+    prover.subject.before_run = prover.require_time
     try:
         with silenced(), watchdog.watching():
             for scope, claim in zip(wanted, claims, strict=True):
@@ -129,6 +133,10 @@ class _Prover:
         written = certificate(explorer, cone, scope.stored, cases)
         checker.check(written)
         part.certificate = written
+
+    def require_time(self) -> None:
+        if time.monotonic() > self.deadline + _GRACE:
+            raise OutOfTime
 
     def _after_path(self) -> None:
         parts = self.done.parts

@@ -110,6 +110,15 @@ def _refuted(
         real = attack(algorithm, terms, seconds=60, first=[case], searches=())
         if real.verdict == "refuted":
             return _with_runs_of(real, result)
+        if real.evidence and real.evidence.interrupted:
+            done_so_far = f"Interrupted before the real code had confirmed its trace. Traced, it {told}"
+            return _distrusted(result, done_so_far)
+        if real.evidence and (real.evidence.undecided or any(size.estimated for size in real.evidence.sizes)):
+            return replace(
+                result,
+                reason=f"Traced, the code {told}, but it has too many random outcomes for a run of the real "
+                "code to confirm that. Leave the ratio out to certify the worst one, or try a smaller n.",
+            )
     return _distrusted(
         result,
         "The real code does not repeat what its trace did, so it may round in floats at a tie, or use a "
@@ -118,7 +127,7 @@ def _refuted(
 
 
 def _with_runs_of(real: Result, result: Result) -> Result:
-    return replace(real, proof=result.proof, warnings=result.warnings)
+    return replace(real, proof=result.proof, warnings=(*result.warnings, *real.warnings))
 
 
 def _distrusted(result: Result, reason: str) -> Result:

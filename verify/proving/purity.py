@@ -5,12 +5,12 @@ such as ``type(v)`` or ``v is w`` leave no mark on it. So the algorithm is also 
 functions.
 """
 
-import gc
 import inspect
 import os
 import random
 import sys
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from fractions import Fraction
@@ -22,12 +22,13 @@ import numpy as np
 from submodcheck import reference as ref
 from submodcheck.reference.subsets import subset_of
 from submodcheck.verify.display import show
-from submodcheck.verify.expectations import outcomes
+from submodcheck.verify.expectations import NotEnumerable, TooManyOutcomes, outcomes
 from submodcheck.verify.fuzzing.answers import Broken, read_set
 from submodcheck.verify.fuzzing.oracle import Oracle
 from submodcheck.verify.fuzzing.space import Space
-from submodcheck.verify.fuzzing.subject import Subject
+from submodcheck.verify.fuzzing.subject import Subject, is_crash
 from submodcheck.verify.proving.leaves import Outputs
+from submodcheck.verify.proving.reach import namespaces, reachable
 from submodcheck.verify.proving.symbolic import OUTCOME_LIMIT, Interpreter, Unprovable, current_lines
 from submodcheck.verify.tracing.forms import Form
 from submodcheck.verify.tracing.user_code import Algorithm, short_path
@@ -55,9 +56,11 @@ def repeatable(algorithm: Algorithm) -> Iterator[None]:
     """Raises Unprovable at the end if the algorithm drew on anything but its arguments.
 
     The usual sources are wrapped while the block lasts, so that a use on any path is seen, with its line.
-    Generators that the algorithm's module or closure holds are seen by their state.
+    Generators that the algorithm or its helpers hold are seen by their state.
     """
     names, found = getattr(_unwrapped(algorithm), "__globals__", {}), list[Unprovable]()
+    held = [*reachable(algorithm), *names.values()]
+    spaces = namespaces(held, names)
 
     def noticed(source: Callable[..., Any], what: str, counts: Callable[..., bool]) -> Callable[..., Any]:
         def wrapper(*arguments: Any, **options: Any) -> Any:
@@ -73,7 +76,7 @@ def repeatable(algorithm: Algorithm) -> Iterator[None]:
         return True
 
     def directly(caller: FrameType, *arguments: Any, **options: Any) -> bool:
-        return caller.f_globals is names  # logging and the like read the clock harmlessly
+        return id(caller.f_globals) in spaces  # logging and the like read the clock harmlessly
 
     def unseeded(caller: FrameType, generator: object, a: object = None, *more: Any, **options: Any) -> bool:
         return a is None
@@ -92,19 +95,22 @@ def repeatable(algorithm: Algorithm) -> Iterator[None]:
         (random, "_urandom", "the system's randomness", always),
         (random.Random, "seed", "the system's randomness", unseeded),
     ]
-    before, imported = _generator_states(algorithm), {id(value): name for name, value in names.items()}
+    before, aliases = _generator_states(held), defaultdict(list)
+    for space in spaces.values():
+        for alias, value in space.items():
+            aliases[id(value)].append((space, alias))
     with ExitStack() as undo:
         for owner, name, what, counts in sources:
             source = getattr(owner, name)
             setattr(owner, name, wrapper := noticed(source, what, counts))
             undo.callback(setattr, owner, name, source)
-            if alias := imported.get(id(source)):  # as after `from time import time`
-                names[alias] = wrapper
-                undo.callback(names.__setitem__, alias, source)
+            for space, alias in aliases[id(source)]:  # as after `from time import time`
+                space[alias] = wrapper
+                undo.callback(space.__setitem__, alias, source)
         yield
     if found:
         raise found[0]
-    if _generator_states(algorithm) != before:
+    if _generator_states(held) != before:
         message = f"The algorithm is not repeatable: it draws on a generator that outlives a run. {_ADVICE}"
         raise Unprovable(message, definition_line(algorithm))
 
@@ -119,12 +125,7 @@ def _draws(module: Any) -> list[str]:
     ]
 
 
-def _generator_states(algorithm: Algorithm) -> list[Any]:
-    function = _unwrapped(algorithm)
-    held = [*getattr(function, "__globals__", {}).values(), *getattr(algorithm, "keywords", {}).values()]
-    held += gc.get_referents(*(getattr(function, "__closure__", None) or ()))
-    held += getattr(function, "__defaults__", None) or ()
-    held += getattr(getattr(function, "__self__", function), "__dict__", {}).values()
+def _generator_states(held: Sequence[Any]) -> list[Any]:
     states = [random.getstate(), _plain(np.random.get_state(legacy=False))]
     for each in held:
         if type(each) is random.Random:
@@ -164,7 +165,15 @@ def cross_check(
         if exact_ties and interpreter.saw_floats:
             continue
         real = _result(lambda: _real_outputs(subject, ref.Table(table), constraint))  # noqa: B023
-        if real != traced:
+        if isinstance(traced, Broken) and traced.fault == "exception" and not isinstance(real, Broken):
+            message = "The code works on numbers, but fails on traced values. Rewrite the line, or use fuzz."
+            raise Unprovable(message, traced.lines)
+        if isinstance(real, Broken) and real.fault == "exception" and not isinstance(traced, Broken):
+            message = (
+                "The code fails on real numbers, though not on traced values. Use fuzz for a small case."
+            )
+            raise Unprovable(message, real.lines)
+        if getattr(real, "fault", real) != getattr(traced, "fault", traced):
             raise Unprovable(
                 f"On one function the algorithm {_told(real)}, but its trace {_told(traced)}. It may test a "
                 f"value's type or identity, or not be repeatable. {_ADVICE}",
@@ -177,19 +186,22 @@ def _real_outputs(subject: Subject, f: ref.Table, constraint: ref.Constraint) ->
         return read_set(subject.call(Oracle(f), constraint, rng), constraint)
 
     chances: dict[int, Fraction] = {}
-    for mask, chance in outcomes(once, limit=OUTCOME_LIMIT):
-        chances[mask] = chances.get(mask, 0) + chance
+    try:
+        for mask, chance in outcomes(once, limit=OUTCOME_LIMIT, doubted=is_crash):
+            chances[mask] = chances.get(mask, 0) + chance
+    except (TooManyOutcomes, NotEnumerable) as error:
+        raise Unprovable(f"The expectation cannot be found exactly: {error}. Use fuzz.") from None
     return tuple(sorted(chances.items()))
 
 
-def _result(run: Callable[[], Outputs]) -> Outputs | str:
+def _result(run: Callable[[], Outputs]) -> Outputs | Broken:
     try:
         return run()
     except Broken as broken:
-        return broken.fault
+        return broken
 
 
-def _told(result: Outputs | str) -> str:
-    if isinstance(result, str):
-        return f"fails ({result})"
+def _told(result: Outputs | Broken) -> str:
+    if isinstance(result, Broken):
+        return f"fails ({result.fault})"
     return "returns " + " or ".join(show(subset_of(mask)) for mask, _ in result[:3])

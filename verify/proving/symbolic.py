@@ -30,6 +30,8 @@ from submodcheck.verify.tracing.values import Value
 
 OUTCOME_LIMIT = 50_000
 
+_A_VALUE = "a value of f"
+
 _INNOCENT = ("fractions", "numpy", "copy")
 """Modules that ask for an operand's type only to hand the operation back."""
 
@@ -72,6 +74,9 @@ class Interpreter:
             self._running = True
             try:
                 returned = self._subject.call(_Oracle(self._n, self._values, self), constraint, rng)
+                if not self._stop and type(returned) in (tuple, list):
+                    # As in `return S, f(S)`. Naming that fault would format the value.
+                    returned = [_A_VALUE if type(each) is Value else each for each in returned]
                 if looks_fractional(returned, self._n, whole_numbers_too=False):
                     raise Unprovable("The algorithm returns a fractional point. Round it, or use fuzz.")
                 return read_set(returned, constraint)

@@ -9,6 +9,7 @@ import numbers
 import os
 import random
 import time
+import types
 from fractions import Fraction
 
 import numpy as np
@@ -16,6 +17,7 @@ import pytest
 
 from submodcheck import reference as ref
 from submodcheck.verify.encoding import decode
+from submodcheck.verify.proving import attempting
 
 
 def better(f):
@@ -228,3 +230,99 @@ def test_the_deadline_holds_within_one_leaf(prove):
     result = prove(lambda f, constraint: [0], "none", n=9, seconds=1e-3)
     assert (result.verdict, result.proof.programs) == ("inconclusive", 1)
     assert "Out of time" in result.reason
+
+
+HELPER = """
+import random, time
+import numpy as np
+from time import monotonic
+
+OWN = random.Random(0)
+SETTINGS = {"rng": np.random.default_rng(0)}
+
+def own(): return OWN.random() < 1e-9
+def nested(): return SETTINGS["rng"].random() < 1e-9
+def default(*, source=random.Random(0)): return source.random() < 1e-9
+def clock(): return time.time() < 0
+def imported_clock(): return monotonic() < 0
+def never(): return False
+"""
+
+
+@pytest.mark.parametrize("name", ["own", "nested", "default", "clock", "imported_clock", "never"])
+def test_a_helper_module_is_watched_too(prove, name):
+    helper = types.ModuleType("helper")
+    exec(f"{HELPER}\nunlucky = {name}", vars(helper))
+
+    class Variant:
+        def __call__(self, f, constraint):
+            return [] if helper.unlucky() else better(f)
+
+    result = prove(Variant(), "cardinality", "1", n=2, k=1, monotone=True)
+    assert result.verdict == ("proved" if name == "never" else "inconclusive")
+    assert ("not repeatable" in result.reason) == (name != "never")
+    assert helper.monotonic is time.monotonic
+
+
+def test_the_generator_is_a_random_random(prove):
+    def variant(f, constraint, rng):
+        return [] if isinstance(rng, random.Random) and rng.random() < 0.5 else better(f)
+
+    assert prove(variant, "cardinality", n=2, k=1, monotone=True).worst_ratio == Fraction(1, 2)
+
+
+def test_a_draw_cannot_seed_through_its_text(prove):
+    result = prove(lambda f, c, rng: random.Random(str(rng.random())) and better(f), "none", n=2)
+    assert (result.verdict, "cannot be found exactly" in result.reason) == ("inconclusive", True)
+
+
+def test_a_set_returned_with_its_value_is_named_as_such(prove):
+    result = prove(lambda f, c: (better(f), f(better(f))), "none", n=2)
+    assert (result.verdict, result.fault) == ("refuted", "unknown-element")
+
+
+def test_a_line_that_fails_only_on_traced_values_is_named(prove):
+    def variant(f, constraint):
+        np.isfinite(np.array([f([0])]))
+        return better(f)
+
+    result = prove(variant, "none", n=2)
+    assert (result.verdict, "np.isfinite(np.array" in result.reason) == ("inconclusive", True)
+
+
+def test_the_deadline_holds_among_the_random_runs_of_one_path(prove, monkeypatch):
+    monkeypatch.setattr(attempting, "_GRACE", 0)
+    runs = []
+    result = prove(lambda f, c, rng: runs.append(rng.randrange(5000)) or [], "none", n=1, seconds=1e-6)
+    assert "Out of time" in result.reason
+    assert len(runs) < 5000
+
+
+def test_a_shortfall_that_only_sampling_could_confirm_says_so(prove):
+    result = prove(lambda f, c, rng: [0] * (rng.randrange(700) < 350), "none", "0.501", n=1)
+    assert (result.verdict, result.proof.upper) == ("inconclusive", Fraction(1, 2))
+    assert "too many random outcomes" in result.reason
+
+
+def test_a_line_that_fails_only_on_real_values_is_named(prove):
+    def variant(f, constraint):
+        np.array([f([0])])[0] = -np.inf
+        return better(f)
+
+    result = prove(variant, "none", n=2)
+    assert (result.verdict, "= -np.inf" in result.reason) == ("inconclusive", True)
+
+
+def test_code_that_needs_a_real_generator_is_not_refuted(prove):
+    result = prove(lambda f, c, rng: random.Random(rng.random()) and better(f), "none", n=2)
+    assert (result.verdict, "needs a real generator" in result.reason) == ("inconclusive", True)
+
+
+def test_an_installed_progress_bar_may_read_the_clock(prove):
+    bar = types.ModuleType("bar")
+    bar.__file__ = os.path.join("lib", "site-packages", "bar.py")
+    exec(HELPER, vars(bar))
+    result = prove(
+        lambda f, c: bar.imported_clock() or better(f), "cardinality", "1", n=2, k=1, monotone=True
+    )
+    assert result.verdict == "proved"
