@@ -27,6 +27,7 @@ def read(
     decimal: str | None = None,
     header: bool | None = None,
     labels: str | int | Sequence[object] | None = None,
+    for_cut: bool = False,
 ) -> Sequence[Data]:
     """The problems in a file, a networkx graph, a NumPy array or a SciPy sparse matrix.
 
@@ -41,6 +42,8 @@ def read(
     - ``--encoding``: a codec's name, such as ``cp1252``.
     - ``--decimal``: ``"point"`` or ``"comma"`` (``"."`` and ``","`` work too).
     - ``--header`` / ``--no-header``: whether a table's first row names its columns.
+
+    ``for_cut`` says that a cut is wanted, which settles whether a table is a graph or features.
     """
     options = Options.checked(
         format=format,
@@ -51,6 +54,7 @@ def read(
         decimal=decimal,
         header=header,
     )
+    options = replace(options, for_cut=for_cut)
     return [_complete(data, options) for data in _read(source, options)]
 
 

@@ -80,6 +80,8 @@ def interpret(
     if not width:
         raise InvalidInput(f"{where} has no column of numbers, apart from its labels and costs")
     kind = options.format or ("adjacency" if options.directed is not None else None)
+    if kind is None and options.for_cut and n == width and not values.diagonal().any():
+        kind = "adjacency"  # similarities and distances would give the same cut
     if kind is None:
         kind, assumed = _assume(values, name, costs is not None, columns_differ)
         remarks = [assumed, *remarks]

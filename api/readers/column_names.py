@@ -38,8 +38,10 @@ def is_label(name: str) -> bool:
 
 
 def find(names: Sequence[str], role: Sequence[str]) -> int | None:
-    """The column with the earliest of the names in ``role``."""
+    """The column with the earliest of the names in ``role``, perhaps with a unit, as in ``Cost (€)``."""
     keys = [key(name) for name in names]
+    if set(role).isdisjoint(keys):
+        keys = [re.sub(r"(\([^()]*\)|\[[^\[\]]*\])$", "", each) for each in keys]
     return next((keys.index(name) for name in role if name in keys), None)
 
 

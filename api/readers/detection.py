@@ -133,6 +133,7 @@ def _table_kind(table: Table, options: Options) -> str:
         raise table.text.error(line, "no rows follow the header")
     worded = not all(map(is_number, first[1:])) and not all(map(is_number, first[:2]))
     titled = bool(rest) and (worded if options.header is None else options.header)
+    is_graph = options.directed is not None or (options.for_cut and table.width <= 3)
     body = [row.words for row in (rest if titled else table.head) if len(row.words) > 1]
     if 2 * sum(not is_number(row[1]) and not is_number(row[0]) for row in body) > len(body):
         if table.width > 3 and options.directed is None and any(is_number(row[-1]) for row in body):
@@ -156,7 +157,7 @@ def _table_kind(table: Table, options: Options) -> str:
             ):
                 return "edge-list"
             if not titled or len(set(named)) < len(named):
-                if options.directed is not None:
+                if is_graph:
                     return "edge-list"
                 raise _ambiguous(
                     table, line, "the second column may hold nodes or numbers", "edge-list", "features"
@@ -177,7 +178,7 @@ def _table_kind(table: Table, options: Options) -> str:
         return "matrix"
     if not titled:
         _require_no_sizes(table)
-    if options.directed is not None and not square:
+    if is_graph and not square:
         return "edge-list"
     if titled:
         if len(first) == len(body) + 1 or column_names.is_label(first[0]):

@@ -17,6 +17,7 @@ from submodcheck.reports.text import count
 _DIRECTION = re.compile(r"(undirected|directed|sym|asym)\b", re.IGNORECASE)
 _SIZES = re.compile(r"nodes:\s*([0-9]+)\s+edges:\s*([0-9]+)", re.IGNORECASE)
 _ATTRIBUTE = re.compile(r"'weight': (?:np\.\w+\()?([^,})]*)")
+_UNIX_TIMES = range(631_152_000, 2**31)  # from 1990 to 2038
 
 
 @dataclass
@@ -26,6 +27,7 @@ class _Columns:
     ends: tuple[int, int] = (0, 1)
     weight: int | None = None
     kind: int | None = None
+    named: bool = False
     remarks: list[str] = field(default_factory=list)
 
 
@@ -92,6 +94,14 @@ def read(table: Table, options: Options) -> Graph:
         raise text.error(table.head[0].number, "no edges follow the header")
     if declared and len(entries) < declared[1]:
         raise text.truncated(lines[-1], len(entries), declared[1], "edges", declared[0])
+
+    unnamed = at is not None and not columns.named and options.format is None
+    if unnamed and all(isinstance(weight, int) and weight in _UNIX_TIMES for _, _, weight in entries):
+        raise text.error(
+            lines[0],
+            "the third column may hold Unix times; give --format edge-list if they are weights, "
+            "or else add the header 'source target time'",
+        )
 
     labels = list(nodes)
     if all(map(is_digits, labels)):
@@ -168,6 +178,7 @@ def _columns(table: Table, options: Options) -> _Columns:
     columns = _Columns(max(width, 2), header, column_names.end_columns(names) or (0, 1))
     others = [j for j in range(width) if j not in columns.ends]
     if names:
+        columns.named = True
         columns.kind = column_names.find(names, ["type"])
         columns.weight = column_names.find(names, column_names.WEIGHT)
         if columns.weight in columns.ends:

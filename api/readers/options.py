@@ -26,6 +26,7 @@ class Options:
     encoding: str | None = None
     decimal: str | None = None
     header: bool | None = None
+    for_cut: bool = False
 
     @classmethod
     def checked(

@@ -157,8 +157,12 @@ class Table:
             if len(row.words) < self.width or any(map(is_number, row.words)) or row.words == cells:
                 continue
             recurs = any(set(row.words) & set(later.words) for later in below[i + 1 :])
-            if end_columns(row.words) and not recurs and i == 0 and " " in "".join(cells):
-                return True
+            if end_columns(row.words) and not recurs and i == 0:
+                # u v and node1 node2 may well be edges, unlike source target.
+                plain = all(len(word) > 1 and not word[-1].isdigit() for word in row.words[:2])
+                alone = not any(set(filled[:1]) & set(later.words) for later in below)
+                if " " in "".join(cells) or (plain and alone):
+                    return True
             if len(cells) != self.width and (is_number(last[-1]) or (end_columns(row.words) and not recurs)):
                 return True
         if self.separator != " ":
