@@ -164,7 +164,11 @@ class Inspector:
     def repeat(self, S: Subset, before: Exact, *, backwards: bool = True) -> Exact | None:
         """Ask for f(S) again. An answer that differs by more than rounding is a fault."""
         again = self.oracle(reordered(S) if backwards else S)
-        if again is not None and self.counts(magnitude(again - before), S, again, before):
+        change = 0 if again is None else magnitude(again - before)
+        # Another order of the same terms may round differently. A rise adds up the errors of four values.
+        if self.rounding.may_be_cancellation(4 * change):
+            return again
+        if again is not None and self.counts(change, S, again, before):
             first, second = figures(before, again)
             self.oracle.fault("unsteady", S, "f({})", f"was {first}, and then {second}.")
         return again

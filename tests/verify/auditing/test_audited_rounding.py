@@ -124,3 +124,14 @@ def test_float64_noise_among_zeros_is_not_refuted():
 
     assert submodcheck.audit(noisy, n=3).results[0].verdict == "inconclusive"
     assert submodcheck.audit(lambda S: noisy(S) + 1e-9 * ({0, 1} == S), n=3).results[0].verdict == "refuted"
+
+
+def test_rounding_that_depends_on_the_order_is_not_unsteadiness():
+    misses = 1 - np.random.default_rng(0).random(10).astype(np.float32) / np.float32(1000)
+
+    def detected(S):
+        return 1 - np.prod(misses[list(S)])
+
+    (result,) = submodcheck.audit(detected, n=10).results
+    assert not result.audit.faults
+    assert result.verdict != "refuted"
