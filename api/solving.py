@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from submodcheck import choices
+from submodcheck.builtin import ADAPTERS
 from submodcheck.instances import build_instance
 from submodcheck.objectives import ON_SIMILARITIES, build_objective
 from submodcheck.readers import read
@@ -153,7 +154,7 @@ def _amount(value: Number | str | None, name: str) -> Exact | None:
 
 def _read(source: object, objective: str | None, options: Mapping[str, Any]) -> Sequence[Data]:
     """A Matrix Market file is a graph unless the objective is about similarities, whose diagonal counts."""
-    problems = read(source, **options)
+    problems = read(source, **options, for_cut=objective in ("cut", "directed-cut"))
     as_graph = isinstance(problems[0], Graph) and problems[0].from_matrix
     if (
         as_graph
@@ -180,17 +181,18 @@ def _algorithms(given: Code | Iterable[Code] | None, timeout: float) -> tuple[li
     texts: list[str] = []
     taken = {"selection", "best-found", *(algorithm.name for algorithm in ALGORITHMS)}
     for code in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:
-        if isinstance(code, str) and ":" not in code and not code.endswith(".py"):
-            if (text := code.replace("_", "-")) not in _BUILTINS:
+        text = code.replace("_", "-") if isinstance(code, str) else ""
+        if isinstance(code, str) and ":" not in code and not code.endswith(".py") and text not in ADAPTERS:
+            if text not in _BUILTINS:
                 raise InvalidInput(
-                    f"an algorithm is file.py:name, package.module:name or one of {', '.join(_BUILTINS)}; "
-                    f"got {code!r}"
+                    "an algorithm is file.py:name, package.module:name or one of "
+                    f"{', '.join([*_BUILTINS, *ADAPTERS])}; got {code!r}"
                 )
         elif (target := resolve(code)).key in _BUILTINS:
             text = target.key
         else:
             if id(target.function) not in found:
-                name = stem = function_name(target.text)
+                name = stem = target.key if target.key in ADAPTERS else function_name(target.text)
                 for number in range(2, len(taken) + 3):
                     name = f"{stem}-{number}" if name in taken else name
                 taken.add(name)

@@ -72,6 +72,7 @@ class Algorithm:
     """``run`` raises ``LimitExceeded``, before any work, if the instance is too large.
 
     It can run where it ``applies``, which ``needs`` puts in words. It runs unasked only where ``usual``.
+    ``require`` raises ``InvalidInput`` if the user's own code was never meant for the instance.
     """
 
     name: str
@@ -80,3 +81,4 @@ class Algorithm:
     applies: Callable[[Instance], bool] = lambda instance: True
     needs: str = ""
     usual: Callable[[Instance], bool] = lambda instance: True
+    require: Callable[[Instance], None] = lambda instance: None

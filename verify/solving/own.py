@@ -1,14 +1,20 @@
 """The user's own algorithm or selection, as one more answer."""
 
-from collections.abc import Callable
+from collections.abc import Callable, KeysView, ValuesView
+from functools import partial
 from random import Random
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
-from submodcheck.reference import FreeMatroid, SetFunction, Table, Vector
+from submodcheck.reference import FreeMatroid, InvalidInput, SetFunction, Table, Vector
 from submodcheck.reference.scalars import Number
 from submodcheck.reference.subsets import Subset, subset_of
+from submodcheck.verify.solving.handing import data_of
 from submodcheck.verify.solving.instance import Algorithm, Answer, Failure, Instance
+from submodcheck.verify.terms import kind_of
 from submodcheck.verify.tracing.user_code import Watchdog, silenced, with_rng
+
+if TYPE_CHECKING:
+    from submodcheck.verify.fuzzing.data.declaration import Declaration
 
 
 def selection(elements: Subset) -> Algorithm:
@@ -17,27 +23,74 @@ def selection(elements: Subset) -> Algorithm:
 
 def own_algorithm(function: Callable[..., Any], name: str, timeout: float) -> Algorithm:
     """``function`` runs once, as under ``fuzz``. Raises ``InvalidInput`` now if its signature is wrong."""
+    from submodcheck.verify.fuzzing.data.declaration import declaration_of
+
+    with_rng(function)
+    if declaration := declaration_of(function):
+        return _on_data(function, declaration, name, timeout)
+    return Algorithm(name, name, partial(_answer, function, timeout))
+
+
+def _answer(function: Callable[..., Any], timeout: float, instance: Instance, rng: Random) -> Answer:
     from submodcheck.verify.fuzzing.answers import Broken, read_set
     from submodcheck.verify.fuzzing.subject import Subject
 
-    with_rng(function)
+    watchdog = Watchdog()
+    try:
+        with watchdog.watching(), silenced():
+            returned = Subject(function, watchdog, timeout).call(
+                _Values(instance.f), instance.constraint, rng
+            )
+        # Feasibility is judged with every other answer's, in the user's labels.
+        return Answer(elements=subset_of(read_set(returned, FreeMatroid(instance.f.n))))
+    except Broken as error:
+        # A process of its own has already named the fault.
+        broken = error.__context__ if isinstance(error.__context__, Broken) else error
+        hint = " (--timeout gives it longer)" if broken.fault == "hang" else ""
+        failure = Failure(broken.fault, f"The algorithm {broken.message}{hint}.", broken.lines)
+        elements = subset_of(broken.answer) if isinstance(broken.answer, int) else None
+        return Answer(elements=elements, failure=failure)
+
+
+def _on_data(
+    function: Callable[..., Any], declaration: "Declaration", name: str, timeout: float
+) -> Algorithm:
+    """Code that takes data in place of f. An instance outside its declaration is bad input, not its fault."""
+    from submodcheck.verify.fuzzing.answers import collect
+    from submodcheck.verify.fuzzing.data.declaration import hook
+    from submodcheck.verify.fuzzing.data.worker import CAN_FORK, Worker
+
+    code, family = with_rng(function)[0], declaration.family.name
+
+    def require(instance: Instance) -> None:
+        data_of(instance.f, family, name)
+        if (kind := kind_of(instance.constraint)) not in declaration.constraints:
+            raise InvalidInput(
+                f"{name} takes the constraint {' or '.join(declaration.constraints)}, not {kind}"
+            )
+        if not declaration.admits(kind, instance.constraint):
+            raise InvalidInput(f"{name} requires that {declaration.requires[kind][0]}, which fails here")
+        if declaration.prepare:
+            with silenced():
+                hook("prepare", declaration.prepare)
 
     def run(instance: Instance, rng: Random) -> Answer:
-        watchdog = Watchdog()
-        try:
-            with watchdog.watching(), silenced():
-                returned = Subject(function, watchdog, timeout).call(
-                    _Values(instance.f), instance.constraint, rng
-                )
-            # Feasibility is judged with every other answer's, in the user's labels.
-            return Answer(elements=subset_of(read_set(returned, FreeMatroid(instance.f.n))))
-        except Broken as broken:
-            hint = " (--timeout gives it longer)" if broken.fault == "hang" else ""
-            failure = Failure(broken.fault, f"The algorithm {broken.message}{hint}.", broken.lines)
-            elements = subset_of(broken.answer) if isinstance(broken.answer, int) else None
-            return Answer(elements=elements, failure=failure)
+        data = data_of(instance.f, family, name)
+        if not (declaration.isolated and CAN_FORK):
+            return _answer(lambda f, constraint, rng: code(data, constraint, rng), timeout, instance, rng)
 
-    return Algorithm(name, name, run)
+        def apart() -> Any:
+            returned = collect(code(data, instance.constraint, rng), instance.f.n)
+            is_view = isinstance(returned, KeysView | ValuesView)  # which cannot be pickled
+            return list(returned) if is_view else returned
+
+        worker = Worker(apart)
+        try:
+            return _answer(lambda f, constraint: worker(), timeout, instance, rng)
+        finally:
+            worker.close()
+
+    return Algorithm(name, name, run, require=require)
 
 
 class _Values(SetFunction):

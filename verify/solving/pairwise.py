@@ -23,7 +23,13 @@ _FEW_PAIRS = 400
 
 
 class Pairwise(Objective):
-    """The function that ``terms`` describes. No set is worth more than ``total``, if that is given."""
+    """The function that ``terms`` describes. No set is worth more than ``total``, if that is given.
+
+    A cut keeps its ``edges``, since the terms do not say which way a ``directed`` one points.
+    """
+
+    edges: Sequence[Edge] | None = None
+    directed = False
 
     def __init__(self, terms: Terms, *, flaw: str = "", total: Exact | None = None) -> None:
         super().__init__(len(terms.gains))
@@ -49,7 +55,9 @@ class Pairwise(Objective):
         if any(weight < 0 for _, _, weight in proper):
             flaw = "with negative edge weights a cut need not be submodular or non-negative"
         terms = Terms.of(gains, ((u, v, weight if directed else 2 * weight) for u, v, weight in proper))
-        return cls(terms, flaw=flaw, total=sum(weight for _, _, weight in proper if weight > 0))
+        f = cls(terms, flaw=flaw, total=sum(weight for _, _, weight in proper if weight > 0))
+        f.edges, f.directed = proper, directed
+        return f
 
     @classmethod
     def summary(cls, n: int, entries: Sequence[Edge], unit: Exact, penalty: Exact) -> "Pairwise":

@@ -27,6 +27,7 @@ def solve_instance(
     does not depend on what else runs.
     """
     for algorithm in chosen:
+        algorithm.require(instance)
         if not algorithm.applies(instance):
             flaw = f"; here {instance.f.flaw}" if instance.f.flaw and algorithm in PAPER else ""
             raise InvalidInput(f"{algorithm.name} needs {algorithm.needs}{flaw}")

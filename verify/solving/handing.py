@@ -1,0 +1,100 @@
+"""An objective as the data that code declared by ``accepts`` takes in place of an oracle."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from submodcheck.reference import InvalidInput, LimitExceeded
+from submodcheck.reference.scalars import Exact
+from submodcheck.verify.solving.objective import Objective
+from submodcheck.verify.solving.pairwise import Pairwise
+from submodcheck.verify.solving.service import Service
+
+DENSE_LIMIT = 25_000_000
+"""The most cells of a similarity matrix, which is handed over with its zeros."""
+
+_NEEDS = {
+    "modular": "the objective modular",
+    "coverage": "the objective coverage",
+    "facility-location": "the objective facility-location, on a square symmetric matrix",
+    "cut": "the objective cut",
+    "directed-cut": "the objective directed-cut",
+}
+
+
+def data_of(f: Objective, family: str, name: str) -> Any:
+    """A fresh copy of the data. Raises ``InvalidInput`` unless ``f`` is a function of that ``family``."""
+    try:
+        data = None if f.flaw else _BUILDERS[family](f)
+    except OverflowError:
+        raise InvalidInput(f"{name} takes floats, and a number here is too large for one") from None
+    if data is None:
+        why = (
+            f", with no costs and nothing negative; here {f.flaw}"
+            if f.flaw
+            else "; this instance has another"
+        )
+        raise InvalidInput(f"{name} takes {family} data, so it needs {_NEEDS[family]}{why}")
+    return data
+
+
+def _plain(number: Exact) -> int | float:
+    return int(number) if number.denominator == 1 else float(number)
+
+
+def _weights(f: Objective) -> Any:
+    if not isinstance(f, Pairwise) or f.size:
+        return None
+    return np.array([float(gain * f.unit) for gain in f.terms.gains])
+
+
+def _sets(f: Objective) -> Any:
+    """Coverage is service in which each column's entries are all equal."""
+    if not isinstance(f, Service):
+        return None
+    entries, best = f.entries, f.served(range(f.n))
+    if (entries.values != best[entries.columns]).any():
+        return None
+    covers = [set(entries.columns[start:end].tolist()) for start, end in pairwise(entries.starts)]
+    return covers, [_plain(weight * f.unit) for weight in best.tolist()]
+
+
+def _similarities(f: Objective) -> Any:
+    if not isinstance(f, Service) or f.entries.width != f.n or f.base:
+        return None
+    if f.n**2 > DENSE_LIMIT:
+        raise LimitExceeded(f"code that takes a similarity matrix is limited to {DENSE_LIMIT:,} cells")
+    full = f.entries.full()
+    top, bottom = f.unit.as_integer_ratio()
+    if max(int(full.max()) * top, top, bottom) > 1 << 53:  # Python's integers divide with one rounding
+        full = full.astype(object)
+    matrix = np.asarray(full * top / bottom, np.float64)
+    # A matrix that was computed in floats may miss symmetry in its last digits.
+    return matrix if np.abs(matrix - matrix.T).max() <= 1e-6 * matrix.max() else None
+
+
+def _graph(f: Objective, *, directed: bool) -> Any:
+    import networkx
+
+    if not isinstance(f, Pairwise) or f.edges is None or (f.directed and not directed):
+        return None
+    graph = networkx.DiGraph() if directed else networkx.Graph()
+    graph.add_nodes_from(range(f.n))
+    totals: dict[tuple[int, int], Exact] = {}
+    for u, v, weight in f.edges:
+        for ends in [(u, v)] if f.directed else [(u, v), (v, u)]:
+            totals[ends] = totals.get(ends, Fraction(0)) + weight
+    graph.add_weighted_edges_from((u, v, _plain(weight)) for (u, v), weight in totals.items() if weight)
+    return graph
+
+
+_BUILDERS: dict[str, Callable[[Objective], Any]] = {
+    "modular": _weights,
+    "coverage": _sets,
+    "facility-location": _similarities,
+    "cut": lambda f: _graph(f, directed=False),
+    "directed-cut": lambda f: _graph(f, directed=True),
+}
