@@ -40,6 +40,11 @@ def build_instance(
     if not isinstance(feasible, PackingPolytope):
         if isinstance(data, Items):
             sentences.append("The knapsacks are ignored.")
+        elif unlimited and isinstance(data, SetCover):
+            sentences.append(
+                "With no limit the costs are ignored, and all the columns together are optimal. "
+                "--budget B limits their cost, and --k K their number."
+            )
         elif _costs(data) and not isinstance(data, Facilities):
             sentences.append("The costs are ignored, as there is no --budget.")
     as_listed = isinstance(feasible, Knapsacks) and budget is None
@@ -59,8 +64,8 @@ def build_instance(
 
 
 def _wants_limit(data: Data, aim: Aim) -> bool:
-    """Knapsack and facility files state a whole problem, and so does a cut that happens to have no edges."""
-    return not isinstance(data, Items | Facilities) and not aim.is_cut
+    """An OR-Library file states a whole problem, and so does a cut that happens to have no edges."""
+    return not isinstance(data, Items | Facilities | SetCover) and not aim.is_cut
 
 
 def _costs(data: Data) -> Sequence[Exact] | None:

@@ -195,3 +195,54 @@ def test_a_facility_must_be_opened_however_dear(write):
     assert "opens no facility" in only(path, format="facility", selection=[]).reason
     with pytest.raises(InvalidInput, match="no facility can be opened"):
         solve(path, format="facility", budget=899)
+
+
+def test_a_set_cover_file_needs_no_option(write):
+    for result in solve(write("3 4\n5 6 7 8\n2 1 2\n1 3\n3 1 3 4\n")).results:
+        assert (result.verdict, result.optimum) == ("passed", 3)
+        assert "the costs are ignored" in result.note
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "user1,user2\n1,2\n2,3\n3,4\n4,5\n5,1\n",
+        "0,1,0,0,1\n1,0,1,0,0\n0,1,0,1,0\n0,0,1,0,1\n1,0,0,1,0\n",
+        networkx.to_numpy_array(networkx.cycle_graph(5)),
+    ],
+)
+def test_asking_for_a_cut_says_that_the_file_is_a_graph(write, content):
+    path = write(content if isinstance(content, str) else "", "ring.npy")
+    if not isinstance(content, str):
+        np.save(path, content)
+    assert only(path, objective="cut").optimum == 4
+    with pytest.raises(InvalidInput, match="give --format"):
+        solve(path, k=2)
+
+
+def test_a_column_keeps_its_role_with_a_unit(write):
+    edges = write("source,target,Weight (kg),year\na,b,5,2001\nb,c,2,2002\n")
+    assert only(edges).optimum == 7
+    matrix = write("name,a,b,c,Cost [€]\na,4,2,1,9\nb,2,3,1,9\nc,1,1,3,2\n")
+    assert only(matrix, budget=2, algorithm="density-greedy").optimum == 5
+
+
+@pytest.mark.parametrize("title", ["Friends,2024", "Network,export", "Karate club"])
+def test_a_title_as_wide_as_the_header_is_no_edge(write, title):
+    rows = "source,target\na,b\nb,c\n"
+    result = only(write(f"{title}\n{rows if ',' in title else rows.replace(',', ' ')}"))
+    assert result.optimum == 2
+    assert "3 nodes and 2 unweighted edges" in result.note
+
+
+def test_times_are_not_silently_weights(write):
+    rows = "1 2 1082040961\n3 4 1082155839\n5 2 1082414391\n6 7 1082439619\n"
+    with pytest.raises(InvalidInput, match="line 1: the third column may hold Unix times"):
+        solve(write(rows))
+    assert only(write(f"source target time\n{rows}")).optimum == 4
+    assert only(write(rows), format="edge-list").optimum == 4_329_050_810
+
+
+def test_only_greedy_runs_where_everything_may_be_chosen():
+    (result,) = solve(networkx.cycle_graph(41), objective="coverage", constraint="none").results
+    assert (result.title, result.value, result.optimum) == ("Lazy greedy", 41, 41)

@@ -163,12 +163,18 @@ def _under(*kinds: type) -> Callable[[Instance], bool]:
     return lambda instance: not instance.f.flaw and isinstance(instance.constraint, kinds)
 
 
+def _is_worth_it(instance: Instance) -> bool:
+    """With a monotone f and no constraint, the whole set is optimal, and a long search shows nothing."""
+    f = instance.f
+    return f.n <= _PLAIN_THEOREM1 or not (f.monotone and isinstance(instance.constraint, FreeMatroid))
+
+
 _MATROIDS = (FreeMatroid, UniformMatroid)
 _SOUND = "a non-negative submodular objective and "
-_COUNTED = _under(ExactCardinality, *_MATROIDS), _SOUND + "a cardinality or no constraint"
-_AT_MOST = _under(*_MATROIDS), _SOUND + "at most k elements or no constraint"
-_PACKED = _under(PackingPolytope, *_MATROIDS), _SOUND + "any constraint but exact-cardinality"
-_FREE = _under(FreeMatroid), _SOUND + "no constraint"
+_COUNTED = _under(ExactCardinality, *_MATROIDS), _SOUND + "a cardinality or no constraint", _is_worth_it
+_AT_MOST = _under(*_MATROIDS), _SOUND + "at most k elements or no constraint", _is_worth_it
+_PACKED = _under(PackingPolytope, *_MATROIDS), _SOUND + "any constraint but exact-cardinality", _is_worth_it
+_FREE = _under(FreeMatroid), _SOUND + "no constraint", _is_worth_it
 
 PAPER = (
     Algorithm("theorem1", "Theorem 1", _theorem1, *_COUNTED),
