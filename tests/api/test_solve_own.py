@@ -246,3 +246,13 @@ def test_times_are_not_silently_weights(write):
 def test_only_greedy_runs_where_everything_may_be_chosen():
     (result,) = solve(networkx.cycle_graph(41), objective="coverage", constraint="none").results
     assert (result.title, result.value, result.optimum) == ("Lazy greedy", 41, 41)
+
+
+def test_code_for_another_constraint_is_not_refuted(square, knapsacks, mine, command):
+    done = command("solve", square, "--algorithm", "mine.py:first")
+    assert (done.status, "--constraint cardinality --k K" in " ".join(done.err.split())) == (2, True)
+    with pytest.raises(InvalidInput, match="constraint matroid-knapsack does not have"):
+        solve(knapsacks, k=1, algorithm="mine.py:first")
+    with pytest.raises(InvalidInput, match="--constraint knapsack"):
+        solve(square, k=1, algorithm=lambda f, c: c.weights)
+    assert only(square, k=1, algorithm=lambda f, c: c.kk).fault == "exception"

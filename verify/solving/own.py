@@ -16,6 +16,13 @@ from submodcheck.verify.tracing.user_code import Watchdog, silenced, with_rng
 if TYPE_CHECKING:
     from submodcheck.verify.fuzzing.data.declaration import Declaration
 
+_GIVES = {
+    "k": "--constraint cardinality --k K",
+    "rank": "--constraint matroid --k K",
+    "weights": "--constraint knapsack",
+    "capacities": "--constraint knapsack",
+}
+
 
 def selection(elements: Subset) -> Algorithm:
     return Algorithm("selection", "Your selection", lambda instance, rng: Answer(elements=elements))
@@ -44,12 +51,24 @@ def _answer(function: Callable[..., Any], timeout: float, instance: Instance, rn
         # Feasibility is judged with every other answer's, in the user's labels.
         return Answer(elements=subset_of(read_set(returned, FreeMatroid(instance.f.n))))
     except Broken as error:
+        _require_its_constraint(error.__context__, instance)
         # A process of its own has already named the fault.
         broken = error.__context__ if isinstance(error.__context__, Broken) else error
         hint = " (--timeout gives it longer)" if broken.fault == "hang" else ""
         failure = Failure(broken.fault, f"The algorithm {broken.message}{hint}.", broken.lines)
         elements = subset_of(broken.answer) if isinstance(broken.answer, int) else None
         return Answer(elements=elements, failure=failure)
+
+
+def _require_its_constraint(error: BaseException | None, instance: Instance) -> None:
+    """Code for another kind of constraint is not at fault: the kind may be only a default."""
+    if isinstance(error, AttributeError) and type(error.obj) is type(instance.constraint):
+        advice = _GIVES.get(error.name or "")
+        if advice:
+            raise InvalidInput(
+                f"the algorithm reads constraint.{error.name}, which the constraint "
+                f"{kind_of(instance.constraint)} does not have; give {advice}"
+            ) from None
 
 
 def _on_data(
