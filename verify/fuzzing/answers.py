@@ -29,6 +29,10 @@ class Broken(Exception):
         self.fault, self.message, self.lines, self.answer = fault, message, lines, answer
 
 
+def is_crash(error: Exception) -> bool:
+    return isinstance(error, Broken) and error.fault == "exception"
+
+
 def collect(returned: Any, n: int) -> Any:
     """Runs a generator while the algorithm is still being watched. More than n + 1 items are never needed."""
     if isinstance(returned, Iterable) and not isinstance(returned, Sized):
@@ -74,6 +78,12 @@ def looks_fractional(returned: Any, n: int, *, whole_numbers_too: bool) -> bool:
     return all(isinstance(entry, Real | np.bool_) for entry in returned)
 
 
+def _indicator_hint(entries: list[Any], n: int) -> str:
+    if len(entries) == n and all(map(_is_element, entries)) and {1} <= set(entries) <= {0, 1}:
+        return " (if this is an indicator, return its elements, or fuzz with --returns point)"
+    return ""
+
+
 def read_set(returned: Any, constraint: ref.Constraint) -> int:
     entries = _entries(returned)
     for entry in entries:
@@ -81,15 +91,14 @@ def read_set(returned: Any, constraint: ref.Constraint) -> int:
             raise Broken(
                 "unknown-element",
                 f"returned {reprlib.repr(entries)}, but {reprlib.repr(entry)} is not one of the elements "
-                f"0 to {constraint.n - 1}",
+                f"0 to {constraint.n - 1}{_indicator_hint(entries, constraint.n)}",
             )
     elements = list(map(int, entries))
     subset = frozenset(elements)
     if len(subset) < len(elements):
         repeated = Counter(elements).most_common(1)[0][0]
-        raise Broken(
-            "repeated-element", f"returned {elements}, which repeats {repeated}", answer=mask_of(subset)
-        )
+        message = f"returned {elements}, which repeats {repeated}{_indicator_hint(entries, constraint.n)}"
+        raise Broken("repeated-element", message, answer=mask_of(subset))
     if not constraint._allows(subset):
         raise Broken("infeasible", f"returned {show(subset)}, which is not feasible", answer=mask_of(subset))
     return mask_of(subset)

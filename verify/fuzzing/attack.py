@@ -4,6 +4,7 @@ import random
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 
 from hypothesis.database import ExampleDatabase
 
@@ -21,9 +22,9 @@ from submodcheck.verify.fuzzing.oracle import Oracle
 from submodcheck.verify.fuzzing.probes import only_in_ints
 from submodcheck.verify.fuzzing.search import LP, SEARCHES, Search
 from submodcheck.verify.fuzzing.sizes import Domain, require_searchable
-from submodcheck.verify.fuzzing.subject import Subject, is_crash
+from submodcheck.verify.fuzzing.subject import Subject
 from submodcheck.verify.fuzzing.verdicts import conclude
-from submodcheck.verify.fuzzing.weights import with_int_weights
+from submodcheck.verify.fuzzing.weights import on_either_weights
 from submodcheck.verify.results import Case, Result
 from submodcheck.verify.terms import Terms
 from submodcheck.verify.tracing.user_code import Algorithm, Watchdog, silenced
@@ -145,22 +146,13 @@ def _learn_what_it_returns(
             f = Oracle(ref.Modular([1 + (e + attempt) % 3 for e in range(tried.n)]))
             with subject.limited_to(0.5), suppress(NotEnumerable, TooManyOutcomes):
                 try:
-                    returned = _trial_run(subject, f, tried, rng)
+                    returned = on_either_weights(partial(subject.call, f, rng=rng), tried)
                 except Broken:
                     break
                 subject.returns_points |= looks_fractional(
                     returned, f.n, whole_numbers_too=domain.kind == "polytope"
                 )
     domain.set_returns_points(examiner.subject.returns_points)
-
-
-def _trial_run(subject: Subject, f: Oracle, constraint: ref.Constraint, rng: random.Random) -> object:
-    try:
-        return subject.call(f, constraint, rng)
-    except Broken as broken:
-        if not is_crash(broken) or not (plain := with_int_weights(constraint)):
-            raise
-    return subject.call(f, plain, rng)
 
 
 def _covered(cases: Iterable[Case], domain: Domain) -> Iterator[Instance]:

@@ -14,7 +14,7 @@ from typing import Any
 from submodcheck import reference as ref
 from submodcheck.reference.randomness import Rng
 from submodcheck.verify.expectations import NotEnumerable, TooManyOutcomes, outcomes
-from submodcheck.verify.fuzzing.answers import Answer, Broken, collect, read_point, read_set
+from submodcheck.verify.fuzzing.answers import Answer, Broken, collect, is_crash, read_point, read_set
 from submodcheck.verify.fuzzing.arena import Arena
 from submodcheck.verify.fuzzing.data.declaration import declaration_of
 from submodcheck.verify.fuzzing.oracle import Oracle
@@ -38,10 +38,6 @@ class Behaviour:
     in_floats: bool = False
     runs: int = 0
     int_weights: bool = False
-
-
-def is_crash(error: Exception) -> bool:
-    return isinstance(error, Broken) and error.fault == "exception"
 
 
 class Subject:

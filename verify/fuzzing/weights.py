@@ -1,11 +1,14 @@
 """Knapsack weights as ints, for code that cannot work with Fractions."""
 
 import copy
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
 
 from submodcheck import reference as ref
 from submodcheck.reference.scalars import simplest
+from submodcheck.verify.fuzzing.answers import Broken, is_crash
+
+T = TypeVar("T")
 
 
 class _IntRow(ref.Vector):
@@ -28,3 +31,13 @@ def with_int_weights(constraint: ref.Constraint) -> ref.Constraint | None:
     plain = copy.copy(constraint)
     plain.weights = tuple(map(_IntRow, constraint.weights))
     return plain
+
+
+def on_either_weights(run: Callable[[ref.Constraint], T], constraint: ref.Constraint) -> T:
+    """``run(constraint)``, and again with int weights if the algorithm raises."""
+    try:
+        return run(constraint)
+    except Broken as broken:
+        if not is_crash(broken) or not (plain := with_int_weights(constraint)):
+            raise
+    return run(plain)

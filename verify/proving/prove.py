@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from submodcheck import reference as ref
 from submodcheck.reference.scalars import as_count, as_number
+from submodcheck.verify.checking.inequality import FLOAT_TOLERANCE
 from submodcheck.verify.encoding import encode
 from submodcheck.verify.fuzzing.attack import attack, check_instances
 from submodcheck.verify.fuzzing.given import Given
@@ -72,6 +73,12 @@ def _decided(result: Result, done: Attempt, algorithm: Algorithm, terms: Terms) 
     worst = min(witnessed, key=lambda part: (not part.is_refuted, part.explorer.bounder.ratio))
     (point, constraint), ratio = _near_worst(worst), worst.explorer.bounder.ratio
     if worst.is_refuted:
+        if _within_rounding(worst):
+            reason = (
+                f"The worst ratio found, {float(ratio):.12g}, misses the claim only by the rounding of a "
+                "float probability. Claim slightly less, or use an exact probability."
+            )
+            return replace(result, reason=f"{done.obstacle} {reason}".strip())
         result = _refuted(
             result,
             algorithm,
@@ -132,6 +139,13 @@ def _with_runs_of(real: Result, result: Result) -> Result:
 
 def _distrusted(result: Result, reason: str) -> Result:
     return replace(result, reason=reason, proof=Proof(scope=result.proof.scope) if result.proof else None)
+
+
+def _within_rounding(part: Part) -> bool:
+    """Whether the shortfall is one that a run of the real code would put down to a float probability."""
+    bounder = part.explorer.bounder
+    rounded = bounder.witness and any(p.denominator >> 40 for _, p in bounder.witness.outputs)
+    return bool(rounded) and part.claim.low - bounder.ratio <= FLOAT_TOLERANCE
 
 
 def _has_constants(part: Part) -> bool:

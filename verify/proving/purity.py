@@ -14,6 +14,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from fractions import Fraction
+from functools import partial
 from types import FrameType
 from typing import Any
 
@@ -23,10 +24,11 @@ from submodcheck import reference as ref
 from submodcheck.reference.subsets import subset_of
 from submodcheck.verify.display import show
 from submodcheck.verify.expectations import NotEnumerable, TooManyOutcomes, outcomes
-from submodcheck.verify.fuzzing.answers import Broken, read_set
+from submodcheck.verify.fuzzing.answers import Broken, is_crash, read_set
 from submodcheck.verify.fuzzing.oracle import Oracle
 from submodcheck.verify.fuzzing.space import Space
-from submodcheck.verify.fuzzing.subject import Subject, is_crash
+from submodcheck.verify.fuzzing.subject import Subject
+from submodcheck.verify.fuzzing.weights import on_either_weights
 from submodcheck.verify.proving.leaves import Outputs
 from submodcheck.verify.proving.reach import namespaces, reachable
 from submodcheck.verify.proving.symbolic import OUTCOME_LIMIT, Interpreter, Unprovable, current_lines
@@ -164,7 +166,8 @@ def cross_check(
         traced = _result(lambda: interpreter.run(constraint))  # noqa: B023
         if exact_ties and interpreter.saw_floats:
             continue
-        real = _result(lambda: _real_outputs(subject, ref.Table(table), constraint))  # noqa: B023
+        run = partial(_real_outputs, subject, ref.Table(table))
+        real = _result(partial(on_either_weights, run, constraint))
         if isinstance(traced, Broken) and traced.fault == "exception" and not isinstance(real, Broken):
             message = "The code works on numbers, but fails on traced values. Rewrite the line, or use fuzz."
             raise Unprovable(message, traced.lines)

@@ -18,11 +18,12 @@ from types import FrameType
 from typing import Any, NoReturn, Self
 
 from submodcheck import reference as ref
-from submodcheck.reference.scalars import simplest
+from submodcheck.reference.scalars import as_number, simplest
 from submodcheck.reference.subsets import Subset, all_subsets, as_subset
 from submodcheck.verify.expectations import NotEnumerable, TooManyOutcomes, outcomes, unrounded
 from submodcheck.verify.fuzzing.answers import looks_fractional, read_set
 from submodcheck.verify.fuzzing.subject import Subject
+from submodcheck.verify.fuzzing.weights import on_either_weights
 from submodcheck.verify.proving.leaves import Outputs
 from submodcheck.verify.tracing.forms import CONSTANT, Form, scaled
 from submodcheck.verify.tracing.user_code import Algorithm, is_ours, user_lines
@@ -67,7 +68,9 @@ class Interpreter:
 
     def run(self, constraint: ref.Constraint) -> Outputs:
         """The distribution of the algorithm's sets. Raises Broken for its faults, and Unprovable."""
+        return on_either_weights(self._run, constraint)
 
+    def _run(self, constraint: ref.Constraint) -> Outputs:
         self._stop = None
 
         def once(rng: Any) -> int:
@@ -145,6 +148,8 @@ class Interpreter:
         module = str(frame.f_globals.get("__name__")).partition(".")[0]
         if frame.f_code is Fraction.__new__.__code__:
             self.escape(value, "conversion to a Fraction")
+        if frame.f_code is as_number.__code__:
+            self.escape(value, "use as a plain number, such as a probability or a direction")
         if not is_ours(frame) and module not in _INNOCENT:
             self.escape(value, "a test of its type")
 

@@ -154,3 +154,11 @@ def test_a_dict_is_a_point_only_if_it_gives_every_element_a_share(fuzz):
         == "passed"
     )
     assert fuzz(lambda f, c: dict.fromkeys(best(f), 0.5), "cardinality", "1", **SMALL).verdict == "passed"
+
+
+def test_an_indicator_is_told_how_to_be_read(fuzz):
+    def variant(f, constraint):
+        return [int([e] == best(f)) for e in range(f.n)]
+
+    assert "--returns point" in fuzz(variant, "cardinality", "1", **SMALL).reason
+    assert fuzz(variant, "cardinality", "1", returns="point", **SMALL).verdict == "passed"

@@ -326,3 +326,25 @@ def test_an_installed_progress_bar_may_read_the_clock(prove):
         lambda f, c: bar.imported_clock() or better(f), "cardinality", "1", n=2, k=1, monotone=True
     )
     assert result.verdict == "proved"
+
+
+def test_a_claim_missed_only_by_a_rounded_probability_says_so(prove):
+    def variant(f, constraint, rng):
+        return better(f) if rng.random() < 1 / math.sqrt(2) else []
+
+    near, far = (prove(variant, "cardinality", r, n=2, k=1, monotone=True) for r in ("1/sqrt(2)", "0.7072"))
+    assert (near.verdict, far.verdict) == ("inconclusive", "refuted")
+    assert "rounding of a float probability" in near.reason
+
+
+def test_a_value_used_as_a_probability_is_named_as_such(prove):
+    assert "a probability" in prove(lambda f, c, rng: [0] * (rng.random() < f([0])), "none", n=1).reason
+
+
+def test_weights_may_be_used_as_ints(prove):
+    def by_density(f, constraint):
+        copies = [e for e in range(f.n) for _ in range(constraint.weights[0][e])]
+        return [max(range(f.n), key=lambda e: f([e]) / copies.count(e))]
+
+    result = prove(by_density, ref.Knapsacks([[1, 2]], [2]), monotone=True)
+    assert (result.verdict, result.worst_ratio) == ("proved", Fraction(1, 2))
