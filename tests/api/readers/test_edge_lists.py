@@ -29,7 +29,7 @@ GERMAN = CLEAN.replace(",", ";").replace(".", ",")
             text.replace("Ann Lee", '"Ann Lee"')
             for text in (CLEAN.replace(",", " "), GERMAN.replace(";", " "))
         ),
-        gzip.compress(CLEAN.encode("utf-16")),
+        gzip.compress(CLEAN.encode("utf-16"), mtime=0),
         "sep=;\n" + GERMAN,
         "sep=:\n" + CLEAN.replace(",", ":"),
         GERMAN.replace("1250", "1.250"),
@@ -138,7 +138,7 @@ def test_what_networkx_and_numpy_write(tmp_path, edges):
         ("a,b,1\nЮлия,b,1\n".encode("cp1251"), "line 2: the file is not UTF-8"),
         ("a,b,1\nŁódź,b,1\n".encode("cp1250"), "give --encoding"),
         (CLEAN.encode("utf-16")[:-1], "line 4: this is not utf-16"),
-        (gzip.compress(CLEAN.encode())[:-9], "is truncated or damaged"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "is truncated or damaged"),
         (b"PK\x03\x04", "is a workbook"),
         ("source,target\n", "no edges follow the header"),
     ],
@@ -155,7 +155,7 @@ def test_a_guessed_code_page_is_told(load):
 def test_the_unpacked_size_is_capped(load, monkeypatch):
     monkeypatch.setattr(files, "SIZE_LIMIT", 1 << 20)
     with pytest.raises(LimitExceeded, match="unpacked"):
-        load(gzip.compress(b"0 1\n" * (1 << 19)))
+        load(gzip.compress(b"0 1\n" * (1 << 19), mtime=0))
 
 
 def test_memory_follows_the_edges_not_the_nodes(write):
