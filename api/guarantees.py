@@ -16,12 +16,10 @@ from submodcheck.verify.formulas import as_formula_text
 from submodcheck.verify.fuzzing.verdicts import literal
 from submodcheck.verify.provenance import versions
 from submodcheck.verify.results import Guarantee, Result, Run
-from submodcheck.verify.terms import Terms, kind_of
+from submodcheck.verify.terms import FIXED_BY_SIZE, Terms, kind_of
 
 Amount = str | float | Fraction
 """A number, or a formula."""
-
-_FIXED_BY_SIZE = ("none", "cardinality", "exact-cardinality")
 
 
 @dataclass(frozen=True)
@@ -42,7 +40,7 @@ class Claimed:
 
     def command(self, verb: str, **more: object) -> str:
         """The command line that states this guarantee, with ``more`` options; empty if none can."""
-        expressible = self.terms.fixed is None or self.terms.kind in _FIXED_BY_SIZE
+        expressible = self.terms.fixed is None or self.terms.kind in FIXED_BY_SIZE
         if not expressible or not all(target.loadable for target in self.targets):
             return ""
         options = asdict(self.terms.stated)

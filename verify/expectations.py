@@ -3,7 +3,7 @@
 import math
 import random
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, MutableSequence, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, MutableSequence, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, NoReturn, Self, TypeVar
 
@@ -237,8 +237,13 @@ def distribution(run: Callable[[Rng], H], *, limit: int = OUTCOME_LIMIT) -> dict
     >>> distribution(lambda rng: rng.randrange(3) > 0)
     {False: Fraction(1, 3), True: Fraction(2, 3)}
     """
+    return tallied(outcomes(run, limit=limit))
+
+
+def tallied(weighted: Iterable[tuple[H, Fraction]]) -> dict[H, Fraction]:
+    """The total probability of each distinct result among these outcomes."""
     chances: dict[H, Fraction] = defaultdict(Fraction)
-    for result, probability in outcomes(run, limit=limit):
+    for result, probability in weighted:
         chances[result] += probability
     return dict(chances)
 

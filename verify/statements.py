@@ -1,6 +1,6 @@
 """A user's guarantee in words."""
 
-from submodcheck.verify.terms import Terms
+from submodcheck.verify.terms import FIXED_BY_SIZE, Terms
 
 _CONSTRAINTS = {
     "none": "with no constraint",
@@ -27,7 +27,7 @@ def statement(terms: Terms) -> str:
     stated = terms.stated
     k = 1 if stated.k is None and "knapsack" in terms.kind else stated.k
     constraint = _CONSTRAINTS[terms.kind].format(k="k" if k is None else k, s="" if k == 1 else "s")
-    if terms.fixed is not None and terms.kind not in ("none", "cardinality", "exact-cardinality"):
+    if terms.fixed is not None and terms.kind not in FIXED_BY_SIZE:
         constraint = f"under the given {terms.kind} constraint"
     size = f" on {stated.n} elements" if stated.n else ""
     demands = []

@@ -22,6 +22,9 @@ KINDS: dict[str, type] = {
 }
 """Each kind of constraint by name, the narrower ones first."""
 
+FIXED_BY_SIZE = ("none", "cardinality", "exact-cardinality")
+"""The kinds that have just one constraint for each n and k."""
+
 
 def kind_of(constraint: ref.Constraint) -> str:
     for kind, cls in KINDS.items():

@@ -8,6 +8,7 @@ from submodcheck import reference as ref
 from submodcheck.verify.encoding import decode, encode
 from submodcheck.verify.fuzzing.arena import Size
 from submodcheck.verify.fuzzing.space import primitive
+from submodcheck.verify.terms import FIXED_BY_SIZE
 
 Knapsack = tuple[list[int], int]
 
@@ -16,7 +17,7 @@ _HEAVIEST = 10**4
 
 def has_variety(kind: str) -> bool:
     """Whether the kind has more than one constraint of each size."""
-    return kind not in ("none", "cardinality", "exact-cardinality")
+    return kind not in FIXED_BY_SIZE
 
 
 def random_constraint(kind: str, size: Size, rng: random.Random) -> ref.Constraint:

@@ -23,7 +23,7 @@ import numpy as np
 from submodcheck import reference as ref
 from submodcheck.reference.subsets import subset_of
 from submodcheck.verify.display import show
-from submodcheck.verify.expectations import NotEnumerable, TooManyOutcomes, outcomes
+from submodcheck.verify.expectations import NotEnumerable, TooManyOutcomes, outcomes, tallied
 from submodcheck.verify.fuzzing.answers import Broken, is_crash, read_set
 from submodcheck.verify.fuzzing.oracle import Oracle
 from submodcheck.verify.fuzzing.space import Space
@@ -188,10 +188,8 @@ def _real_outputs(subject: Subject, f: ref.Table, constraint: ref.Constraint) ->
     def once(rng: Any) -> int:
         return read_set(subject.call(Oracle(f), constraint, rng), constraint)
 
-    chances: dict[int, Fraction] = {}
     try:
-        for mask, chance in outcomes(once, limit=OUTCOME_LIMIT, doubted=is_crash):
-            chances[mask] = chances.get(mask, 0) + chance
+        chances = tallied(outcomes(once, limit=OUTCOME_LIMIT, doubted=is_crash))
     except (TooManyOutcomes, NotEnumerable) as error:
         raise Unprovable(f"The expectation cannot be found exactly: {error}. Use fuzz.") from None
     return tuple(sorted(chances.items()))

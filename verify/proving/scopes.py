@@ -8,15 +8,13 @@ from submodcheck import reference as ref
 from submodcheck.reference.subsets import mask_of, subset_of
 from submodcheck.verify.encoding import decode
 from submodcheck.verify.proving.writing import Json, rational
-from submodcheck.verify.terms import Terms
+from submodcheck.verify.terms import FIXED_BY_SIZE, Terms
 
 PROOF_LIMIT = 10
 """The largest n. The cone has 2^n dimensions, and an LP over it takes seconds at this size."""
 
 ALL_MATROIDS_LIMIT = 5
 """There are 406 labelled matroids on five elements, and 3,807 on six."""
-
-_BY_SIZE = ("none", "cardinality", "exact-cardinality")
 
 
 class Scope(NamedTuple):
@@ -29,7 +27,7 @@ class Scope(NamedTuple):
 def scopes(terms: Terms) -> list[Scope]:
     """One for each k. Raises InvalidInput if the constraints are not a finite list, or n is too large."""
     n, k, kind = terms.stated.n, terms.stated.k, terms.kind
-    if terms.fixed is None and kind not in (*_BY_SIZE, "matroid"):
+    if terms.fixed is None and kind not in (*FIXED_BY_SIZE, "matroid"):
         raise ref.InvalidInput(
             f"a proof covers one given {kind} constraint, since there are infinitely many; pass the object "
             "to submodcheck.prove in Python, or use fuzz, which searches the weights"
@@ -38,7 +36,7 @@ def scopes(terms: Terms) -> list[Scope]:
         raise ref.InvalidInput("a proof is for one size; give n")
     if n > PROOF_LIMIT:
         raise ref.LimitExceeded(f"proofs are limited to n <= {PROOF_LIMIT}, got n = {n}")
-    if terms.fixed is not None and kind not in _BY_SIZE:
+    if terms.fixed is not None and kind not in FIXED_BY_SIZE:
         return [Scope({"kind": "given", "k": None}, [terms.fixed])]
     if kind == "none":
         return [Scope({"kind": kind, "k": None}, [ref.FreeMatroid(n)])]
@@ -75,7 +73,7 @@ def _all_matroids(n: int, rank: int) -> Iterator[ref.Constraint]:
 
 def stored_constraint(constraint: ref.Constraint, kind: str) -> Json:
     """A case's ``constraint``, in a scope of this ``kind``."""
-    if kind in _BY_SIZE or isinstance(constraint, ref.ExactCardinality):
+    if kind in FIXED_BY_SIZE or isinstance(constraint, ref.ExactCardinality):
         return {
             "exactly" if kind == "exact-cardinality" else "at_most": getattr(constraint, "k", constraint.n)
         }
@@ -98,7 +96,7 @@ def scope_text(terms: Terms) -> str:
     n, k = terms.stated.n, terms.stated.k
     if terms.kind == "none":
         constraint = "no constraint"
-    elif terms.kind in _BY_SIZE:
+    elif terms.kind in FIXED_BY_SIZE:
         constraint = f"k = {k}" if k is not None else f"every k from 1 to {n}"
     elif terms.fixed is not None:
         constraint = f"one given {terms.kind} constraint"

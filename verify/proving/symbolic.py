@@ -20,7 +20,7 @@ from typing import Any, NoReturn, Self
 from submodcheck import reference as ref
 from submodcheck.reference.scalars import as_number, simplest
 from submodcheck.reference.subsets import Subset, all_subsets, as_subset
-from submodcheck.verify.expectations import NotEnumerable, TooManyOutcomes, outcomes, unrounded
+from submodcheck.verify.expectations import NotEnumerable, TooManyOutcomes, distribution, unrounded
 from submodcheck.verify.fuzzing.answers import looks_fractional, read_set
 from submodcheck.verify.fuzzing.subject import Subject
 from submodcheck.verify.fuzzing.weights import on_either_weights
@@ -90,10 +90,8 @@ class Interpreter:
 
         if not self._subject.randomised:
             return ((once(None), 1),)
-        chances: dict[int, Fraction] = {}
         try:
-            for mask, chance in outcomes(once, limit=OUTCOME_LIMIT):
-                chances[mask] = chances.get(mask, 0) + chance
+            chances = distribution(once, limit=OUTCOME_LIMIT)
         except (TooManyOutcomes, NotEnumerable) as error:
             lines = user_lines(traceback.walk_tb(error.__traceback__))
             raise Unprovable(f"The expectation cannot be found exactly: {error}. Use fuzz.", lines) from None
