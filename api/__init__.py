@@ -38,7 +38,7 @@ _HOMES = {
     "Result": ("submodcheck.verify.results", "Result"),
     "Run": ("submodcheck.verify.results", "Run"),
     "__version__": ("submodcheck.release", "VERSION"),
-    "assert_guarantee": ("submodcheck.asserting", "assert_guarantee"),
+    "assert_guarantee": ("submodcheck.testing.asserting", "assert_guarantee"),
     "assert_matroid": ("submodcheck.auditing", "assert_matroid"),
     "assert_submodular": ("submodcheck.auditing", "assert_submodular"),
     "atlas": ("submodcheck.surveying", "atlas"),
@@ -50,12 +50,11 @@ _HOMES = {
     "replay": ("submodcheck.replaying", "replay"),
     "report": ("submodcheck.reporting", "report"),
     "save": ("submodcheck.reports", "write_json"),
-    "solve": ("submodcheck.solving", "solve"),
+    "solve": ("submodcheck.solving.solve", "solve"),
     "verify_paper": ("submodcheck.verify", "verify_paper"),
 }
 
 if TYPE_CHECKING:
-    from submodcheck.asserting import assert_guarantee
     from submodcheck.auditing import assert_matroid, assert_submodular, audit
     from submodcheck.cautions import GuaranteeWarning
     from submodcheck.fuzzing import fuzz
@@ -66,8 +65,9 @@ if TYPE_CHECKING:
     from submodcheck.reporting import report
     from submodcheck.reports import read_json as load
     from submodcheck.reports import write_json as save
-    from submodcheck.solving import solve
+    from submodcheck.solving.solve import solve
     from submodcheck.surveying import atlas
+    from submodcheck.testing.asserting import assert_guarantee
     from submodcheck.verify import verify_paper
     from submodcheck.verify.results import Result, Run
 

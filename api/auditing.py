@@ -9,14 +9,14 @@ from typing import Any
 from hypothesis.strategies import SearchStrategy
 
 from submodcheck import choices
-from submodcheck.assertions import asserted, pytest_session
+from submodcheck.loading.targets import Code, named_object, resolve
 from submodcheck.reference import Constraint, InvalidInput
 from submodcheck.reference.scalars import as_count, as_number
-from submodcheck.targets import Code, named_object, resolve
+from submodcheck.testing.assertions import asserted, pytest_session
 from submodcheck.verify.auditing.families import audit_family
 from submodcheck.verify.auditing.ground import MOST_ELEMENTS
 from submodcheck.verify.auditing.subjects import Options, audit_one
-from submodcheck.verify.provenance import versions
+from submodcheck.verify.model.provenance import versions
 from submodcheck.verify.results import Result, Run
 
 Subject = Code | Constraint | SearchStrategy[Any]

@@ -11,10 +11,10 @@ from pathlib import Path
 
 from hypothesis.database import DirectoryBasedExampleDatabase
 
+from submodcheck.loading.targets import Target, function_name
 from submodcheck.reference import InvalidInput
 from submodcheck.reports import read_json, write_json
 from submodcheck.reports.files import StrPath
-from submodcheck.targets import Target, function_name
 from submodcheck.verify.replaying.stored import stored_cases
 from submodcheck.verify.results import Case, Result, Run
 

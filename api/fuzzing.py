@@ -7,10 +7,10 @@ from typing import Literal
 from submodcheck import choices
 from submodcheck.cache import Cache
 from submodcheck.guarantees import Amount, Claimed, claimed
+from submodcheck.loading.targets import Code
 from submodcheck.reference import Constraint, InvalidInput
 from submodcheck.reference.scalars import as_count, as_number
 from submodcheck.reports.files import StrPath
-from submodcheck.targets import Code
 from submodcheck.verify.campaigns.campaign import Plan
 from submodcheck.verify.fuzzing.attack import attack
 from submodcheck.verify.results import Run
@@ -80,10 +80,10 @@ def fuzz(
         returns=returns,
         timeout=timeout,
     )
-    saved = None if cache is None else Cache(cache, claim.algorithm, claim.terms.kind)
+    saved = None if cache is None else Cache(cache, claim.algorithm, claim.spec.kind)
     result = attack(
         claim.algorithm.function,
-        claim.terms,
+        claim.spec,
         other=claim.other.function if claim.other else None,
         seconds=seconds,
         cases=cases,

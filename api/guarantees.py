@@ -8,16 +8,16 @@ from fractions import Fraction
 from typing import Literal
 
 from submodcheck import choices
+from submodcheck.loading.targets import Code, Target, resolve
 from submodcheck.reference import Constraint, InvalidInput
 from submodcheck.reference.scalars import as_count, as_number
 from submodcheck.reports.files import StrPath
 from submodcheck.reports.guarantees import OTHER_DIRECTION
-from submodcheck.targets import Code, Target, resolve
-from submodcheck.verify.formulas import as_formula_text
-from submodcheck.verify.fuzzing.verdicts import literal
-from submodcheck.verify.provenance import versions
+from submodcheck.verify.judging.verdicts import literal
+from submodcheck.verify.model.provenance import versions
+from submodcheck.verify.model.specification import FIXED_BY_SIZE, Specification, kind_of
+from submodcheck.verify.numbers.formulas import as_formula_text
 from submodcheck.verify.results import Guarantee, Result, Run
-from submodcheck.verify.terms import FIXED_BY_SIZE, Terms, kind_of
 
 Amount = str | float | Fraction
 """A number, or a formula."""
@@ -29,11 +29,11 @@ class Claimed:
 
     algorithm: Target
     other: Target | None
-    terms: Terms
+    spec: Specification
 
     def __post_init__(self) -> None:
         for target in self.targets:
-            target.require_constraint(self.terms.kind)
+            target.require_constraint(self.spec.kind)
 
     @property
     def targets(self) -> list[Target]:
@@ -41,29 +41,31 @@ class Claimed:
 
     @property
     def _role(self) -> str:
-        return "same_as" if self.terms.stated.against is None else "against"
+        return "same_as" if self.spec.stated.against is None else "against"
 
     def with_other_direction(self, result: Result, verb: str, **more: object) -> Result:
         """``result``, noting the command that measures the rival against this algorithm, if there is one."""
-        if self.other is None or self.terms.stated.against is None:
+        if self.other is None or self.spec.stated.against is None:
             return result
         stated = replace(
-            self.terms.stated,
+            self.spec.stated,
             ratio=None,
             queries=None,
             returns=None,
             target=self.other.text,
             against=self.algorithm.text,
         )
-        command = Claimed(self.other, self.algorithm, Terms(stated, self.terms.fixed)).command(verb, **more)
+        command = Claimed(self.other, self.algorithm, Specification(stated, self.spec.fixed)).command(
+            verb, **more
+        )
         return replace(result, note=f"{OTHER_DIRECTION}{command}") if command else result
 
     def command(self, verb: str, **more: object) -> str:
         """The command line that states this guarantee, with ``more`` options; empty if none can."""
-        expressible = self.terms.fixed is None or self.terms.kind in FIXED_BY_SIZE
+        expressible = self.spec.fixed is None or self.spec.kind in FIXED_BY_SIZE
         if not expressible or not all(target.loadable for target in self.targets):
             return ""
-        options = asdict(self.terms.stated)
+        options = asdict(self.spec.stated)
         if options["timeout"] == choices.TIMEOUT:
             del options["timeout"]
         return _command([verb, options.pop("target")], options | more)
@@ -132,13 +134,13 @@ def claimed(
         returns=returns,
         timeout=float(as_number(timeout, "timeout")),
     )
-    Terms(stated, fixed)
+    Specification(stated, fixed)
     target, twin = resolve(algorithm), None if same_as is None else resolve(same_as, "same_as")
     rival = None if against is None else resolve(against, "against")
     stated = replace(
         stated, target=target.text, same_as=twin.text if twin else None, against=rival.text if rival else None
     )
-    return Claimed(target, twin or rival, Terms(stated, fixed))
+    return Claimed(target, twin or rival, Specification(stated, fixed))
 
 
 def replay_command(

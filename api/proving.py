@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 from submodcheck import choices
 from submodcheck.guarantees import Amount, claimed
+from submodcheck.loading.targets import Code
 from submodcheck.reference import Constraint
 from submodcheck.reference.scalars import as_count, as_number
 from submodcheck.reports.files import StrPath
-from submodcheck.targets import Code
 from submodcheck.verify.campaigns.campaign import Plan
 from submodcheck.verify.proving.prove import prove as run_prover
 from submodcheck.verify.results import Run
@@ -69,7 +69,7 @@ def prove(
     )
     result = run_prover(
         claim.algorithm.function,
-        claim.terms,
+        claim.spec,
         other=claim.other.function if claim.other else None,
         seconds=seconds,
         seed=seed,

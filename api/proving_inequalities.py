@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from submodcheck.reference.scalars import as_count, as_list
 from submodcheck.verify.inequalities.decide import SECONDS, decide
-from submodcheck.verify.provenance import versions
+from submodcheck.verify.model.provenance import versions
 from submodcheck.verify.results import Run
 
 

@@ -4,15 +4,15 @@ import os
 from dataclasses import replace
 
 from submodcheck.guarantees import Claimed, replay_command
+from submodcheck.loading.targets import Code, Target, function_name, resolve
 from submodcheck.reference import InvalidInput
 from submodcheck.reports import read_json
 from submodcheck.reports.files import StrPath
-from submodcheck.targets import Code, Target, function_name, resolve
-from submodcheck.verify.provenance import versions
+from submodcheck.verify.model.provenance import versions
 from submodcheck.verify.replaying.evidence import recheck
 from submodcheck.verify.replaying.guarantees import rerun
 from submodcheck.verify.replaying.proofs import rerun_proof
-from submodcheck.verify.replaying.stored import is_certified, stored_terms
+from submodcheck.verify.replaying.stored import is_certified, stored_specification
 from submodcheck.verify.results import Guarantee, Result, Run
 
 
@@ -111,13 +111,13 @@ def _claimed(result: Result, target: Target, others: dict[str, Target]) -> Claim
         same_as=twin.text if twin else None,
         against=rival.text if rival else None,
     )
-    return Claimed(target, twin or rival, stored_terms(replace(result, guarantee=stated)))
+    return Claimed(target, twin or rival, stored_specification(replace(result, guarantee=stated)))
 
 
 def _rerun(stored: Result, claim: Claimed, command: str) -> Result:
     other = claim.other.function if claim.other else None
-    if is_certified(stored) and claim.terms.stated.same_as is None:
-        result = rerun_proof(stored, claim.terms, claim.algorithm.function, other)
+    if is_certified(stored) and claim.spec.stated.same_as is None:
+        result = rerun_proof(stored, claim.spec, claim.algorithm.function, other)
     else:
-        result = rerun(stored, claim.terms, claim.algorithm.function, other)
+        result = rerun(stored, claim.spec, claim.algorithm.function, other)
     return claim.presented(result, command)

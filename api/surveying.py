@@ -6,18 +6,18 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from submodcheck import choices
-from submodcheck.builtin import record_of
 from submodcheck.guarantees import Claimed
+from submodcheck.loading.builtin import record_of
+from submodcheck.loading.targets import Code, Target, resolve
 from submodcheck.reference import InvalidInput, published
 from submodcheck.reference.scalars import as_count
-from submodcheck.targets import Code, Target, resolve
 from submodcheck.verify.atlas.settings import EFFORTS, Effort, Entrant, Setting
 from submodcheck.verify.atlas.survey import Progress, survey
 from submodcheck.verify.campaigns.campaign import Plan
-from submodcheck.verify.fuzzing.data.declaration import declaration_of
-from submodcheck.verify.provenance import versions
+from submodcheck.verify.model.provenance import versions
+from submodcheck.verify.model.specification import FIXED_BY_SIZE
 from submodcheck.verify.results import Guarantee, Result, Run, cell_of
-from submodcheck.verify.terms import FIXED_BY_SIZE
+from submodcheck.verify.running.declaration import declaration_of
 
 _SUBJECT = "An atlas of algorithms for submodular maximisation"
 
@@ -106,7 +106,7 @@ def _entrants(targets: Sequence[Target], kind: str | None, monotone: bool, effor
     entrants = []
     if variants and kind:
         setting = Setting(kind, monotone)
-        records = records or setting.rivals()
+        records = records or setting.published()
         for target in variants:
             stated = Guarantee(target=target.text, **setting._asdict())
             entrants.append(Entrant(target.function, stated, setting.sizes(effort)))
@@ -132,17 +132,17 @@ def with_atlas(
     keeps no checkpoint, since the plan's belongs to the user's own campaign.
     """
     own, effort = run.results[0], EFFORTS["quick"]
-    stated = claim.terms.stated
+    stated = claim.spec.stated
     setting = Setting.of(stated)
     sizes = setting.sizes(effort, stated.n, stated.k)
     # A ratio against another algorithm, or on one given constraint, is no claim about the table's instances.
-    general = claim.terms.fixed is None or stated.constraint in FIXED_BY_SIZE
+    general = claim.spec.fixed is None or stated.constraint in FIXED_BY_SIZE
     variant = replace(stated, same_as=None, against=None)
     if stated.against or not general:
         variant = replace(variant, ratio=None, queries=None)
     known = None if stated.against else own
     entrants = [Entrant(claim.algorithm.function, variant, sizes, known=known)]
-    entrants += [Entrant.of(record, setting, sizes) for record in setting.rivals()]
+    entrants += [Entrant.of(record, setting, sizes) for record in setting.published()]
 
     def report(done: int, total: int, name: str) -> None:
         if progress:

@@ -6,12 +6,12 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from submodcheck.reference import published
-from submodcheck.reference.algorithms.rivals import table1
+from submodcheck.reference.algorithms.prior_work import table1
 from submodcheck.reports import numbers
 from submodcheck.reports.atlas_cells import Measured
 from submodcheck.reports.text import count, shorten
-from submodcheck.verify.fuzzing.arena import Size
-from submodcheck.verify.question.findings import GROUP as QUESTION
+from submodcheck.verify.model.problem import Size
+from submodcheck.verify.paper.worst_cases.results import GROUP as QUESTION
 from submodcheck.verify.results import Listing, Result, Sample, cell_of
 
 _CONSTRAINTS = {

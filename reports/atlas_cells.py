@@ -6,8 +6,8 @@ from typing import Literal
 
 from submodcheck.reports import numbers
 from submodcheck.reports.text import shorten
-from submodcheck.verify.fuzzing.arena import Size
-from submodcheck.verify.rationals import exact, parse
+from submodcheck.verify.model.problem import Size
+from submodcheck.verify.numbers.rationals import exact, parse
 from submodcheck.verify.results import Result, Sample, cell_of
 
 Kind = Literal["certified", "found", "sampled", "none"]

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from submodcheck.reports import wording
 from submodcheck.reports.text import count, shorten
+from submodcheck.verify.model.statements import short_name
 from submodcheck.verify.results import Audit, Finding, Result
-from submodcheck.verify.statements import short_name
 
 _MOST_ROWS = 20
 _WHOLE_SET = 12  # larger sets are shown cut short

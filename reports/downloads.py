@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from submodcheck.reports.storage import on_one_line
+from submodcheck.verify.model.statements import short_name
 from submodcheck.verify.results import Evidence, Guarantee, Result
-from submodcheck.verify.statements import short_name
 
 _MOST_BYTES = 200_000
 

@@ -3,7 +3,7 @@
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 
-from submodcheck.verify.rationals import exact
+from submodcheck.verify.numbers.rationals import exact
 
 _LONGEST_EXACT = 19
 

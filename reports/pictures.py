@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from submodcheck.reports import numbers
 from submodcheck.reports.witnesses import Witness, by_size, elements_of, set_name
-from submodcheck.verify.rationals import exact
+from submodcheck.verify.numbers.rationals import exact
 from submodcheck.verify.results import Output
 
 _WIDTH = 340  # of the widest lattice, which a phone then shows at about its natural size

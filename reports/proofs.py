@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from submodcheck.reports import numbers
 from submodcheck.reports.text import count, ranges, shorten
+from submodcheck.verify.model.statements import short_name
 from submodcheck.verify.results import Proof, Result, SizeSummary
-from submodcheck.verify.statements import short_name
 
 MAX_STEPS = 60
 MOST_SIZES = 120

@@ -11,7 +11,7 @@ import msgspec
 
 from submodcheck.reference.errors import InvalidInput
 from submodcheck.reports.files import StrPath, write_text
-from submodcheck.verify.rationals import decode_rational, exact
+from submodcheck.verify.numbers.rationals import decode_rational, exact
 from submodcheck.verify.results import Result, Run
 
 FORMAT = 1

@@ -7,8 +7,8 @@ from typing import Any
 
 from submodcheck.reports import numbers, wording
 from submodcheck.reports.text import count, more, shorten
-from submodcheck.verify.encoding import decode
 from submodcheck.verify.fuzzing import rivals
+from submodcheck.verify.model.encoding import decode
 from submodcheck.verify.results import Case, Comparison, Evidence, Execution, Output, Result
 
 _MAX_N = 16

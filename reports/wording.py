@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from submodcheck.reports import numbers, proofs
 from submodcheck.reports.text import count, shorten
-from submodcheck.verify.rationals import parse
+from submodcheck.verify.numbers.rationals import parse
 from submodcheck.verify.results import Case, Evidence, Result
 
 MAX_TABLE_N = 5

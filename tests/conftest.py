@@ -27,7 +27,7 @@ def verified():
 def own_imports(monkeypatch, tmp_path_factory):
     """Whatever the test imports from temporary folders is forgotten after it."""
     monkeypatch.setattr(sys, "path", list(sys.path))
-    monkeypatch.setattr("submodcheck.importing._loaded", {})
+    monkeypatch.setattr("submodcheck.loading.importing._loaded", {})
     yield
     for name, module in list(sys.modules.items()):
         if str(tmp_path_factory.getbasetemp()) in repr(getattr(module, "__spec__", None)):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from submodcheck.verify.expectations import distribution, expectation
     from submodcheck.verify.optima import optimum
-    from submodcheck.verify.paper import verify_paper
+    from submodcheck.verify.paper.verifying import verify_paper
 
 __all__ = ["distribution", "expectation", "optimum", "verify_paper"]
 
@@ -17,7 +17,7 @@ _MODULES = {
     "distribution": "expectations",
     "expectation": "expectations",
     "optimum": "optima",
-    "verify_paper": "paper",
+    "verify_paper": "paper.verifying",
 }
 
 if not TYPE_CHECKING:

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 from submodcheck.reference import InvalidInput
-from submodcheck.verify.fuzzing.data.declaration import ATTRIBUTE, Declaration, Requirement
-from submodcheck.verify.fuzzing.data.families import family_called
-from submodcheck.verify.terms import KINDS
+from submodcheck.verify.model.families import family_called
+from submodcheck.verify.model.specification import KINDS
+from submodcheck.verify.running.declaration import ATTRIBUTE, Declaration, Requirement
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

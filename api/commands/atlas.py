@@ -44,13 +44,13 @@ def atlas(json: str | None, html: str, listing: bool, **options: Any) -> int:
       submodcheck atlas --profile thorough --jobs 4 --json atlas.json
     """
     if listing:
-        from submodcheck.listing import catalogue
+        from submodcheck.commands.listing import catalogue
 
         click.echo(catalogue(options["constraint"]))
         return 0
+    from submodcheck.loading.targets import files_of
     from submodcheck.outputs import Outputs
     from submodcheck.surveying import atlas as run_atlas
-    from submodcheck.targets import files_of
 
     outputs = Outputs(json=json, html=html, inputs=files_of(*options["algorithms"]))
     with progress_bar() as progress:

@@ -39,8 +39,8 @@ def audit(target: str, elements: str | None, json: str | None, html: str | None,
       submodcheck audit mine.py:is_forest --n 10 --matroid
     """
     import submodcheck
+    from submodcheck.loading.targets import files_of
     from submodcheck.outputs import Outputs
-    from submodcheck.targets import files_of
 
     labels = None if elements is None else [label.strip() for label in elements.split(",")]
     if labels and not all(labels):

@@ -57,8 +57,8 @@ def fuzz(target: str, no_cache: bool, json: str | None, html: str | None, **opti
       submodcheck fuzz theorem1 --constraint exact-cardinality --ratio 1/2 --n 6 --k 3
     """
     import submodcheck
+    from submodcheck.loading.targets import files_of
     from submodcheck.outputs import Outputs
-    from submodcheck.targets import files_of
 
     if click.get_current_context().get_parameter_source("seconds") is click.core.ParameterSource.DEFAULT:
         options["seconds"] = None

@@ -45,8 +45,8 @@ def prove(target: str, json: str | None, html: str | None, **options: Any) -> in
     """
     import submodcheck
     from submodcheck.guarantees import replay_command
+    from submodcheck.loading.targets import files_of
     from submodcheck.outputs import Outputs
-    from submodcheck.targets import files_of
 
     outputs = Outputs(json=json, html=html, inputs=files_of(target, options["against"]))
     with progress_line("paths") as progress:

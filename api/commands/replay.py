@@ -32,8 +32,8 @@ def replay(
       submodcheck replay paper.json --html replayed.html
     """
     import submodcheck
+    from submodcheck.loading.targets import files_of
     from submodcheck.outputs import Outputs
-    from submodcheck.targets import files_of
 
     outputs = Outputs(json=json, html=html, inputs=[file, *files_of(target, same_as, against)])
     return finish([submodcheck.replay(file, target, same_as=same_as, against=against)], outputs)

@@ -89,8 +89,8 @@ def solve(file: str, json: str | None, html: str | None, **options: Any) -> int:
       submodcheck solve mknap1.txt --problem 2 --html problem2.html
     """
     import submodcheck
+    from submodcheck.loading.targets import files_of
     from submodcheck.outputs import Outputs
-    from submodcheck.targets import files_of
 
     inputs = [file, *files_of(*options["algorithm"]), *filter(None, [options["selection"]])]
     outputs = Outputs(json=json, html=html, inputs=inputs)

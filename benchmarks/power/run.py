@@ -19,8 +19,8 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from power.claims import CLAIMS, Claim
 from submodcheck.verify.fuzzing.attack import attack
-from submodcheck.verify.fuzzing.search import SEARCHES
-from submodcheck.verify.terms import Terms
+from submodcheck.verify.fuzzing.searches.rounds import SEARCHES
+from submodcheck.verify.model.specification import Specification
 
 COLUMNS = {"hypothesis": ("Hypothesis",), "full": SEARCHES}
 TARGET_SECONDS = 2
@@ -52,7 +52,7 @@ def measure(claim: Claim, column: str, seconds: float, seed: int) -> Outcome:
     try:
         result = attack(
             claim.algorithm,
-            Terms(claim.guarantee),
+            Specification(claim.guarantee),
             other=claim.other,
             seconds=seconds,
             seed=seed,

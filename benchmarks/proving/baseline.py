@@ -16,8 +16,8 @@ from highspy import HighsModelStatus
 from submodcheck.reference import Cardinality, ExactCardinality, SetFunction
 from submodcheck.reference.subsets import Subset, mask_of
 from submodcheck.strategies.cone import Cone
+from submodcheck.verify.lp.models import INFINITY, add_rows, cone_model, delete_rows_from, set_objective
 from submodcheck.verify.tracing.forms import CONSTANT, Form, combined, scaled
-from submodcheck.verify.tracing.models import INFINITY, add_rows, cone_model, delete_rows_from, set_objective
 from submodcheck.verify.tracing.values import Value
 
 Algorithm = Callable[[Any, Any], Iterable[int]]

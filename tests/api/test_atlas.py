@@ -10,8 +10,9 @@ from pathlib import Path
 import pytest
 
 import submodcheck
-from submodcheck import builtin, surveying
+from submodcheck import surveying
 from submodcheck.guarantees import claimed
+from submodcheck.loading import builtin
 from submodcheck.reference import published
 from submodcheck.reports.page import render
 from submodcheck.surveying import with_atlas

@@ -12,8 +12,8 @@ import pytest
 import submodcheck
 from submodcheck import InvalidInput, fuzz, replay
 from submodcheck.cache import Cache
+from submodcheck.loading.targets import resolve
 from submodcheck.reference import Cardinality, PartitionMatroid
-from submodcheck.targets import resolve
 
 CLAIM = {"constraint": "cardinality", "ratio": "1-1/e", "monotone": True, "n": 3, "seconds": 0.2}
 WORDS = ["--constraint", "cardinality", "--ratio", "1-1/e", "--monotone", "--n", "3"]

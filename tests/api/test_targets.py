@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from submodcheck import InvalidInput, reference
-from submodcheck.targets import resolve
+from submodcheck.loading.targets import resolve
 
 pytestmark = pytest.mark.usefixtures("own_imports")
 

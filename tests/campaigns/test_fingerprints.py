@@ -8,7 +8,7 @@ import weakref
 import pytest
 
 from submodcheck import InvalidInput
-from submodcheck.targets import resolve
+from submodcheck.loading.targets import resolve
 from submodcheck.verify.campaigns.campaign import Plan
 from submodcheck.verify.campaigns.fingerprint import Fingerprint
 

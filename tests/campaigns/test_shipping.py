@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from submodcheck import InvalidInput
-from submodcheck.targets import resolve
+from submodcheck.loading.targets import resolve
 from submodcheck.verify.campaigns import shipping
 from submodcheck.verify.campaigns.campaign import Plan
 from submodcheck.verify.campaigns.fingerprint import Fingerprint

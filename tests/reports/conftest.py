@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from submodcheck import reference as ref
-from submodcheck.verify.encoding import encode
+from submodcheck.verify.model.encoding import encode
 from submodcheck.verify.results import (
     Case,
     Comparison,

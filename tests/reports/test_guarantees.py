@@ -14,8 +14,8 @@ from submodcheck.reports import describe, guarantees, print_summary, read_json, 
 from submodcheck.reports.page import render
 from submodcheck.reports.size_plots import size_plot
 from submodcheck.verify.fuzzing.attack import attack
+from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.results import Case, Fault, Guarantee, Result, Run, SizeSummary
-from submodcheck.verify.terms import Terms
 
 
 def summary(*results, encoding="utf-8"):
@@ -197,7 +197,7 @@ def test_a_real_search_is_stored_and_shown(tmp_path):
         return range(constraint.k)
 
     stated = Guarantee(target="mine:first_k", constraint="cardinality", ratio="1/2", monotone=True, n=2, k=1)
-    write_json(Run(results=(attack(first_k, Terms(stated), seconds=1),)), tmp_path / "r.json")
+    write_json(Run(results=(attack(first_k, Specification(stated), seconds=1),)), tmp_path / "r.json")
     (result,) = read_json(tmp_path / "r.json").results
     assert "Returned f({0}) = 0 Optimum f({1}) = 1 Ratio 0, below the claimed 0.5" in flat(describe(result))
     assert marks(page(result)) == {"∅": "", "{0}": "returned", "{1}": "best", "{0,1}": "infeasible"}

@@ -8,10 +8,10 @@ from itertools import islice, product
 import pytest
 
 from submodcheck import reference as ref
-from submodcheck.verify.claims.support.continuous import THEOREM3_RATIO, maximum_over
-from submodcheck.verify.claims.support.roundings import total_exceeds
-from submodcheck.verify.confidence import mean_enclosures
-from submodcheck.verify.intervals import Interval, exp
+from submodcheck.verify.numbers.confidence import mean_enclosures
+from submodcheck.verify.numbers.intervals import Interval, exp
+from submodcheck.verify.paper.claims.support.continuous import THEOREM3_RATIO, maximum_over
+from submodcheck.verify.paper.claims.support.roundings import total_exceeds
 
 
 @pytest.mark.parametrize("power", [1, -1, Fraction(-1, 3), Fraction(7, 5), -10])

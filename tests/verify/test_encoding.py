@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from submodcheck import reference as ref
 from submodcheck import strategies as sst
-from submodcheck.verify.encoding import decode, encode
+from submodcheck.verify.model.encoding import decode, encode
 
 KINDS = ["none", "cardinality", "exact-cardinality", "matroid", "knapsack", "matroid-knapsack", "polytope"]
 

@@ -4,9 +4,9 @@ from fractions import Fraction
 import pytest
 
 from submodcheck.reference import Cardinality, InvalidInput
-from submodcheck.verify.formulas import Formula, Undefined, as_formula_text
+from submodcheck.verify.model.specification import Specification
+from submodcheck.verify.numbers.formulas import Formula, Undefined, as_formula_text
 from submodcheck.verify.results import Guarantee
-from submodcheck.verify.terms import Terms
 
 
 def value(text):
@@ -100,9 +100,9 @@ def test_a_rounded_float_means_its_fraction(number, text):
 )
 def test_a_senseless_guarantee_is_refused(stated, message):
     with pytest.raises(InvalidInput, match=message):
-        Terms(Guarantee(**{"target": "t", "constraint": "cardinality", **stated}))
+        Specification(Guarantee(**{"target": "t", "constraint": "cardinality", **stated}))
 
 
 def test_a_given_constraint_fixes_the_size():
-    terms = Terms(Guarantee(target="t", constraint="cardinality", ratio="k/n"), Cardinality(4, 3))
-    assert (terms.stated.n, terms.stated.k, terms.ratio(terms.fixed).low) == (4, 3, Fraction(3, 4))
+    spec = Specification(Guarantee(target="t", constraint="cardinality", ratio="k/n"), Cardinality(4, 3))
+    assert (spec.stated.n, spec.stated.k, spec.ratio(spec.fixed).low) == (4, 3, Fraction(3, 4))

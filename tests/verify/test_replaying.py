@@ -4,21 +4,21 @@ from fractions import Fraction
 import pytest
 
 from submodcheck import reference as ref
-from submodcheck.verify.encoding import encode
 from submodcheck.verify.fuzzing.attack import check_instances
-from submodcheck.verify.fuzzing.given import Given
+from submodcheck.verify.model.encoding import encode
+from submodcheck.verify.model.specification import Specification, kind_of
 from submodcheck.verify.replaying.evidence import recheck
 from submodcheck.verify.replaying.guarantees import rerun
-from submodcheck.verify.replaying.stored import stored_terms
+from submodcheck.verify.replaying.stored import stored_specification
 from submodcheck.verify.results import Guarantee, Output
-from submodcheck.verify.terms import Terms, kind_of
+from submodcheck.verify.spaces.given import Given
 
 F, TWO = ref.Modular([1, 2, 4]), ref.Cardinality(3, 2)
 
 
 def checked(algorithm, constraint=TWO, ratio="1-1/e"):
     stated = Guarantee(target="mine.py:variant", constraint=kind_of(constraint), ratio=ratio, monotone=True)
-    return check_instances(algorithm, Terms(stated), [Given(F, constraint)])
+    return check_instances(algorithm, Specification(stated), [Given(F, constraint)])
 
 
 def coin(f, constraint, rng):
@@ -112,8 +112,8 @@ def test_the_words_come_from_the_guarantee():
 def test_some_faults_need_the_code(algorithm):
     stored = checked(algorithm)
     assert (recheck(stored).verdict, "give TARGET" in recheck(stored).reason) == ("inconclusive", True)
-    assert rerun(stored, stored_terms(stored), algorithm).fault == stored.fault
-    mended = rerun(stored, stored_terms(stored), lambda f, c: [1, 2])
+    assert rerun(stored, stored_specification(stored), algorithm).fault == stored.fault
+    mended = rerun(stored, stored_specification(stored), lambda f, c: [1, 2])
     assert (mended.verdict, "Only the stored cases" in mended.reason) == ("passed", True)
 
 

@@ -10,7 +10,7 @@ import submodcheck
 from plain_code import greedy, random_subset
 from submodcheck import reference as ref
 from submodcheck.reports import read_json, write_json
-from submodcheck.verify.encoding import encode
+from submodcheck.verify.model.encoding import encode
 from submodcheck.verify.results import Run
 
 

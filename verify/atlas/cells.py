@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 from submodcheck.verify.atlas.enlarging import enlarged
 from submodcheck.verify.atlas.sampling import Typical, typical
 from submodcheck.verify.atlas.settings import Effort
-from submodcheck.verify.encoding import encode
-from submodcheck.verify.formulas import Undefined
 from submodcheck.verify.fuzzing.attack import attack, check_instances
-from submodcheck.verify.fuzzing.given import Given, stored_instance
-from submodcheck.verify.fuzzing.search import CLASSICS, LP
-from submodcheck.verify.proving.programs import OutOfTime
+from submodcheck.verify.fuzzing.searches.rounds import CLASSICS, LP
+from submodcheck.verify.model.encoding import encode
+from submodcheck.verify.model.specification import FIXED_BY_SIZE, Specification
+from submodcheck.verify.numbers.formulas import Undefined
+from submodcheck.verify.proving.certifying.scopes import ALL_MATROIDS_LIMIT
+from submodcheck.verify.proving.exploring.programs import OutOfTime
 from submodcheck.verify.proving.prove import prove
-from submodcheck.verify.proving.scopes import ALL_MATROIDS_LIMIT
 from submodcheck.verify.results import Case, Cell, Guarantee, Result, cell_of
-from submodcheck.verify.terms import FIXED_BY_SIZE, Terms
-from submodcheck.verify.tracing.user_code import Algorithm
+from submodcheck.verify.running.guard import Algorithm
+from submodcheck.verify.spaces.given import Given, stored_instance
 
 _NEVER = 1e7
 """Seconds, for a prover that only its count of paths may stop."""
@@ -28,7 +28,7 @@ _TOO_MANY = "too many paths to explore"
 
 
 @dataclass(frozen=True)
-class Order:
+class CellTask:
     """What to measure: ``stated`` fixes the size. Unless it is ``required``, a costly cell is left out.
 
     ``smaller`` is the row's last cell. The cases ``first`` start the search. No proof is tried if the
@@ -45,19 +45,19 @@ class Order:
     is_variant: bool = False
 
 
-def measure(algorithm: Algorithm, order: Order) -> Result | None:
+def measure(algorithm: Algorithm, task: CellTask) -> Result | None:
     """The cell, or None if it is left out."""
-    stated = order.stated
+    stated = task.stated
     try:
-        seen = typical(algorithm, Terms(stated), (stated.n or 0, stated.k), order.effort, order.seed)
+        seen = typical(algorithm, Specification(stated), (stated.n or 0, stated.k), task.effort, task.seed)
     except Undefined:  # a user's formula has no value at this size
-        return measure(algorithm, replace(order, stated=replace(stated, ratio=None, queries=None)))
-    if seen.runs * seen.work > order.effort.ceiling and not order.required:
+        return measure(algorithm, replace(task, stated=replace(stated, ratio=None, queries=None)))
+    if seen.runs * seen.work > task.effort.ceiling and not task.required:
         return None
     if not seen.sample.stopped:
         stated = replace(stated, returns="point" if seen.returns_points else "set")
-    result, why = _Measurer(algorithm, order, seen).worst_case(stated)
-    return _trimmed(result, Cell(uncertified=why, certified_by=order.certified_by, typical=seen.sample))
+    result, why = _Measurer(algorithm, task, seen).worst_case(stated)
+    return _trimmed(result, Cell(uncertified=why, certified_by=task.certified_by, typical=seen.sample))
 
 
 def stored_case(given: Given) -> Case:
@@ -65,14 +65,14 @@ def stored_case(given: Given) -> Case:
 
 
 class _Measurer:
-    def __init__(self, algorithm: Algorithm, order: Order, seen: Typical) -> None:
-        self._algorithm, self._order, self._seen = algorithm, order, seen
-        self._n = order.stated.n or 0
+    def __init__(self, algorithm: Algorithm, task: CellTask, seen: Typical) -> None:
+        self._algorithm, self._task, self._seen = algorithm, task, seen
+        self._n = task.stated.n or 0
         self._lp = 3.0 ** (self._n - 5)  # the work of one LP over the cone
 
     def worst_case(self, stated: Guarantee) -> tuple[Result, str]:
         """The result, and why it has no certificate."""
-        if self._order.certified_by:
+        if self._task.certified_by:
             return self._search(stated), ""
         proof, why = self._proof(stated)
         if proof and not why:
@@ -96,10 +96,10 @@ class _Measurer:
             return "the weights cannot be enumerated"
         if stated.constraint == "matroid" and self._n > ALL_MATROIDS_LIMIT:
             return f"all matroids are listed only up to n = {ALL_MATROIDS_LIMIT}"
-        smaller = self._order.smaller and cell_of(self._order.smaller)
+        smaller = self._task.smaller and cell_of(self._task.smaller)
         if smaller and smaller.uncertified == _TOO_MANY:
             return _TOO_MANY
-        return "too large for this profile" if 15 * self._lp > self._order.effort.proof else ""
+        return "too large for this profile" if 15 * self._lp > self._task.effort.proof else ""
 
     def _proof(self, stated: Guarantee) -> tuple[Result | None, str]:
         """The attempt, and why it is no proof. It is one just if the whole tree has few enough paths."""
@@ -107,7 +107,7 @@ class _Measurer:
             return None, obstacle
         seen = self._seen
         tracing = seen.runs * seen.work * (self._n if seen.uses_extension else 1.5)
-        most = max(int(self._order.effort.proof / (0.2 + 0.1 * self._lp + tracing)), 1)
+        most = max(int(self._task.effort.proof / (0.2 + 0.1 * self._lp + tracing)), 1)
         reached = 0
 
         def count(paths: int, status: str) -> None:
@@ -115,8 +115,8 @@ class _Measurer:
             if (reached := paths) > most:
                 raise OutOfTime
 
-        terms = Terms(replace(stated, queries=None))  # a certificate says nothing of queries
-        result = prove(self._algorithm, terms, seconds=_NEVER, seed=self._order.seed, progress=count)
+        spec = Specification(replace(stated, queries=None))  # a certificate says nothing of queries
+        result = prove(self._algorithm, spec, seconds=_NEVER, seed=self._task.seed, progress=count)
         if _uninterrupted(result).verdict == "refuted":
             return result, _REFUTED
         if max(reached, result.proof.paths if result.proof else 0) > most:
@@ -126,26 +126,24 @@ class _Measurer:
 
     def _search(self, stated: Guarantee, *attempts: Result | None) -> Result:
         """It starts from the instances of the ``attempts`` at a proof."""
-        order, seen, terms = self._order, self._seen, Terms(stated)
+        task, seen, spec = self._task, self._seen, Specification(stated)
         work = 1.2 + 0.6 * self._lp + seen.runs * seen.work * (6 if stated.constraint == "polytope" else 2)
-        cases = max(int(order.effort.search / work), _FEWEST_CASES)
+        cases = max(int(task.effort.search / work), _FEWEST_CASES)
         first = [case for each in attempts if each for case in (each.counterexample, each.tightest) if case]
-        first += [*order.first, stored_case(seen.hardest)]
-        if order.smaller and self._n <= _LARGEST_LP:
-            first += map(
-                stored_case, enlarged(order.smaller, terms, min(cases // 2, _GROWN_CASES), order.seed)
-            )
+        first += [*task.first, stored_case(seen.hardest)]
+        if task.smaller and self._n <= _LARGEST_LP:
+            first += map(stored_case, enlarged(task.smaller, spec, min(cases // 2, _GROWN_CASES), task.seed))
         result = attack(
             self._algorithm,
-            terms,
+            spec,
             cases=len(first) + cases,
-            seed=order.seed,
+            seed=task.seed,
             first=first,
             searches=(CLASSICS, LP) if self._n <= _LARGEST_LP else (CLASSICS,),
         )
-        if order.is_variant and _uninterrupted(result).verdict == "passed" and result.tightest:
+        if task.is_variant and _uninterrupted(result).verdict == "passed" and result.tightest:
             # One run bounds nothing if the code has randomness of its own. Repeating it shows that.
-            again = check_instances(self._algorithm, terms, [stored_instance(result.tightest)])
+            again = check_instances(self._algorithm, spec, [stored_instance(result.tightest)])
             result = again if _uninterrupted(again).verdict == "refuted" else result
         return _uninterrupted(result)
 

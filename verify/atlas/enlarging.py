@@ -7,33 +7,33 @@ from fractions import Fraction
 from submodcheck import reference as ref
 from submodcheck.reference.subsets import mask_of
 from submodcheck.verify.fuzzing.constraints import assemble, knapsacks_of, random_constraint
-from submodcheck.verify.fuzzing.examiner import Trial
-from submodcheck.verify.fuzzing.given import Given, given_instance, stored_instance
-from submodcheck.verify.fuzzing.growing import grown
-from submodcheck.verify.fuzzing.sizes import Domain
-from submodcheck.verify.fuzzing.subject import Behaviour
+from submodcheck.verify.judging.judge import Trial
+from submodcheck.verify.model.domain import Domain
+from submodcheck.verify.model.specification import FIXED_BY_SIZE, Specification
 from submodcheck.verify.results import Result
-from submodcheck.verify.terms import FIXED_BY_SIZE, Terms
+from submodcheck.verify.running.runner import Behaviour
+from submodcheck.verify.spaces.given import Given, given_instance, stored_instance
+from submodcheck.verify.spaces.growing import grown
 
 
-def enlarged(smaller: Result, terms: Terms, count: int, seed: int) -> Iterator[Given]:
+def enlarged(smaller: Result, spec: Specification, count: int, seed: int) -> Iterator[Given]:
     """The instance with idle elements added, and then ``count`` more that only resemble it."""
-    case, size = smaller.tightest, (terms.stated.n or 0, terms.stated.k)
+    case, size = smaller.tightest, (spec.stated.n or 0, spec.stated.k)
     if not (smaller.guarantee and case and case.execution) or (given := stored_instance(case)).f.n >= size[0]:
         return
     rng, idle = random.Random(seed), size[0] - given.f.n
     values = given.f.table().values * 2**idle
-    if terms.kind in FIXED_BY_SIZE:
-        yield Given(ref.Table(values), random_constraint(terms.kind, size, rng), given.seed)
+    if spec.kind in FIXED_BY_SIZE:
+        yield Given(ref.Table(values), random_constraint(spec.kind, size, rng), given.seed)
     elif isinstance(P := given.constraint, ref.PackingPolytope) and isinstance(P.matroid, ref.FreeMatroid):
         rows = [(weights + [capacity + 1] * idle, capacity) for weights, capacity in knapsacks_of(P)]
-        padded = assemble(terms.kind, rows, ref.FreeMatroid(size[0]), [*P.upper, *[1] * idle])
+        padded = assemble(spec.kind, rows, ref.FreeMatroid(size[0]), [*P.upper, *[1] * idle])
         yield Given(ref.Table(values), padded, given.seed)
 
     ends = [*case.execution.outputs, None][0], case.execution.best
     answer, best = (mask_of((each and each.elements) or ()) for each in ends)
-    instance, domain = given_instance(given, Domain(Terms(smaller.guarantee))), Domain(terms)
+    instance, domain = given_instance(given, Domain(Specification(smaller.guarantee))), Domain(spec)
     trial = Trial(instance, Behaviour({answer: Fraction(1)}), best=best)
     for _ in range(count):
         if larger := grown(trial, size, domain, rng):
-            yield Given(larger.f, larger.arena.constraint, larger.seed)
+            yield Given(larger.f, larger.problem.constraint, larger.seed)

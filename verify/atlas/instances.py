@@ -5,9 +5,9 @@ from itertools import combinations, permutations
 
 from submodcheck import reference as ref
 from submodcheck.verify.atlas.settings import Setting
-from submodcheck.verify.fuzzing.arena import Size
 from submodcheck.verify.fuzzing.constraints import assemble, random_constraint
-from submodcheck.verify.terms import FIXED_BY_SIZE
+from submodcheck.verify.model.problem import Size
+from submodcheck.verify.model.specification import FIXED_BY_SIZE
 
 _COVERAGE = "Coverage of 2n items: each element covers 1 to 4 of them, and each item weighs 1 to 10."
 _CUT = (

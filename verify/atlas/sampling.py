@@ -14,15 +14,15 @@ from submodcheck.reference.subsets import Subset
 from submodcheck.verify.atlas.instances import distribution, drawn
 from submodcheck.verify.atlas.settings import Effort, Setting
 from submodcheck.verify.expectations import NotEnumerable, TooManyOutcomes, outcomes
-from submodcheck.verify.fuzzing.answers import Answer, Broken, looks_fractional, read_point, read_set
-from submodcheck.verify.fuzzing.arena import Arena, Size, worth
-from submodcheck.verify.fuzzing.given import Given
-from submodcheck.verify.fuzzing.oracle import Oracle
-from submodcheck.verify.fuzzing.subject import ENUMERATION_LIMIT, Behaviour, Subject
-from submodcheck.verify.fuzzing.weights import on_either_weights
+from submodcheck.verify.model.problem import Problem, Size, worth
+from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.results import Guarantee, Sample
-from submodcheck.verify.terms import Terms
-from submodcheck.verify.tracing.user_code import Algorithm, Watchdog, silenced
+from submodcheck.verify.running.answers import Answer, Broken, looks_fractional, read_point, read_set
+from submodcheck.verify.running.guard import Algorithm, Watchdog, silenced
+from submodcheck.verify.running.oracle import Oracle
+from submodcheck.verify.running.runner import ENUMERATION_LIMIT, Behaviour, Runner
+from submodcheck.verify.running.weights import on_either_weights
+from submodcheck.verify.spaces.given import Given
 
 LARGE_N = (8, 16, 32, 64, 128)
 
@@ -74,83 +74,83 @@ class _Capped(Oracle):
         return super().table()
 
 
-class _Runner:
+class _Sampler:
     """Single runs. Unless the claim says whether answers are sets or points, they show it themselves."""
 
-    def __init__(self, subject: Subject, stated: Guarantee, cap: float) -> None:
-        self.subject, self._stated, self._cap = subject, stated, cap
-        subject.returns_points = stated.returns == "point"
+    def __init__(self, runner: Runner, stated: Guarantee, cap: float) -> None:
+        self.runner, self._stated, self._cap = runner, stated, cap
+        runner.returns_points = stated.returns == "point"
 
     def run(self, given: Given, rng: random.Random, budget: float) -> Answer:
         """Raises Broken. Either way, ``oracle`` has the queries."""
 
         def once(constraint: ref.Constraint) -> Any:
             self.oracle = _Capped(given.f, self._cap)
-            return self.subject.call(self.oracle, constraint, rng)
+            return self.runner.call(self.oracle, constraint, rng)
 
         returned = on_either_weights(once, given.constraint)
         if (used := self.oracle.queries) > budget:
             raise Broken("queries", f"made {used:,} queries, where its budget is {budget:,}")
         if self._stated.returns is None:
             whole = self._stated.constraint == "polytope"
-            self.subject.returns_points |= looks_fractional(returned, given.f.n, whole_numbers_too=whole)
-        if self.subject.returns_points:
+            self.runner.returns_points |= looks_fractional(returned, given.f.n, whole_numbers_too=whole)
+        if self.runner.returns_points:
             return read_point(returned, given.constraint)[0]
         return read_set(returned, given.constraint)
 
 
 @contextmanager
-def _running(algorithm: Algorithm, stated: Guarantee, cap: float = math.inf) -> Iterator[_Runner]:
+def _running(algorithm: Algorithm, stated: Guarantee, cap: float = math.inf) -> Iterator[_Sampler]:
     watchdog = Watchdog()
     with silenced(), watchdog.watching():
-        yield _Runner(Subject(algorithm, watchdog, stated.timeout), stated, cap)
+        yield _Sampler(Runner(algorithm, watchdog, stated.timeout), stated, cap)
 
 
-def typical(algorithm: Algorithm, terms: Terms, size: Size, effort: Effort, seed: int) -> Typical:
+def typical(algorithm: Algorithm, spec: Specification, size: Size, effort: Effort, seed: int) -> Typical:
     """The algorithm on the first instances that have a positive optimum."""
-    setting, ratios, queries = Setting.of(terms.stated), list[tuple[float, Given]](), list[int]()
+    setting, ratios, queries = Setting.of(spec.stated), list[tuple[float, Given]](), list[int]()
     sample = Sample(n=size[0], k=size[1], instances=distribution(setting, seed), count=effort.typical)
-    with _running(algorithm, terms.stated) as runner:
-        subject, repeats = runner.subject, 0
+    with _running(algorithm, spec.stated) as sampler:
+        runner, repeats = sampler.runner, 0
         for number in range(20 * effort.typical):
             f, constraint = drawn(setting, size, seed, number)
-            given, arena = Given(f.table(), constraint, number), Arena(terms, constraint)
-            if not worth(given.f, arena.best(given.f)):
+            given, problem = Given(f.table(), constraint, number), Problem(spec, constraint)
+            if not worth(given.f, problem.best(given.f)):
                 continue
             rng, values = random.Random(f"{seed} {number}"), list[Fraction]()
             try:
                 while not values or len(values) < repeats:
-                    values.append(worth(given.f, runner.run(given, rng, arena.query_budget)))
-                    queries.append(runner.oracle.queries)
+                    values.append(worth(given.f, sampler.run(given, rng, problem.query_budget)))
+                    queries.append(sampler.oracle.queries)
                     affordable = int(effort.search / effort.typical / _work(queries[:1]))
-                    repeats = min(affordable, _MOST_REPEATS) if subject.randomised else 1
+                    repeats = min(affordable, _MOST_REPEATS) if runner.randomised else 1
             except Broken as broken:
-                return Typical(replace(sample, stopped=f"it {broken.message}"), given, subject.returns_points)
-            arena = Arena(terms, constraint, fractional=subject.returns_points and terms.kind == "polytope")
-            ratios.append((float(statistics.mean(values) / worth(given.f, arena.best(given.f))), given))
+                return Typical(replace(sample, stopped=f"it {broken.message}"), given, runner.returns_points)
+            problem = Problem(spec, constraint, fractional=runner.returns_points and spec.kind == "polytope")
+            ratios.append((float(statistics.mean(values) / worth(given.f, problem.best(given.f))), given))
             if len(ratios) == effort.typical:
                 break
         if not ratios:
-            return Typical(replace(sample, stopped="every optimum is 0"), given, subject.returns_points)
+            return Typical(replace(sample, stopped="every optimum is 0"), given, runner.returns_points)
         hardest = min(ratios, key=lambda each: each[0])[1]
         runs, most = 1, int(effort.ceiling / _work(queries)) + 1
         for given in (hardest, *(each for _, each in ratios[:3])):
             if runs < min(most, _ESTIMATE_RUNS):
-                runs = max(runs, _runs(subject, terms, given, most))
+                runs = max(runs, _runs(runner, spec, given, most))
     shares = [share for share, _ in ratios]
     error = round(statistics.stdev(shares) / len(shares) ** 0.5, 6) if len(shares) > 1 else None
     mean = round(statistics.fmean(shares), 6)
     sample = replace(_counted(sample, queries), count=len(shares), ratio=mean, error=error)
-    return Typical(sample, hardest, subject.returns_points, _work(queries), runs, runner.oracle.read_all)
+    return Typical(sample, hardest, runner.returns_points, _work(queries), runs, sampler.oracle.read_all)
 
 
 def _work(queries: list[int]) -> float:
     return 0.05 + 0.004 * statistics.fmean(queries)
 
 
-def _runs(subject: Subject, terms: Terms, given: Given, most: int) -> int:
+def _runs(runner: Runner, spec: Specification, given: Given, most: int) -> int:
     """How many runs an expectation on ``given`` takes. Counting stops at ``most``."""
-    run = subject.runner(given.f, Arena(terms, given.constraint), Behaviour())
+    run = runner.one_run(given.f, Problem(spec, given.constraint), Behaviour())
     try:
         return sum(1 for _ in outcomes(run, limit=min(most, ENUMERATION_LIMIT)))
     except (TooManyOutcomes, NotEnumerable):
@@ -162,22 +162,22 @@ def _runs(subject: Subject, terms: Terms, given: Given, most: int) -> int:
 def growth(algorithm: Algorithm, stated: Guarantee, effort: Effort, seed: int) -> list[Sample]:
     """The queries at each large n, up to the first at which a run fails or passes the cap."""
     setting, samples = Setting.of(stated), list[Sample]()
-    with _running(algorithm, stated, effort.cap) as runner:
+    with _running(algorithm, stated, effort.cap) as sampler:
         for n in LARGE_N:
             k = stated.k if stated.k is None or "knapsack" in stated.constraint else n // 4
             sample, queries = Sample(n=n, k=k, instances=distribution(setting, seed), count=effort.large), []
             for number in range(effort.large):
                 stopped = ""
                 try:
-                    runner.run(Given(*drawn(setting, (n, k), seed, number)), random.Random(number), math.inf)
+                    sampler.run(Given(*drawn(setting, (n, k), seed, number)), random.Random(number), math.inf)
                 except Broken as broken:
                     stopped = f"it {broken.message}"
-                if refused := runner.oracle.refused:
+                if refused := sampler.oracle.refused:
                     whole = ", since a table or an exact extension counts as 2ⁿ" * (refused > 1)
                     stopped = f"it passes the cap of {effort.cap:,} queries{whole}"
                 if stopped:
                     return [*samples, replace(sample, stopped=stopped)]
-                queries.append(runner.oracle.queries)
+                queries.append(sampler.oracle.queries)
             samples.append(_counted(sample, queries))
     return samples
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 from submodcheck.reference import Published, published
-from submodcheck.verify.fuzzing.arena import Size
-from submodcheck.verify.fuzzing.sizes import FUZZ_LIMIT
-from submodcheck.verify.records import guarantee_of
+from submodcheck.verify.model.domain import FUZZ_LIMIT
+from submodcheck.verify.model.problem import Size
+from submodcheck.verify.model.records import guarantee_of
 from submodcheck.verify.results import Guarantee, Listing, Result
-from submodcheck.verify.tracing.user_code import Algorithm
+from submodcheck.verify.running.guard import Algorithm
 
 _PATIENCE = 600.0
 """The seconds for one run of a published algorithm: so many that no load on the machine makes it a hang."""
@@ -82,7 +82,7 @@ class Setting(NamedTuple):
             sizes.append((n, k))
         return sorted(set(sizes))
 
-    def rivals(self) -> list[Published]:
+    def published(self) -> list[Published]:
         """The published algorithms that were made for this constraint, and whose guarantee holds here."""
         return [
             record

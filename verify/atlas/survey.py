@@ -4,16 +4,16 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from submodcheck import reference as ref
-from submodcheck.verify.atlas.cells import Order, measure, stored_case
+from submodcheck.verify.atlas.cells import CellTask, measure, stored_case
 from submodcheck.verify.atlas.sampling import growth
 from submodcheck.verify.atlas.settings import Effort, Entrant, Setting
 from submodcheck.verify.campaigns.campaign import Campaign, Job, Plan
-from submodcheck.verify.fuzzing.arena import Size
-from submodcheck.verify.fuzzing.given import Given
-from submodcheck.verify.proving.paper import prove_theorem1
-from submodcheck.verify.question.answer import question_results
+from submodcheck.verify.model.problem import Size
+from submodcheck.verify.paper.worst_cases.proofs import prove_theorem1
+from submodcheck.verify.paper.worst_cases.theorem1 import theorem1_worst_cases
 from submodcheck.verify.results import Case, Guarantee, Result, Sample
-from submodcheck.verify.tracing.user_code import Algorithm
+from submodcheck.verify.running.guard import Algorithm
+from submodcheck.verify.spaces.given import Given
 
 Progress = Callable[[int, int, str], None]
 Variants = Mapping[str, Algorithm]
@@ -111,7 +111,7 @@ class _Row:
             is_variant = entrant.listing is None
             required = smaller is None or is_variant
             smaller = smaller and replace(smaller, proof=None)  # its certificates need not travel
-            order = Order(
+            order = CellTask(
                 entrant.at(size),
                 self.effort,
                 self.seed,
@@ -161,7 +161,7 @@ def _key(task: str, stated: Guarantee) -> str:
     return " ".join([task, stated.target, stated.constraint, *flags, *(str(each or "-") for each in size)])
 
 
-def _cell(code: Variants, published: Algorithm | None, order: Order) -> list[Result]:
+def _cell(code: Variants, published: Algorithm | None, order: CellTask) -> list[Result]:
     return list(filter(None, [measure(published or code[order.stated.target], order)]))
 
 
@@ -179,4 +179,4 @@ def _exit_conditions(code: Variants, largest: int) -> list[Result]:
 
 
 def _question(code: Variants, effort: str) -> list[Result]:
-    return list(question_results(effort))
+    return list(theorem1_worst_cases(effort))

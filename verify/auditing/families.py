@@ -13,8 +13,8 @@ from hypothesis.strategies import SearchStrategy
 from submodcheck.reference import InvalidInput
 from submodcheck.verify.auditing import applying, presenting
 from submodcheck.verify.auditing.subjects import Options, audit_one
-from submodcheck.verify.checking.drawing import Enough, search
 from submodcheck.verify.results import Audit, Evidence, Finding, Result
+from submodcheck.verify.running.drawing import Enough, search
 
 _MOST_FUNCTIONS = 300
 

@@ -21,7 +21,7 @@ from submodcheck.verify.auditing.rounding import DOUBLE, magnitude
 from submodcheck.verify.auditing.sampling import Sampler
 from submodcheck.verify.auditing.tables import Values, every_subset
 from submodcheck.verify.results import Audit, Finding, Result, Violation
-from submodcheck.verify.tracing.user_code import TimedOut
+from submodcheck.verify.running.guard import TimedOut
 
 Marginal = Callable[[Any, Any], Any]
 

@@ -17,7 +17,7 @@ from submodcheck.reference.scalars import Exact, Number, as_number
 from submodcheck.reference.subsets import Subset
 from submodcheck.verify.auditing.ground import Ground
 from submodcheck.verify.results import Finding
-from submodcheck.verify.tracing.user_code import TimedOut, Watchdog, silenced, user_lines
+from submodcheck.verify.running.guard import TimedOut, Watchdog, silenced, user_lines
 
 Progress = Callable[[int, str], None]
 

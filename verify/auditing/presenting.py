@@ -6,8 +6,8 @@ from typing import Any
 
 from submodcheck.verify.auditing.ground import figure, figures, set_text
 from submodcheck.verify.auditing.oracle import Oracle
+from submodcheck.verify.model.statements import short_name
 from submodcheck.verify.results import Audit, Case, Evidence, Result, Verdict, Violation
-from submodcheck.verify.statements import short_name
 
 STORED_LIMIT = 12
 """The largest n whose table is stored."""

@@ -14,7 +14,7 @@ import msgspec
 from submodcheck.reference import InvalidInput
 from submodcheck.verify.campaigns.release import release
 from submodcheck.verify.campaigns.tasks import encoded
-from submodcheck.verify.provenance import versions
+from submodcheck.verify.model.provenance import versions
 
 FORMAT = 1
 

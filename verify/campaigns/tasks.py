@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 import msgspec
 
 from submodcheck.reference import Constraint
-from submodcheck.verify.rationals import decode_rational, exact
-from submodcheck.verify.tracing.user_code import Algorithm
+from submodcheck.verify.numbers.rationals import decode_rational, exact
+from submodcheck.verify.running.guard import Algorithm
 
 T = TypeVar("T")
 

@@ -9,26 +9,26 @@ from hypothesis.database import ExampleDatabase
 
 from submodcheck.reference.scalars import as_count
 from submodcheck.verify.campaigns.campaign import Plan
-from submodcheck.verify.encoding import encode
 from submodcheck.verify.fuzzing.bench import Extras, oracle_bench
 from submodcheck.verify.fuzzing.benches import bench_for
 from submodcheck.verify.fuzzing.driver import Driver
-from submodcheck.verify.fuzzing.examiner import Trial
-from submodcheck.verify.fuzzing.findings import Findings
-from submodcheck.verify.fuzzing.given import Given
-from submodcheck.verify.fuzzing.search import GIVEN, LP, SEARCHES, Search
-from submodcheck.verify.fuzzing.sizes import require_searchable
-from submodcheck.verify.fuzzing.work import Budget
+from submodcheck.verify.fuzzing.searches.rounds import GIVEN, LP, SEARCHES, Search
+from submodcheck.verify.judging.findings import Findings
+from submodcheck.verify.judging.judge import Trial
+from submodcheck.verify.judging.meter import Budget
+from submodcheck.verify.model.domain import require_searchable
+from submodcheck.verify.model.encoding import encode
+from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.results import Case, Result
-from submodcheck.verify.terms import Terms
-from submodcheck.verify.tracing.user_code import Algorithm
+from submodcheck.verify.running.guard import Algorithm
+from submodcheck.verify.spaces.given import Given
 
 _HERE = Plan()
 
 
 def attack(
     algorithm: Algorithm,
-    terms: Terms,
+    spec: Specification,
     *,
     other: Algorithm | None = None,
     seconds: float | None = None,
@@ -47,7 +47,7 @@ def attack(
     ``cases``, the result depends on neither the clock, the ``database`` nor the ``plan``.
     """
     budget, seed = Budget.of(cases, seconds), as_count(seed, "seed")
-    require_searchable(terms)
+    require_searchable(spec)
     extras = Extras(first, database if budget.is_hurried else None)
 
     def report(count: int, findings: Findings) -> None:
@@ -57,8 +57,8 @@ def attack(
             progress(count, "refuted; shrinking" if findings.counterexample else status)
 
     with (
-        plan.open(_identity(terms, seed, searches), (algorithm, other, terms.fixed)) as campaign,
-        bench_for(algorithm, other, terms, tuple(searches)) as bench,
+        plan.open(_identity(spec, seed, searches), (algorithm, other, spec.fixed)) as campaign,
+        bench_for(algorithm, other, spec, tuple(searches)) as bench,
     ):
         driver = Driver(bench, campaign, budget, seed, extras, report)
         try:
@@ -69,27 +69,27 @@ def attack(
         return bench.conclude(driver.findings, driver.seconds)
 
 
-def _identity(terms: Terms, seed: int, searches: Collection[str]) -> dict[str, Any]:
+def _identity(spec: Specification, seed: int, searches: Collection[str]) -> dict[str, Any]:
     return {
         "command": "fuzz",
-        **asdict(terms.stated),
-        "given constraint": terms.fixed and encode(terms.fixed),
+        **asdict(spec.stated),
+        "given constraint": spec.fixed and encode(spec.fixed),
         "seed": seed,
         "searches": None if set(searches) == set(SEARCHES) else sorted(searches),
     }
 
 
 def check_instances(
-    algorithm: Algorithm, terms: Terms, instances: Sequence[Given], *, other: Algorithm | None = None
+    algorithm: Algorithm, spec: Specification, instances: Sequence[Given], *, other: Algorithm | None = None
 ) -> Result:
     """The verdict on these instances alone. Raises InvalidInput if one is outside the claimed class."""
     findings = Findings()
-    with bench_for(algorithm, other, terms) as bench:
+    with bench_for(algorithm, other, spec) as bench:
         started = time.monotonic()
         try:
             bench.get_ready(instances[0].constraint)
             for instance in [bench.accepted(given) for given in instances]:
-                trial = bench.examiner.confirmed(bench.examiner.examine_closely(instance))
+                trial = bench.judge.confirmed(bench.judge.examine_closely(instance))
                 findings.count(trial, GIVEN)
                 findings.keep(trial)
         except KeyboardInterrupt:
@@ -97,14 +97,14 @@ def check_instances(
         return bench.conclude(findings, time.monotonic() - started, searched=False)
 
 
-def hardest_trials(algorithm: Algorithm, terms: Terms, *, steps: int, seed: int) -> list[Trial]:
+def hardest_trials(algorithm: Algorithm, spec: Specification, *, steps: int, seed: int) -> list[Trial]:
     """What the adversary alone finds in ``steps`` steps: each worst trial so far, and any fault."""
     records = dict[int, Trial]()
 
     def note(findings: Findings) -> None:
         records.update((id(trial), trial) for trial in (findings.tightest, findings.counterexample) if trial)
 
-    with oracle_bench(algorithm, None, terms) as bench:
+    with oracle_bench(algorithm, None, spec) as bench:
         bench.get_ready()
-        Search(bench.examiner, bench.domain, Findings(), seed=seed, searches=[LP], progress=note).run(steps)
+        Search(bench.judge, bench.domain, Findings(), seed=seed, searches=[LP], progress=note).run(steps)
     return list(records.values())

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from submodcheck import reference as ref
-from submodcheck.verify.encoding import decode, encode
-from submodcheck.verify.fuzzing.arena import Size
-from submodcheck.verify.fuzzing.space import primitive
-from submodcheck.verify.terms import FIXED_BY_SIZE
+from submodcheck.verify.judging.tables import primitive
+from submodcheck.verify.model.encoding import decode, encode
+from submodcheck.verify.model.problem import Size
+from submodcheck.verify.model.specification import FIXED_BY_SIZE
 
 Knapsack = tuple[list[int], int]
 

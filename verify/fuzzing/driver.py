@@ -16,24 +16,24 @@ from submodcheck.verify.campaigns.campaign import Campaign, Job
 from submodcheck.verify.campaigns.tasks import decoded, encoded
 from submodcheck.verify.fuzzing.bench import Bench, Extras
 from submodcheck.verify.fuzzing.benches import search_shard, warm_up
-from submodcheck.verify.fuzzing.examiner import Trial
-from submodcheck.verify.fuzzing.findings import Findings
 from submodcheck.verify.fuzzing.journal import Journal
 from submodcheck.verify.fuzzing.ledger import Ledger
-from submodcheck.verify.fuzzing.search import SAVED
+from submodcheck.verify.fuzzing.searches.rounds import SAVED
 from submodcheck.verify.fuzzing.shards import (
     FOUND_KEYS,
     SAVED_KEY,
     SECONDS_KEY,
-    Order,
     Shard,
+    ShardTask,
     Start,
     found_key,
     known_to,
     shard_key,
     shard_numbers,
 )
-from submodcheck.verify.fuzzing.work import Budget
+from submodcheck.verify.judging.findings import Findings
+from submodcheck.verify.judging.judge import Trial
+from submodcheck.verify.judging.meter import Budget
 from submodcheck.verify.results import Case
 
 _GRACE = 0.5
@@ -167,8 +167,8 @@ class Driver:
         what = f"that the algorithm {shard.counterexample.message}" if shard.counterexample else shard.error
         self.findings.warn("elsewhere", _NOT_THE_CODE.format(source, what or "a case that is out of place"))
 
-    def _order(self, number: int, cases: float) -> Order:
-        return Order(
+    def _order(self, number: int, cases: float) -> ShardTask:
+        return ShardTask(
             number, self._seed, self._starts[known_to(number)], cases, self._deadline - time.monotonic()
         )
 
@@ -217,7 +217,7 @@ class Driver:
                 return
             self._submitted += 1
             if number >= self._read:
-                arguments = bench.domain.terms.stated, bench.searches, bench.returns_points
+                arguments = bench.domain.spec.stated, bench.searches, bench.returns_points
                 self._jobs[number] = campaign.submit(
                     shard_key(number),
                     search_shard,

@@ -6,12 +6,12 @@ from fractions import Fraction
 
 from submodcheck import reference as ref
 from submodcheck.reference.subsets import as_subset, mask_of, subset_of
-from submodcheck.verify.fuzzing.answers import Answer, Broken
-from submodcheck.verify.fuzzing.examiner import Instance, Trial
-from submodcheck.verify.fuzzing.findings import Findings
-from submodcheck.verify.fuzzing.shards import Conduct, Find, Kind, Memory, Shard
-from submodcheck.verify.fuzzing.subject import Behaviour
+from submodcheck.verify.fuzzing.shards import CaseSummary, Memory, Shard, StoredBehaviour, StoredTrial
+from submodcheck.verify.judging.findings import Findings
+from submodcheck.verify.judging.judge import Instance, Trial
 from submodcheck.verify.results import Case, Execution, Output
+from submodcheck.verify.running.answers import Answer, Broken
+from submodcheck.verify.running.runner import Behaviour
 
 
 @dataclass
@@ -21,12 +21,12 @@ class Journal(Findings):
     cut: bool = False
     last: bool = False
     memory: Memory = field(default_factory=Memory)
-    _log: list[tuple[Kind, float | None]] = field(default_factory=list)
+    _log: list[tuple[CaseSummary, float | None]] = field(default_factory=list)
     _worst: list[tuple[int, Trial]] = field(default_factory=list)
     _warnings: list[tuple[int, str, str]] = field(default_factory=list)
     _found_after: int = 0
 
-    def add(self, kind: Kind, ratio: float | None) -> None:
+    def add(self, kind: CaseSummary, ratio: float | None) -> None:
         super().add(kind, ratio)
         self._log.append((kind, None if ratio is None else float(f"{ratio:.6g}")))
 
@@ -58,29 +58,29 @@ class Journal(Findings):
         )
 
 
-def _find(after: int, trial: Trial, stored: Callable[[Instance], Case]) -> Find:
-    return Find(
+def _find(after: int, trial: Trial, stored: Callable[[Instance], Case]) -> StoredTrial:
+    return StoredTrial(
         after=after,
-        size=trial.instance.arena.size,
+        size=trial.instance.problem.size,
         case=stored(replace(trial.instance, scale=None)),
         own=_conduct(trial.behaviour, trial.value, trial.best),
         target=trial.target,
         other=_conduct(trial.other, trial.target, None) if trial.other else None,
         scale=trial.instance.scale,
-        planted=trial.instance.arena.planted is not None,
+        planted=trial.instance.problem.planted is not None,
         fault=trial.broken.fault if trial.broken else None,
         message=trial.broken.message if trial.broken else "",
     )
 
 
-def _conduct(behaviour: Behaviour, value: Fraction, best: Answer | None) -> Conduct:
+def _conduct(behaviour: Behaviour, value: Fraction, best: Answer | None) -> StoredBehaviour:
     execution = Execution(
         outputs=tuple(_output(answer, chance) for answer, chance in behaviour.answers.items()),
         best=None if best is None else _output(best, Fraction(1)),
         draws=behaviour.draws,
         queried=tuple(behaviour.queried),
     )
-    return Conduct(execution, value, behaviour.runs, behaviour.in_floats, behaviour.int_weights)
+    return StoredBehaviour(execution, value, behaviour.runs, behaviour.in_floats, behaviour.int_weights)
 
 
 def _output(answer: Answer, chance: Fraction) -> Output:
@@ -89,10 +89,10 @@ def _output(answer: Answer, chance: Fraction) -> Output:
     return Output(point=tuple(map(Fraction, answer)), probability=chance)
 
 
-def trial_of(find: Find, instance: Instance, *, against: bool) -> Trial:
+def trial_of(find: StoredTrial, instance: Instance, *, against: bool) -> Trial:
     """The trial as it was reported. No code runs. Raises InvalidInput."""
-    n, best = instance.arena.n, find.own.execution.best
-    if find.size != instance.arena.size or best is None or not find.own.execution.outputs:
+    n, best = instance.problem.n, find.own.execution.best
+    if find.size != instance.problem.size or best is None or not find.own.execution.outputs:
         raise ref.InvalidInput("a stored trial does not fit its instance")
     return Trial(
         instance,
@@ -106,7 +106,7 @@ def trial_of(find: Find, instance: Instance, *, against: bool) -> Trial:
     )
 
 
-def _behaviour(conduct: Conduct, n: int) -> Behaviour:
+def _behaviour(conduct: StoredBehaviour, n: int) -> Behaviour:
     return Behaviour(
         answers={_answer(output, n): output.probability for output in conduct.execution.outputs},
         draws=conduct.execution.draws,

@@ -2,11 +2,11 @@
 
 import math
 
-from submodcheck.verify.fuzzing.arena import Size
 from submodcheck.verify.fuzzing.bench import Bench
-from submodcheck.verify.fuzzing.examiner import Trial
-from submodcheck.verify.fuzzing.findings import Findings
 from submodcheck.verify.fuzzing.shards import Shard, Start, combined
+from submodcheck.verify.judging.findings import Findings
+from submodcheck.verify.judging.judge import Trial
+from submodcheck.verify.model.problem import Size
 
 
 class Ledger:
@@ -37,7 +37,7 @@ class Ledger:
 
     def refute(self, trial: Trial) -> None:
         """``trial`` was confirmed in this process."""
-        size = trial.instance.arena.size
+        size = trial.instance.problem.size
         if (reported := self._doubted.get(size)) and reported.broken and reported.ratio == trial.ratio:
             self.findings.worst.pop(size, None)
         self.findings.keep(trial)
@@ -46,7 +46,7 @@ class Ledger:
         """Run the tightest instance, if it is only a report. False if some report was wrong."""
         findings, agreed = self.findings, True
         while (least := findings.tightest) and self._is_doubted(least):
-            size = least.instance.arena.size
+            size = least.instance.problem.size
             estimate = least.is_estimated and not least.broken  # it is drawn again in any case
             again = least if estimate else self._bench.examined(least.instance)
             same = (again.value, again.target) == (least.value, least.target)
@@ -63,4 +63,4 @@ class Ledger:
         self.findings.worst = {size: t for size, t in worst.items() if not (t.broken and self._is_doubted(t))}
 
     def _is_doubted(self, trial: Trial) -> bool:
-        return self._doubted.get(trial.instance.arena.size) is trial
+        return self._doubted.get(trial.instance.problem.size) is trial

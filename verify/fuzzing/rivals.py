@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from submodcheck.reference import InvalidInput
-from submodcheck.verify.rationals import exact, parse
+from submodcheck.verify.numbers.rationals import exact, parse
 from submodcheck.verify.results import Case, Output
 
 MEAN, RESULTS, DRAWS = "other's mean", "other's results", "other's runs"

@@ -12,7 +12,7 @@ from typing import Any
 
 from msgspec import Struct, structs
 
-from submodcheck.verify.fuzzing.arena import Size
+from submodcheck.verify.model.problem import Size
 from submodcheck.verify.results import Case, Execution, Fault
 
 VERSION = 1
@@ -51,7 +51,7 @@ def known_to(number: int) -> int:
     return max(number - min(1 + number // 4, _MOST_LAG), 1) if number else 0
 
 
-class Conduct(Struct, frozen=True, omit_defaults=True):
+class StoredBehaviour(Struct, frozen=True, omit_defaults=True):
     """What one algorithm did on an instance."""
 
     execution: Execution
@@ -61,7 +61,7 @@ class Conduct(Struct, frozen=True, omit_defaults=True):
     int_weights: bool = False
 
 
-class Find(Struct, frozen=True, omit_defaults=True):
+class StoredTrial(Struct, frozen=True, omit_defaults=True):
     """An instance that was kept ``after`` so many cases. Its f is that of the ``case``, times ``scale``.
 
     A ``planted`` one is greedy's tight instance, whose optimum is known and not searched for.
@@ -70,16 +70,16 @@ class Find(Struct, frozen=True, omit_defaults=True):
     after: int
     size: Size
     case: Case
-    own: Conduct
+    own: StoredBehaviour
     target: Fraction
-    other: Conduct | None = None
+    other: StoredBehaviour | None = None
     scale: float | None = None
     planted: bool = False
     fault: Fault | None = None
     message: str = ""
 
 
-class Kind(Struct, frozen=True, omit_defaults=True):
+class CaseSummary(Struct, frozen=True, omit_defaults=True):
     """All that the evidence counts of a case, but for its ratio."""
 
     size: Size
@@ -90,7 +90,7 @@ class Kind(Struct, frozen=True, omit_defaults=True):
     sampled: bool = False
 
 
-class Walk(Struct, frozen=True, omit_defaults=True):
+class AdversaryMemory(Struct, frozen=True, omit_defaults=True):
     """What the adversary of one size has learnt. From a shard, ``steps``, ``visits`` and ``seen`` are new."""
 
     size: Size
@@ -116,7 +116,7 @@ class Memory(Struct, frozen=True, omit_defaults=True):
 
     round: int = 0
     opened: list[Size] = []
-    walks: list[Walk] = []
+    walks: list[AdversaryMemory] = []
     costs: dict[int, float] = {}
     widths: dict[int, float] = {}
     sampled_from: list[list[Size]] = []
@@ -130,12 +130,12 @@ class Shard(Struct, frozen=True, omit_defaults=True):
     nothing left to search. A warning is the number of cases before it, a topic and a text.
     """
 
-    kinds: list[Kind] = []
+    kinds: list[CaseSummary] = []
     cases: list[int] = []
     ratios: list[float | None] = []
-    worst: list[Find] = []
+    worst: list[StoredTrial] = []
     warnings: list[tuple[int, str, str]] = []
-    counterexample: Find | None = None
+    counterexample: StoredTrial | None = None
     memory: Memory = Memory()
     cut: bool = False
     last: bool = False
@@ -150,12 +150,12 @@ class Shard(Struct, frozen=True, omit_defaults=True):
 class Start:
     """What some first shards have found, for a later one to start from."""
 
-    worst: dict[Size, Find] = field(default_factory=dict)
+    worst: dict[Size, StoredTrial] = field(default_factory=dict)
     memory: Memory = field(default_factory=Memory)
 
 
 @dataclass(frozen=True)
-class Order:
+class ShardTask:
     """One shard to search. ``cases`` and ``seconds`` can cut it short, and never change what it tries."""
 
     number: int
@@ -172,7 +172,9 @@ class Order:
 def combined(old: Memory, new: Memory) -> Memory:
     """What is known after one more shard, which may not have known all of ``old``."""
     walks = {walk.size: walk for walk in old.walks}
-    walks |= {walk.size: _joined(walks.get(walk.size, Walk(walk.size)), walk) for walk in new.walks}
+    walks |= {
+        walk.size: _joined(walks.get(walk.size, AdversaryMemory(walk.size)), walk) for walk in new.walks
+    }
     return Memory(
         round=new.round,
         opened=list(dict.fromkeys(old.opened + new.opened)),
@@ -183,7 +185,7 @@ def combined(old: Memory, new: Memory) -> Memory:
     )
 
 
-def _joined(old: Walk, new: Walk) -> Walk:
+def _joined(old: AdversaryMemory, new: AdversaryMemory) -> AdversaryMemory:
     lows = [each for each in (old.lowest, new.lowest) if each is not None]
     fell = old.lowest is None or min(lows) < old.lowest - 1e-3
     niches = {niche: min(low, old.lowest_in.get(niche, low)) for niche, low in new.lowest_in.items()}

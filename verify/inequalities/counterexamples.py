@@ -7,9 +7,9 @@ from itertools import combinations
 
 from submodcheck.reference import InvalidInput, Table
 from submodcheck.verify.certificates.inequality import Rejected
-from submodcheck.verify.encoding import decode, encode
 from submodcheck.verify.inequalities.notation import PLAIN
 from submodcheck.verify.inequalities.statement import Linear, Side, Statement, Tree, evaluate
+from submodcheck.verify.model.encoding import decode, encode
 from submodcheck.verify.results import Case
 
 MOST_ELEMENTS = 12

@@ -14,8 +14,8 @@ import numpy as np
 
 from submodcheck.verify.inequalities.steps import Step
 from submodcheck.verify.inequalities.venn import CONSTANT, Form, collected
-from submodcheck.verify.proving.exactness import Point, rational_point
-from submodcheck.verify.tracing.models import INFINITY, Row, add_rows, empty_model
+from submodcheck.verify.lp.exactness import Point, rational_point
+from submodcheck.verify.lp.models import INFINITY, Row, add_rows, empty_model
 
 Sum = list[tuple[Step, Fraction]]
 """Steps with their weights."""

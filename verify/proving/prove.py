@@ -11,21 +11,21 @@ from submodcheck import reference as ref
 from submodcheck.reference.scalars import as_count, as_number
 from submodcheck.verify.campaigns.campaign import Plan
 from submodcheck.verify.campaigns.tasks import Contenders
-from submodcheck.verify.checking.inequality import FLOAT_TOLERANCE
-from submodcheck.verify.encoding import encode
 from submodcheck.verify.expectations import is_rounded
-from submodcheck.verify.formulas import Undefined
 from submodcheck.verify.fuzzing.attack import attack, check_instances
-from submodcheck.verify.fuzzing.given import Given
-from submodcheck.verify.fuzzing.space import primitive
-from submodcheck.verify.proving.attempting import START_AGAIN, Attempt, Part, attempt
-from submodcheck.verify.proving.exactness import Point
-from submodcheck.verify.proving.scopes import Scope, scope_text, scopes, stored_constraint
+from submodcheck.verify.judging.tables import primitive
+from submodcheck.verify.lp.exactness import Point
+from submodcheck.verify.model.encoding import encode
+from submodcheck.verify.model.specification import Specification
+from submodcheck.verify.model.statements import heading, statement
+from submodcheck.verify.numbers.formulas import Undefined
+from submodcheck.verify.paper.checking.inequality import FLOAT_TOLERANCE
+from submodcheck.verify.proving.certifying.scopes import Scope, scope_text, scopes, stored_constraint
+from submodcheck.verify.proving.splitting.attempting import START_AGAIN, Attempt, Part, attempt
 from submodcheck.verify.results import Case, Evidence, Proof, Result, SizeSummary
-from submodcheck.verify.statements import heading, statement
-from submodcheck.verify.terms import Terms
+from submodcheck.verify.running.guard import Algorithm
+from submodcheck.verify.spaces.given import Given
 from submodcheck.verify.tracing.forms import CONSTANT
-from submodcheck.verify.tracing.user_code import Algorithm
 
 _METHOD = (
     "Every outcome of the algorithm's comparisons is explored, and each run is bounded by exact LP duals."
@@ -40,7 +40,7 @@ _NEAR = Fraction(1, 10**4)
 
 def prove(
     algorithm: Algorithm,
-    terms: Terms,
+    spec: Specification,
     *,
     other: Algorithm | None = None,
     seconds: float,
@@ -50,62 +50,62 @@ def prove(
 ) -> Result:
     """The exact worst ratio over the whole class, and the verdict on the claimed one if there is a claim.
 
-    ``other`` is the algorithm that ``terms`` are against, if any. The ``plan`` changes no finished result.
+    ``other`` is the algorithm that ``spec`` are against, if any. The ``plan`` changes no finished result.
     """
     if as_number(seconds, "seconds") <= 0:
         raise ref.InvalidInput(f"seconds must be positive, got {seconds}")
-    if terms.stated.same_as or terms.stated.queries:
+    if spec.stated.same_as or spec.stated.queries:
         raise ref.InvalidInput("only a ratio can be proved; use fuzz for same-as and query budgets")
-    if (terms.stated.against is None) != (other is None):
+    if (spec.stated.against is None) != (other is None):
         raise ref.InvalidInput("a proof against another algorithm needs both its name and its code")
-    started, seed, wanted = time.monotonic(), as_count(seed, "seed"), scopes(terms)
+    started, seed, wanted = time.monotonic(), as_count(seed, "seed"), scopes(spec)
     try:
-        claims = [(scope, terms.ratio(scope.constraints[0])) for scope in wanted]
+        claims = [(scope, spec.ratio(scope.constraints[0])) for scope in wanted]
     except Undefined as error:
         raise ref.InvalidInput(f"{error}, at one of the sizes; give k") from None
     if other is not None and any(claim.high > 1 for _, claim in claims):
         raise ref.InvalidInput(
             f"a proof against another algorithm stops at ratio 1, which means never worse; use fuzz for "
-            f"{terms.stated.ratio}"
+            f"{spec.stated.ratio}"
         )
-    code = algorithm, other, terms.fixed if wanted[0].stored["kind"] == "given" else None
-    with plan.open(_identity(terms, wanted[0]), code) as campaign:
-        done = attempt(code, terms, claims, campaign, seconds=seconds, seed=seed, progress=progress)
-        result = _decided(_undecided(done, terms), done, code, terms)
+    code = algorithm, other, spec.fixed if wanted[0].stored["kind"] == "given" else None
+    with plan.open(_identity(spec, wanted[0]), code) as campaign:
+        done = attempt(code, spec, claims, campaign, seconds=seconds, seed=seed, progress=progress)
+        result = _decided(_undecided(done, spec), done, code, spec)
         stopped = done.interrupted or (result.evidence is not None and result.evidence.interrupted)
         campaign.unfinished = stopped or (done.cut_short and result.verdict != "refuted")
     return replace(result, evidence=_evidence(done, time.monotonic() - started))
 
 
-def _identity(terms: Terms, scope: Scope) -> dict[str, Any]:
+def _identity(spec: Specification, scope: Scope) -> dict[str, Any]:
     """What shapes the tasks. The claimed ratio does not."""
     names = ("constraint", "n", "k", "monotone", "normalized", "symmetric")
     given = stored_constraint(scope.constraints[0], "given") if scope.stored["kind"] == "given" else None
-    stated = {name: getattr(terms.stated, name) for name in names}
-    return {"command": "prove", **stated, "against": terms.stated.against is not None, "given": given}
+    stated = {name: getattr(spec.stated, name) for name in names}
+    return {"command": "prove", **stated, "against": spec.stated.against is not None, "given": given}
 
 
-def _undecided(done: Attempt, terms: Terms) -> Result:
-    name, title = heading(terms)
+def _undecided(done: Attempt, spec: Specification) -> Result:
+    name, title = heading(spec)
     return Result(
         name=name,
         verdict="inconclusive",
         role="guarantee",
         title=title,
-        statement=statement(terms),
+        statement=statement(spec),
         reason=done.obstacle,
-        guarantee=terms.stated,
+        guarantee=spec.stated,
         warnings=(_SCALE,) if any(part.ledger.has_constants for part in done.parts) else (),
-        proof=_proof(done, terms),
+        proof=_proof(done, spec),
     )
 
 
-def _decided(result: Result, done: Attempt, code: Contenders, terms: Terms) -> Result:
+def _decided(result: Result, done: Attempt, code: Contenders, spec: Specification) -> Result:
     if fault := done.fault:
         at_scale = fault.part.ledger.has_constants
-        return _refuted(result, code, terms, fault.point, fault.constraint, at_scale, fault.told)
+        return _refuted(result, code, spec, fault.point, fault.constraint, at_scale, fault.told)
     witnessed = [part for part in done.parts if part.ledger.witness]
-    if not witnessed and not done.obstacle and terms.stated.against:  # better wherever the rival is not 0
+    if not witnessed and not done.obstacle and spec.stated.against:  # better wherever the rival is not 0
         named = None if code[2] is None else Case(inputs={"constraint": encode(code[2])})
         return replace(result, verdict="proved", worst_ratio=Fraction(1), tightest=named)
     if not witnessed:
@@ -120,11 +120,11 @@ def _decided(result: Result, done: Attempt, code: Contenders, terms: Terms) -> R
             )
             return replace(result, reason=f"{done.obstacle} {reason}".strip())
         told = f"reaches about {float(ratio):.6g}"
-        result = _refuted(result, code, terms, point, constraint, worst.ledger.has_constants, told)
+        result = _refuted(result, code, spec, point, constraint, worst.ledger.has_constants, told)
         complete = result.verdict == "refuted" and not done.obstacle and result.proof
         return replace(result, worst_ratio=result.proof.lower) if complete and result.proof else result
     given = Given(_tables(point, worst.ledger.has_constants)[0], constraint)
-    real = check_instances(code[0], terms, [given], other=code[1])
+    real = check_instances(code[0], spec, [given], other=code[1])
     if real.verdict == "refuted":  # the real code contradicts its trace, so the bounds are void
         return _with_runs_of(real, _distrusted(result, ""))
     result = replace(result, tightest=real.tightest, value=real.value, optimum=real.optimum)
@@ -142,7 +142,7 @@ def _decided(result: Result, done: Attempt, code: Contenders, terms: Terms) -> R
 def _refuted(
     result: Result,
     code: Contenders,
-    terms: Terms,
+    spec: Specification,
     point: Point,
     constraint: ref.Constraint,
     at_scale: bool,
@@ -150,7 +150,7 @@ def _refuted(
 ) -> Result:
     for f in _tables(point, at_scale):
         case = Case(inputs={"f": encode(f), "constraint": encode(constraint)})
-        real = attack(code[0], terms, other=code[1], seconds=60, first=[case], searches=())
+        real = attack(code[0], spec, other=code[1], seconds=60, first=[case], searches=())
         if real.verdict == "refuted":
             return _with_runs_of(real, result)
         if real.evidence and real.evidence.interrupted:
@@ -211,15 +211,15 @@ def _near_worst(part: Part) -> tuple[Point, ref.Constraint]:
     return point, part.scope.constraints[witness.case]
 
 
-def _proof(done: Attempt, terms: Terms) -> Proof:
+def _proof(done: Attempt, spec: Specification) -> Proof:
     ledgers, complete = [part.ledger for part in done.parts], not (done.obstacle or done.fault)
-    bounded = [each for each in ledgers if each.witness or (complete and terms.stated.against)]
+    bounded = [each for each in ledgers if each.witness or (complete and spec.stated.against)]
     worst = (
         None if done.fault else min(bounded, key=lambda each: (each.ratio, not each.witness), default=None)
     )
     witness = worst.witness if worst else None
     return Proof(
-        scope=scope_text(terms),
+        scope=scope_text(spec),
         lower=None if worst is None else worst.ratio if complete else Fraction(0),
         upper=worst.ratio if worst else None,
         attained=witness.inside == witness.limit if witness and complete else None,

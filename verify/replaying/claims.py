@@ -7,21 +7,21 @@ from typing import Any
 
 from submodcheck import reference as ref
 from submodcheck.strategies.cone import Cone
-from submodcheck.verify.checking import runner
-from submodcheck.verify.checking.claim import Claim
-from submodcheck.verify.checking.inequality import FLOAT_TOLERANCE, Inequality
-from submodcheck.verify.checking.registry import all_claims
-from submodcheck.verify.display import show
-from submodcheck.verify.encoding import decode, encode
-from submodcheck.verify.fuzzing.sizes import FUZZ_LIMIT
-from submodcheck.verify.fuzzing.space import broken_rule
+from submodcheck.verify.judging.tables import broken_rule
+from submodcheck.verify.model.domain import FUZZ_LIMIT
+from submodcheck.verify.model.encoding import decode, encode
+from submodcheck.verify.numbers.text import show
+from submodcheck.verify.paper.checking import deciding
+from submodcheck.verify.paper.checking.claim import Claim
+from submodcheck.verify.paper.checking.inequality import FLOAT_TOLERANCE, Inequality
+from submodcheck.verify.paper.registry import all_claims
 from submodcheck.verify.replaying.stored import (
     require_equal,
     require_modest,
     unconfirmed,
 )
 from submodcheck.verify.results import Case, Result
-from submodcheck.verify.tracing.user_code import TimedOut, Watchdog
+from submodcheck.verify.running.guard import TimedOut, Watchdog
 
 _LARGEST_NUMBER = 10**5
 _CLAIM_SECONDS = 30.0
@@ -43,7 +43,7 @@ def recheck_claim(stored: Result) -> Result:
         rounding = FLOAT_TOLERANCE if inequality.in_floats else 0
         require_equal("left side", case.left, inequality.sides[0], rounding)
         require_equal("right side", case.right, inequality.sides[1], rounding)
-    totals = runner.Tally(
+    totals = deciding.Tally(
         tried=1,
         in_floats=inequality.in_floats,
         measures=[inequality.measure],
@@ -51,7 +51,7 @@ def recheck_claim(stored: Result) -> Result:
         counterexample=(inputs, inequality) if inequality.violated else None,
     )
     method = "The stored case was rebuilt, and the claim's check was run on it."
-    result = runner.conclude(replace(claim, method=method), totals, command=stored.command)
+    result = deciding.conclude(replace(claim, method=method), totals, command=stored.command)
     if result.verdict == "passed" and not result.reason:
         return replace(result, reason="Only the stored case was checked.")
     return result
@@ -62,7 +62,7 @@ def _decided(claim: Claim, inputs: Mapping[str, Any]) -> Inequality:
     try:
         with watchdog.watching():
             inequality: Inequality | None = watchdog.call(
-                lambda: runner.decisive(claim, inputs), _CLAIM_SECONDS
+                lambda: deciding.decisive(claim, inputs), _CLAIM_SECONDS
             )
     except TimedOut:
         raise ref.LimitExceeded(f"its case takes more than {_CLAIM_SECONDS:g} s") from None

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 from submodcheck import reference as ref
 from submodcheck.verify.certificates import ratio
-from submodcheck.verify.encoding import decode
-from submodcheck.verify.formulas import Undefined
-from submodcheck.verify.intervals import Interval
+from submodcheck.verify.model.encoding import decode
+from submodcheck.verify.model.specification import Specification, kind_of
+from submodcheck.verify.numbers.formulas import Undefined
+from submodcheck.verify.numbers.intervals import Interval
 from submodcheck.verify.replaying.stored import require_modest
 from submodcheck.verify.results import Result
-from submodcheck.verify.terms import Terms, kind_of
 
 _OF_SIZE_K: dict[str, Callable[[int, int], ref.Constraint]] = {
     "cardinality": ref.Cardinality,
@@ -30,7 +30,7 @@ class Bound(NamedTuple):
     claim: Interval
 
 
-def certified_bounds(result: Result) -> tuple[Terms, list[Bound]]:
+def certified_bounds(result: Result) -> tuple[Specification, list[Bound]]:
     """The guarantee, and one bound for each k that it speaks of. Raises InvalidInput if anything is off."""
     assert result.guarantee is not None
     assert result.proof is not None
@@ -60,24 +60,26 @@ def certified_bounds(result: Result) -> tuple[Terms, list[Bound]]:
             raise ref.InvalidInput(f"certificate {number} makes assumptions that the guarantee does not")
 
     if [certificate["scope"]["kind"] for certificate in certificates] == ["given"]:
-        terms = Terms(stated, given := _given_constraint(result, certificates[0]))
-        return terms, [_bound(certificates[0], terms.stated.k, terms, given)]
-    terms, n = Terms(stated), certificates[0]["n"]
-    ks = range(1, n + 1) if stated.k is None and terms.kind in _OF_SIZE_K else [stated.k]
+        spec = Specification(stated, given := _given_constraint(result, certificates[0]))
+        return spec, [_bound(certificates[0], spec.stated.k, spec, given)]
+    spec, n = Specification(stated), certificates[0]["n"]
+    ks = range(1, n + 1) if stated.k is None and spec.kind in _OF_SIZE_K else [stated.k]
     by_scope = {(each["scope"]["kind"], each["scope"]["k"]): each for each in certificates}
     for k in ks:
-        if (terms.kind, k) not in by_scope:
+        if (spec.kind, k) not in by_scope:
             size = "" if k is None else f" with k = {k}"
-            raise ref.InvalidInput(f"no certificate covers the constraint {terms.kind}{size}")
+            raise ref.InvalidInput(f"no certificate covers the constraint {spec.kind}{size}")
     if len(certificates) > len(ks):
         raise ref.InvalidInput("a certificate is repeated, or is outside what the guarantee speaks of")
-    examples = {k: ref.FreeMatroid(n) if k is None else _OF_SIZE_K[terms.kind](n, k) for k in ks}
-    return terms, [_bound(by_scope[terms.kind, k], k, terms, examples[k]) for k in ks]
+    examples = {k: ref.FreeMatroid(n) if k is None else _OF_SIZE_K[spec.kind](n, k) for k in ks}
+    return spec, [_bound(by_scope[spec.kind, k], k, spec, examples[k]) for k in ks]
 
 
-def _bound(certificate: dict[str, Any], k: int | None, terms: Terms, constraint: ref.Constraint) -> Bound:
+def _bound(
+    certificate: dict[str, Any], k: int | None, spec: Specification, constraint: ref.Constraint
+) -> Bound:
     try:
-        return Bound(certificate, k, Fraction(certificate["ratio"]), terms.ratio(constraint))
+        return Bound(certificate, k, Fraction(certificate["ratio"]), spec.ratio(constraint))
     except Undefined as error:
         raise ref.InvalidInput(str(error)) from None
 

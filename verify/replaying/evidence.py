@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from submodcheck import reference as ref
-from submodcheck.verify.auditing.replay import recheck_audit
-from submodcheck.verify.inequalities import replay as inequalities
+from submodcheck.verify.replaying import inequalities
+from submodcheck.verify.replaying.audits import recheck_audit
 from submodcheck.verify.replaying.claims import recheck_claim
 from submodcheck.verify.replaying.guarantees import recheck_guarantee
 from submodcheck.verify.replaying.proofs import recheck_proof
-from submodcheck.verify.replaying.question import is_question, recheck_question
 from submodcheck.verify.replaying.stored import is_certified, not_checking, unconfirmed
+from submodcheck.verify.replaying.worst_cases import is_worst_case, recheck_worst_case
 from submodcheck.verify.results import Result
 
 
@@ -18,8 +18,8 @@ def recheck(result: Result) -> Result:
     try:
         if result.audit:
             return recheck_audit(result)
-        if is_question(result):
-            return recheck_question(result)
+        if is_worst_case(result):
+            return recheck_worst_case(result)
         if result.guarantee is None and inequalities.is_inequality(result):
             return inequalities.recheck(result)
         if is_certified(result):

@@ -5,36 +5,38 @@ from dataclasses import replace
 from fractions import Fraction
 
 from submodcheck import reference as ref
-from submodcheck.verify.checking.inequality import FLOAT_TOLERANCE
-from submodcheck.verify.display import show
 from submodcheck.verify.expectations import is_rounded
-from submodcheck.verify.fuzzing.answers import Answer, Broken, read_point, read_set
-from submodcheck.verify.fuzzing.arena import worth
 from submodcheck.verify.fuzzing.attack import check_instances
-from submodcheck.verify.fuzzing.given import given_instance
 from submodcheck.verify.fuzzing.rivals import DRAWS, RESULTS, rival_mean, rival_results
-from submodcheck.verify.fuzzing.sizes import Domain
+from submodcheck.verify.model.domain import Domain
+from submodcheck.verify.model.problem import worth
+from submodcheck.verify.model.specification import Specification
+from submodcheck.verify.model.statements import heading, statement
+from submodcheck.verify.numbers.text import show
+from submodcheck.verify.paper.checking.inequality import FLOAT_TOLERANCE
 from submodcheck.verify.replaying.stored import (
     covered_instance,
     require_equal,
     stored_cases,
-    stored_terms,
+    stored_specification,
     unconfirmed,
 )
 from submodcheck.verify.results import Case, Evidence, Output, Result, Verdict
-from submodcheck.verify.statements import heading, statement
-from submodcheck.verify.terms import Terms
-from submodcheck.verify.tracing.user_code import Algorithm
+from submodcheck.verify.running.answers import Answer, Broken, read_point, read_set
+from submodcheck.verify.running.guard import Algorithm
+from submodcheck.verify.spaces.given import given_instance
 
 NOT_RUN = "The code was not run; give TARGET to run it."
 
 
-def rerun(result: Result, terms: Terms, algorithm: Algorithm, other: Algorithm | None = None) -> Result:
-    """The verdict on ``algorithm`` at the stored cases. Raises InvalidInput if they do not fit ``terms``."""
-    instances = [covered_instance(case, terms) for case in stored_cases(result)]
+def rerun(
+    result: Result, spec: Specification, algorithm: Algorithm, other: Algorithm | None = None
+) -> Result:
+    """The verdict on ``algorithm`` at the stored cases. Raises InvalidInput if they do not fit ``spec``."""
+    instances = [covered_instance(case, spec) for case in stored_cases(result)]
     if not instances:
-        return unconfirmed(restated(result, terms), "No case is stored, so there is nothing to run.")
-    fresh = replace(check_instances(algorithm, terms, instances, other=other), name=result.name)
+        return unconfirmed(restated(result, spec), "No case is stored, so there is nothing to run.")
+    fresh = replace(check_instances(algorithm, spec, instances, other=other), name=result.name)
     if fresh.verdict != "passed":
         return fresh
     mended = "The stored counterexample no longer fails. " * bool(result.counterexample)
@@ -42,13 +44,13 @@ def rerun(result: Result, terms: Terms, algorithm: Algorithm, other: Algorithm |
 
 
 def recheck_guarantee(stored: Result) -> Result:
-    terms = stored_terms(stored)
-    result = replace(restated(stored, terms), proof=None)  # nothing here confirms a proof's figures
+    spec = stored_specification(stored)
+    result = replace(restated(stored, spec), proof=None)  # nothing here confirms a proof's figures
     found, tightest = stored.counterexample, stored.tightest
     if stored.verdict != "inconclusive" and (stored.verdict == "refuted") != bool(found):
         raise ref.InvalidInput(f"it is {stored.verdict}, but has {'a' if found else 'no'} counterexample")
     in_floats = bool(stored.evidence and stored.evidence.tolerance)
-    exhibits = [Exhibit(case, terms, in_floats) for case in (found, tightest) if case]
+    exhibits = [Exhibit(case, spec, in_floats) for case in (found, tightest) if case]
     if not exhibits:
         return unconfirmed(result, "No case is stored, so there is nothing to check.")
     first = exhibits[0]
@@ -61,22 +63,22 @@ def recheck_guarantee(stored: Result) -> Result:
         return unconfirmed(result, f"Only running the code can confirm {what}; give TARGET.")
     else:
         value, optimum, violated = first.measure()
-        whole = "the optimum" if terms.stated.against is None else "the other algorithm's value"
+        whole = "the optimum" if spec.stated.against is None else "the other algorithm's value"
         if violated != bool(found):
             raise ref.InvalidInput(
                 f"it is {stored.verdict}, but {show(value)} against {whole} {show(optimum)} "
-                f"{'breaks' if violated else 'meets'} the ratio {terms.stated.ratio}"
+                f"{'breaks' if violated else 'meets'} the ratio {spec.stated.ratio}"
             )
         finding = f"The stored output is worth {show(value)} where {whole} is {show(optimum)}."
         finding = finding if found else f"Only the tightest case is stored. {finding}"
     if tightest and exhibits[-1].is_exact:
         value, optimum, _ = exhibits[-1].measure()
         require_equal("value", stored.value, value)
-        require_equal("optimum", stored.optimum, optimum if terms.stated.against is None else None)
+        require_equal("optimum", stored.optimum, optimum if spec.stated.against is None else None)
         require_equal("worst_ratio", stored.worst_ratio, value / optimum if optimum else None)
     else:
         result = replace(result, tightest=None, value=None, optimum=None, worst_ratio=None)
-    what = ", the values and the optimum" if terms.stated.against is None else " and both values"
+    what = ", the values and the optimum" if spec.stated.against is None else " and both values"
     count = len(stored_cases(result))
     evidence = Evidence(
         method=f"The class of f, feasibility{what} were recomputed in exact arithmetic.",
@@ -89,13 +91,13 @@ def recheck_guarantee(stored: Result) -> Result:
     return replace(result, verdict=verdict, reason=f"{finding} {NOT_RUN}", evidence=evidence)
 
 
-def restated(result: Result, terms: Terms) -> Result:
+def restated(result: Result, spec: Specification) -> Result:
     """The words come from the guarantee that is checked, whatever the file says."""
     return replace(
         result,
-        title=heading(terms)[1],
-        statement=statement(terms),
-        guarantee=terms.stated,
+        title=heading(spec)[1],
+        statement=statement(spec),
+        guarantee=spec.stated,
         role="guarantee",
         expected=False,
         erratum=None,
@@ -105,15 +107,15 @@ def restated(result: Result, terms: Terms) -> Result:
 class Exhibit:
     """One stored run, on an instance that is checked to be in the claimed class. Raises InvalidInput."""
 
-    def __init__(self, case: Case, terms: Terms, floats_seen: bool) -> None:
+    def __init__(self, case: Case, spec: Specification, floats_seen: bool) -> None:
         if case.execution is None:
             raise ref.InvalidInput("a case does not say what the algorithm returned")
-        instance = given_instance(covered_instance(case, terms), Domain(terms))
-        self._case, self.execution, self._kind = case, case.execution, terms.kind
-        self._f, self._arena, self.claim = instance.f, instance.arena, instance.arena.claim
-        self._against = terms.stated.against is not None
+        instance = given_instance(covered_instance(case, spec), Domain(spec))
+        self._case, self.execution, self._kind = case, case.execution, spec.kind
+        self._f, self._problem, self.claim = instance.f, instance.problem, instance.problem.claim
+        self._against = spec.stated.against is not None
         self.is_sampled = bool(self.execution.draws) or DRAWS in case.details
-        self.is_exact = terms.stated.same_as is None and not self.is_sampled
+        self.is_exact = spec.stated.same_as is None and not self.is_sampled
         self._rivals = [*filter(None, [self.execution.best])] if self._against else []
         if self._against and RESULTS in case.details:
             self._rivals = rival_results(case)
@@ -154,7 +156,7 @@ class Exhibit:
         best = self.execution.best
         if best is None or (best.point is not None and self._kind != "polytope"):
             raise ref.InvalidInput("a case has no optimal set")
-        optimum, best_set = self._worth(best, exactly=True), worth(self._f, self._arena.best(self._f))
+        optimum, best_set = self._worth(best, exactly=True), worth(self._f, self._problem.best(self._f))
         if optimum < best_set:
             raise ref.InvalidInput(f"{_shown(best)} is not optimal: a feasible set is worth {show(best_set)}")
         return optimum
@@ -171,9 +173,9 @@ class Exhibit:
 
     def _read(self, output: Output, *, exactly: bool) -> Answer:
         if output.point is None:
-            return read_set(output.elements, self._arena.constraint)
+            return read_set(output.elements, self._problem.constraint)
         rounded = not exactly and all(abs(x) < 2 for x in output.point)
-        read_point([float(x) if rounded else x for x in output.point], self._arena.constraint)
+        read_point([float(x) if rounded else x for x in output.point], self._problem.constraint)
         if not (point := ref.Vector(output.point)).in_cube():
             raise ref.InvalidInput(f"the point {show(point)} is outside the unit cube")
         return point

@@ -4,13 +4,14 @@ from dataclasses import replace
 from fractions import Fraction
 
 from submodcheck import reference as ref
-from submodcheck.verify.checking.registry import select
-from submodcheck.verify.claims.known import KNOWN, Known
-from submodcheck.verify.proving import conformance, paper
-from submodcheck.verify.proving.scopes import rebuilt_constraint
-from submodcheck.verify.proving.writing import Json
+from submodcheck.verify.model.specification import Specification
+from submodcheck.verify.paper.claims.known import KNOWN, Known
+from submodcheck.verify.paper.registry import select
+from submodcheck.verify.paper.worst_cases import proofs as paper
+from submodcheck.verify.proving.certifying import conformance
+from submodcheck.verify.proving.certifying.scopes import rebuilt_constraint
+from submodcheck.verify.proving.certifying.writing import Json
 from submodcheck.verify.results import Proof, Result
-from submodcheck.verify.terms import Terms
 
 
 def recheck_paper_proof(stored: Result) -> Result:
@@ -51,7 +52,10 @@ def _known(known: Known, certificates: tuple[Json, ...]) -> Result:
         if about != (stated.constraint, stated.monotone, False, False, []):
             raise ref.InvalidInput("a certificate is about another class or constraint")
         constraint = rebuilt_constraint(each["cases"][0]["constraint"], stated.constraint, each["n"])
-        if getattr(constraint, "k", 1) < 1 or Fraction(each["ratio"]) < Terms(stated).ratio(constraint).high:
+        if (
+            getattr(constraint, "k", 1) < 1
+            or Fraction(each["ratio"]) < Specification(stated).ratio(constraint).high
+        ):
             raise ref.InvalidInput(f"the certified ratio {each['ratio']} is below the claim")
         if why := conformance.difference(each, known.algorithm):
             raise ref.InvalidInput(f"a certificate is not about the reference code: {why}")

@@ -4,80 +4,82 @@ from dataclasses import replace
 from fractions import Fraction
 
 from submodcheck import reference as ref
-from submodcheck.verify.display import show
-from submodcheck.verify.proving.conformance import difference
-from submodcheck.verify.proving.scopes import scope_text
+from submodcheck.verify.model.specification import Specification
+from submodcheck.verify.numbers.text import show
+from submodcheck.verify.proving.certifying.conformance import difference
+from submodcheck.verify.proving.certifying.scopes import scope_text
 from submodcheck.verify.replaying.coverage import Bound, certified_bounds
 from submodcheck.verify.replaying.guarantees import NOT_RUN, Exhibit, recheck_guarantee, rerun, restated
 from submodcheck.verify.replaying.stored import not_checking, require_equal, unconfirmed
 from submodcheck.verify.results import Case, Evidence, Proof, Result, SizeSummary
-from submodcheck.verify.terms import Terms
-from submodcheck.verify.tracing.user_code import Algorithm
+from submodcheck.verify.running.guard import Algorithm
 
 _METHOD = "The certificates were checked in exact arithmetic, by code that shares nothing with the prover."
 
 
 def recheck_proof(stored: Result) -> Result:
     """No code runs. Raises InvalidInput if anything is off."""
-    terms, bounds = certified_bounds(stored)
+    spec, bounds = certified_bounds(stored)
     if stored.verdict == "proved":
-        return _proved(stored, terms, bounds, f"The certificates hold. {NOT_RUN}")
-    proof = _proof(stored, terms, bounds)
+        return _proved(stored, spec, bounds, f"The certificates hold. {NOT_RUN}")
+    proof = _proof(stored, spec, bounds)
     if all(bound.ratio >= bound.claim.low for bound in bounds):
         raise ref.InvalidInput("it is refuted, but its certificates do not fall below the claimed ratio")
     # The worst ratio is the certificates', which the tightest case may only approach.
     shown = stored.value / stored.optimum if stored.value is not None and stored.optimum else None
-    if terms.stated.against is not None and stored.tightest and stored.tightest.execution:
-        exhibit = Exhibit(stored.tightest, terms, floats_seen=False)
+    if spec.stated.against is not None and stored.tightest and stored.tightest.execution:
+        exhibit = Exhibit(stored.tightest, spec, floats_seen=False)
         value, rivals, _ = exhibit.measure() if exhibit.is_exact else (Fraction(0), Fraction(0), False)
         shown = value / rivals if rivals else None
-    result = restated(recheck_guarantee(replace(stored, worst_ratio=shown)), terms)
+    result = restated(recheck_guarantee(replace(stored, worst_ratio=shown)), spec)
     if result.verdict != "refuted":
         return result
-    _checked_cases(stored, terms, proof)
+    _checked_cases(stored, spec, proof)
     return replace(result, worst_ratio=proof.upper, proof=proof)
 
 
-def rerun_proof(stored: Result, terms: Terms, algorithm: Algorithm, other: Algorithm | None = None) -> Result:
-    """The verdict on ``algorithm``, which ``terms`` names. A proof stands only if it is about this code.
+def rerun_proof(
+    stored: Result, spec: Specification, algorithm: Algorithm, other: Algorithm | None = None
+) -> Result:
+    """The verdict on ``algorithm``, which ``spec`` names. A proof stands only if it is about this code.
 
     ``other`` is the algorithm that the ratio is against, if there is one.
     """
-    stored = replace(stored, guarantee=terms.stated)
+    stored = replace(stored, guarantee=spec.stated)
     if stored.verdict == "proved":
         try:
-            terms, bounds = certified_bounds(stored)
-            result = _proved(stored, terms, bounds, "The certificates hold, and their trees are this code's.")
+            spec, bounds = certified_bounds(stored)
+            result = _proved(stored, spec, bounds, "The certificates hold, and their trees are this code's.")
         except ref.InvalidInput as error:
-            return not_checking(restated(stored, terms), error)
-        why = _first_difference(bounds, terms, algorithm, other)
+            return not_checking(restated(stored, spec), error)
+        why = _first_difference(bounds, spec, algorithm, other)
         return unconfirmed(result, f"The proof is not about this code. {why}") if why else result
 
     # A counterexample that the code has just failed needs no certificate. The worst ratio does.
-    result = rerun(stored, terms, algorithm, other)
+    result = rerun(stored, spec, algorithm, other)
     if result.verdict != "refuted":
         return result
     try:
-        terms, bounds = certified_bounds(stored)
-        proof = _proof(stored, terms, bounds)
-        why = _first_difference(bounds, terms, algorithm, other)
+        spec, bounds = certified_bounds(stored)
+        proof = _proof(stored, spec, bounds)
+        why = _first_difference(bounds, spec, algorithm, other)
     except ref.InvalidInput as error:
         why = f"It does not check: {error}."
     if why:
         return replace(result, warnings=(*result.warnings, f"The stored proof was left out. {why}"))
-    return replace(restated(result, terms), worst_ratio=proof.upper, proof=proof)
+    return replace(restated(result, spec), worst_ratio=proof.upper, proof=proof)
 
 
 def _first_difference(
-    bounds: list[Bound], terms: Terms, algorithm: Algorithm, other: Algorithm | None
+    bounds: list[Bound], spec: Specification, algorithm: Algorithm, other: Algorithm | None
 ) -> str | None:
     for bound in bounds:
-        if (why := difference(bound.certificate, algorithm, terms.fixed, other)) is not None:
+        if (why := difference(bound.certificate, algorithm, spec.fixed, other)) is not None:
             return f"{why[:1].upper()}{why[1:].removesuffix('.')}."
     return None
 
 
-def _proved(stored: Result, terms: Terms, bounds: list[Bound], reason: str) -> Result:
+def _proved(stored: Result, spec: Specification, bounds: list[Bound], reason: str) -> Result:
     """Built afresh, so that nothing unchecked is carried over."""
     if stored.counterexample or stored.fault:
         raise ref.InvalidInput("it is proved, but has a counterexample or a fault")
@@ -85,10 +87,10 @@ def _proved(stored: Result, terms: Terms, bounds: list[Bound], reason: str) -> R
         if bound.ratio < bound.claim.high:
             where = "" if bound.k is None else f" at k = {bound.k}"
             raise ref.InvalidInput(
-                f"the certified ratio{where} is {show(bound.ratio)}, below the claimed {terms.stated.ratio}"
+                f"the certified ratio{where} is {show(bound.ratio)}, below the claimed {spec.stated.ratio}"
             )
-    proof = _proof(stored, terms, bounds)
-    tightest = _checked_cases(stored, terms, proof)
+    proof = _proof(stored, spec, bounds)
+    tightest = _checked_cases(stored, spec, proof)
     sizes = tuple(
         SizeSummary(
             n=bound.certificate["n"],
@@ -117,10 +119,10 @@ def _proved(stored: Result, terms: Terms, bounds: list[Bound], reason: str) -> R
         tightest=tightest,
         proof=proof,
     )
-    return restated(result, terms)
+    return restated(result, spec)
 
 
-def _proof(stored: Result, terms: Terms, bounds: list[Bound]) -> Proof:
+def _proof(stored: Result, spec: Specification, bounds: list[Bound]) -> Proof:
     """What the certificates establish. The stored figures must be the same."""
     assert stored.proof is not None
     least = min(bound.ratio for bound in bounds)
@@ -136,7 +138,7 @@ def _proof(stored: Result, terms: Terms, bounds: list[Bound]) -> Proof:
     if stored.proof.attained and not attained:
         raise ref.InvalidInput("the worst ratio is said to be attained, but its witness only approaches it")
     return Proof(
-        scope=scope_text(terms),
+        scope=scope_text(spec),
         lower=least,
         upper=upper,
         attained=attained or None,  # no certificate shows that a ratio is not attained
@@ -156,13 +158,13 @@ def _count(bound: Bound, kind: str) -> int:
     return sum(sum(map(is_of_kind.__getitem__, case["tree"])) for case in bound.certificate["cases"])
 
 
-def _checked_cases(stored: Result, terms: Terms, proof: Proof) -> Case | None:
+def _checked_cases(stored: Result, spec: Specification, proof: Proof) -> Case | None:
     """The tightest case, once it and any counterexample are seen to agree with the proof."""
     assert proof.lower is not None
     for case in (stored.counterexample, stored.tightest):
         if case is None or case.execution is None:
             continue
-        if not (exhibit := Exhibit(case, terms, floats_seen=False)).is_exact:
+        if not (exhibit := Exhibit(case, spec, floats_seen=False)).is_exact:
             continue  # a sample's mean may fall on either side
         value, optimum, violated = exhibit.measure()
         if value < proof.lower * optimum or (violated and stored.verdict == "proved"):
@@ -171,8 +173,8 @@ def _checked_cases(stored: Result, terms: Terms, proof: Proof) -> Case | None:
             )
         if case is stored.tightest:
             require_equal("value", stored.value, value)
-            require_equal("optimum", stored.optimum, optimum if terms.stated.against is None else None)
+            require_equal("optimum", stored.optimum, optimum if spec.stated.against is None else None)
             return case
-    if stored.tightest and terms.fixed is not None:  # the next replay needs it too
+    if stored.tightest and spec.fixed is not None:  # the next replay needs it too
         return Case(inputs={"constraint": stored.tightest.inputs["constraint"]})
     return None

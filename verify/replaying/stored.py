@@ -5,12 +5,12 @@ from fractions import Fraction
 from typing import Any
 
 from submodcheck import reference as ref
-from submodcheck.verify.display import show
 from submodcheck.verify.fuzzing.data.storage import as_searched
-from submodcheck.verify.fuzzing.given import Given, stored_instance
-from submodcheck.verify.fuzzing.sizes import Domain
+from submodcheck.verify.model.domain import Domain
+from submodcheck.verify.model.specification import Specification
+from submodcheck.verify.numbers.text import show
 from submodcheck.verify.results import Case, Result
-from submodcheck.verify.terms import Terms
+from submodcheck.verify.spaces.given import Given, stored_instance
 
 _MOST_ELEMENTS = 1000
 
@@ -23,23 +23,23 @@ def stored_cases(result: Result) -> list[Case]:
     return cases[:1] if cases and cases[0].inputs == cases[-1].inputs else cases
 
 
-def stored_terms(result: Result) -> Terms:
+def stored_specification(result: Result) -> Specification:
     """What a result's guarantee demands. Raises InvalidInput."""
     assert result.guarantee is not None
     require_modest({"n": result.guarantee.n})
     try:
-        terms = Terms(result.guarantee)
+        spec = Specification(result.guarantee)
     except ref.InvalidInput:
         # Sizes that no search takes, such as k > n, may describe one constraint that the user gave.
         if result.guarantee.n is None or not (cases := stored_cases(result)):
             raise
-        terms = Terms(result.guarantee, _instance(cases[0]).constraint)
-    return as_searched(terms, (result.counterexample, result.tightest))
+        spec = Specification(result.guarantee, _instance(cases[0]).constraint)
+    return as_searched(spec, (result.counterexample, result.tightest))
 
 
-def covered_instance(case: Case, terms: Terms) -> Given:
+def covered_instance(case: Case, spec: Specification) -> Given:
     given = _instance(case)
-    if not Domain(terms).covers(given.constraint):
+    if not Domain(spec).covers(given.constraint):
         raise ref.InvalidInput(f"the guarantee does not cover the stored constraint {given.constraint!r}")
     return given
 

@@ -11,7 +11,7 @@ from random import Random
 
 from submodcheck.reference import LimitExceeded
 from submodcheck.reference.subsets import Subset, subsets_up_to
-from submodcheck.verify.display import in_decimal
+from submodcheck.verify.numbers.text import in_decimal
 from submodcheck.verify.optima import optimum
 from submodcheck.verify.solving import milp
 from submodcheck.verify.solving.classics import CLASSICS, greedy_steps

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any, Self
 from submodcheck.reference import FreeMatroid, InvalidInput, SetFunction, Table, Vector
 from submodcheck.reference.scalars import Number
 from submodcheck.reference.subsets import Subset, subset_of
+from submodcheck.verify.model.specification import kind_of
+from submodcheck.verify.running.guard import Watchdog, silenced, with_rng
 from submodcheck.verify.solving.handing import data_of
 from submodcheck.verify.solving.instance import Algorithm, Answer, Failure, Instance
-from submodcheck.verify.terms import kind_of
-from submodcheck.verify.tracing.user_code import Watchdog, silenced, with_rng
 
 if TYPE_CHECKING:
-    from submodcheck.verify.fuzzing.data.declaration import Declaration
+    from submodcheck.verify.running.declaration import Declaration
 
 _GIVES = {
     "k": "--constraint cardinality --k K",
@@ -30,7 +30,7 @@ def selection(elements: Subset) -> Algorithm:
 
 def own_algorithm(function: Callable[..., Any], name: str, timeout: float) -> Algorithm:
     """``function`` runs once, as under ``fuzz``. Raises ``InvalidInput`` now if its signature is wrong."""
-    from submodcheck.verify.fuzzing.data.declaration import declaration_of
+    from submodcheck.verify.running.declaration import declaration_of
 
     with_rng(function)
     if declaration := declaration_of(function):
@@ -39,15 +39,13 @@ def own_algorithm(function: Callable[..., Any], name: str, timeout: float) -> Al
 
 
 def _answer(function: Callable[..., Any], timeout: float, instance: Instance, rng: Random) -> Answer:
-    from submodcheck.verify.fuzzing.answers import Broken, read_set
-    from submodcheck.verify.fuzzing.subject import Subject
+    from submodcheck.verify.running.answers import Broken, read_set
+    from submodcheck.verify.running.runner import Runner
 
     watchdog = Watchdog()
     try:
         with watchdog.watching(), silenced():
-            returned = Subject(function, watchdog, timeout).call(
-                _Values(instance.f), instance.constraint, rng
-            )
+            returned = Runner(function, watchdog, timeout).call(_Values(instance.f), instance.constraint, rng)
         # Feasibility is judged with every other answer's, in the user's labels.
         return Answer(elements=subset_of(read_set(returned, FreeMatroid(instance.f.n))))
     except Broken as error:
@@ -75,9 +73,9 @@ def _on_data(
     function: Callable[..., Any], declaration: "Declaration", name: str, timeout: float
 ) -> Algorithm:
     """Code that takes data in place of f. An instance outside its declaration is bad input, not its fault."""
-    from submodcheck.verify.fuzzing.answers import collect
-    from submodcheck.verify.fuzzing.data.declaration import hook
-    from submodcheck.verify.fuzzing.data.worker import CAN_FORK, Worker
+    from submodcheck.verify.running.answers import collect
+    from submodcheck.verify.running.declaration import hook
+    from submodcheck.verify.running.isolation import CAN_FORK, Worker
 
     code, family = with_rng(function)[0], declaration.family.name
 

@@ -7,11 +7,11 @@ from random import Random
 from typing import Any
 
 from submodcheck.reference import InvalidInput, LimitExceeded, Published, Vector
-from submodcheck.verify.formulas import Undefined
-from submodcheck.verify.records import guarantee_of
+from submodcheck.verify.model.records import guarantee_of
+from submodcheck.verify.model.specification import KINDS, Specification
+from submodcheck.verify.numbers.formulas import Undefined
+from submodcheck.verify.running.guard import TimedOut, Watchdog, with_rng
 from submodcheck.verify.solving.instance import Algorithm, Answer, Instance
-from submodcheck.verify.terms import KINDS, Terms
-from submodcheck.verify.tracing.user_code import TimedOut, Watchdog, with_rng
 
 
 def published_algorithm(record: Published, name: str, timeout: float) -> Algorithm:
@@ -37,7 +37,7 @@ def _answer(record: Published, timeout: float, instance: Instance, rng: Random) 
         elements = max(filter(instance.allows, singles), key=f, default=elements)
     if f.monotone or not record.monotone:
         with suppress(Undefined):
-            ratio = Terms(guarantee_of(record)).ratio(instance.constraint).low
+            ratio = Specification(guarantee_of(record)).ratio(instance.constraint).low
             words = f"{ratio * 1000 // 1 / 1000:g} of the optimum{' in expectation' * randomised}"
             if ratio > 0:
                 return Answer(elements=elements, guarantee=words, sure_ratio=None if randomised else ratio)

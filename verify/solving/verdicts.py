@@ -7,7 +7,7 @@ from random import Random
 
 from submodcheck.reference import InvalidInput, LimitExceeded, PackingPolytope
 from submodcheck.reference.subsets import Subset
-from submodcheck.verify.display import in_decimal
+from submodcheck.verify.numbers.text import in_decimal
 from submodcheck.verify.results import Case, Execution, Result, Solution
 from submodcheck.verify.solving.algorithms import PAPER
 from submodcheck.verify.solving.bounds import TOLERANCE, Bounds, bound_optimum

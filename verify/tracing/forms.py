@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from submodcheck.reference.subsets import subset_of
-from submodcheck.verify.display import show
+from submodcheck.verify.numbers.text import show
 
 Form = dict[int, Any]
 """Non-zero coefficients by mask. The key :data:`CONSTANT` holds the constant term."""

@@ -17,8 +17,8 @@ import submodcheck
 from submodcheck import reference as ref
 from submodcheck.adapters import accepts
 from submodcheck.reference.subsets import all_subsets
-from submodcheck.verify.fuzzing.data import moves
-from submodcheck.verify.fuzzing.data.families import FAMILIES
+from submodcheck.verify.model.families import FAMILIES
+from submodcheck.verify.spaces import data_moves as moves
 
 VALUE = {
     "modular": lambda weights, S: sum(weights[e] for e in S),

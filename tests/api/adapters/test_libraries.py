@@ -15,9 +15,9 @@ import submodcheck
 from submodcheck import reference as ref
 from submodcheck.adapters.budgets import budget_and_costs
 from submodcheck.adapters.extras import library
-from submodcheck.builtin import ADAPTERS
+from submodcheck.loading.builtin import ADAPTERS
+from submodcheck.loading.targets import resolve
 from submodcheck.reference.subsets import all_subsets
-from submodcheck.targets import resolve
 
 PAGE = (Path(__file__).parents[3] / "docs" / "libraries.md").read_text(encoding="utf-8")
 COMMANDS = re.findall(r"^submodcheck (.*?) +# (\w+)$", PAGE, re.MULTILINE)

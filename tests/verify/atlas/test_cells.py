@@ -9,14 +9,14 @@ from fractions import Fraction
 import pytest
 
 from submodcheck.reference import published
-from submodcheck.verify.atlas.cells import Order, measure
+from submodcheck.verify.atlas.cells import CellTask, measure
 from submodcheck.verify.atlas.instances import drawn
 from submodcheck.verify.atlas.sampling import growth, typical
 from submodcheck.verify.atlas.settings import EFFORTS, Effort, Entrant, Setting
-from submodcheck.verify.fuzzing.given import Given, given_instance
-from submodcheck.verify.fuzzing.sizes import Domain
+from submodcheck.verify.model.domain import Domain
+from submodcheck.verify.model.specification import KINDS, Specification
 from submodcheck.verify.results import Guarantee, cell_of
-from submodcheck.verify.terms import KINDS, Terms
+from submodcheck.verify.spaces.given import Given, given_instance
 
 SMALL = Effort("quick", sizes=2, typical=6, proof=60, search=25, large=1, cap=1000)
 
@@ -28,7 +28,7 @@ def entrant(name):
 
 def cell(name, size, effort=SMALL, **more):
     row = entrant(name)
-    return measure(row.algorithm, Order(row.at(size), effort, 0, **{"required": True} | more))
+    return measure(row.algorithm, CellTask(row.at(size), effort, 0, **{"required": True} | more))
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -36,7 +36,7 @@ def cell(name, size, effort=SMALL, **more):
 def test_typical_instances_are_in_their_setting(kind, flags):
     setting = Setting(kind, **flags)
     n, k = setting.sizes(SMALL)[-1]
-    domain = Domain(Terms(Guarantee(target="", n=n, k=k, **setting._asdict())))
+    domain = Domain(Specification(Guarantee(target="", n=n, k=k, **setting._asdict())))
     for number in range(3):
         f, constraint = drawn(setting, (n, k), 0, number)
         assert domain.covers(constraint)
@@ -49,7 +49,7 @@ def test_the_typical_figures_are_those_of_the_instances():
         return [e for e in (0, 1) if f({e}) >= 0]
 
     stated = Guarantee(target="", constraint="cardinality", monotone=True, n=4, k=2)
-    sample = typical(first_two, Terms(stated), (4, 2), SMALL, 5).sample
+    sample = typical(first_two, Specification(stated), (4, 2), SMALL, 5).sample
     functions = [drawn(Setting.of(stated), (4, 2), 5, number)[0] for number in range(6)]
     shares = [f({0, 1}) / max(map(f, itertools.combinations(range(4), 2))) for f in functions]
     assert sample.ratio == pytest.approx(sum(shares) / 6, abs=1e-6)
@@ -106,7 +106,7 @@ def test_a_cell_says_why_it_is_not_certified(name, size, why):
 
 def test_a_variants_own_randomness_is_a_fault_and_not_a_worst_case():
     stated = Guarantee(target="", constraint="cardinality", n=4, k=2)
-    order = Order(stated, SMALL, 0, required=True, is_variant=True)
+    order = CellTask(stated, SMALL, 0, required=True, is_variant=True)
     assert measure(lambda f, constraint: random.sample(range(4), 2), order).fault == "unseeded-randomness"
 
 
@@ -143,5 +143,5 @@ def test_the_number_of_knapsacks_holds_for_the_whole_table():
 
 def test_a_formula_with_no_value_at_a_size_claims_nothing_there():
     row = entrant("greedy")
-    result = measure(row.algorithm, Order(replace(row.at((4, 2)), ratio="1/(k-2)"), SMALL, 0, True))
+    result = measure(row.algorithm, CellTask(replace(row.at((4, 2)), ratio="1/(k-2)"), SMALL, 0, True))
     assert (result.verdict, result.guarantee.ratio) == ("proved", None)

@@ -14,9 +14,9 @@ import pytest
 from plain_code import double_greedy, greedy, random_subset
 from submodcheck import reference as ref
 from submodcheck.verify.certificates.ratio import Rejected, check
+from submodcheck.verify.model.specification import Specification, kind_of
 from submodcheck.verify.proving.prove import prove
 from submodcheck.verify.results import Guarantee
-from submodcheck.verify.terms import Terms, kind_of
 
 
 def local_search(f, constraint):
@@ -53,7 +53,7 @@ def stored(name):
     algorithm, constraint, options = SUBJECTS[name]
     fixed = None if isinstance(constraint, str) else constraint
     stated = Guarantee(target=name, constraint=constraint if fixed is None else kind_of(fixed), **options)
-    (certificate,) = prove(algorithm, Terms(stated, fixed), seconds=60).proof.certificates
+    (certificate,) = prove(algorithm, Specification(stated, fixed), seconds=60).proof.certificates
     return json.dumps(certificate)
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from submodcheck.verify.certificates import theorem1 as checker
-from submodcheck.verify.question.overlaps import bound_certificate
+from submodcheck.verify.paper.worst_cases.overlaps import bound_certificate
 
 SOUND = bound_certificate(3)
 

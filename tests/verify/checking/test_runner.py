@@ -4,11 +4,11 @@ import pytest
 from hypothesis import strategies as st
 
 from submodcheck import strategies as sst
-from submodcheck.verify.checking.claim import Claim
-from submodcheck.verify.checking.inequality import Inequality
-from submodcheck.verify.checking.runner import conclude, tally
 from submodcheck.verify.expectations import TooManyOutcomes
-from submodcheck.verify.intervals import Interval
+from submodcheck.verify.numbers.intervals import Interval
+from submodcheck.verify.paper.checking.claim import Claim
+from submodcheck.verify.paper.checking.deciding import conclude, tally
+from submodcheck.verify.paper.checking.inequality import Inequality
 
 NUMBERS = st.fixed_dictionaries({"x": st.integers(0, 1000)})
 

@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import Phase
 
-from submodcheck.verify.checking import drawing
+from submodcheck.verify.running import drawing
 
 
 @pytest.fixture

@@ -20,12 +20,12 @@ from submodcheck.reference.algorithms import (
 )
 from submodcheck.reference.algorithms.continuous_greedy import Trajectory
 from submodcheck.reference.extension import Extension
-from submodcheck.verify.checking.registry import all_claims
-from submodcheck.verify.checking.runner import conclude, tally
-from submodcheck.verify.claims import definition1, published
-from submodcheck.verify.claims.known import KNOWN
-from submodcheck.verify.claims.support import continuous
-from submodcheck.verify.paper import PROFILES
+from submodcheck.verify.paper.checking.deciding import conclude, tally
+from submodcheck.verify.paper.claims import definition1, published
+from submodcheck.verify.paper.claims.known import KNOWN
+from submodcheck.verify.paper.claims.support import continuous
+from submodcheck.verify.paper.registry import all_claims
+from submodcheck.verify.paper.verifying import PROFILES
 
 CLAIMS = {claim.name: claim for claim in all_claims()}
 BREAKAGES = []

@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 
 from submodcheck.reports import describe
-from submodcheck.verify.checking.registry import all_claims
-from submodcheck.verify.checking.runner import decisive
-from submodcheck.verify.encoding import decode
 from submodcheck.verify.inequalities.decide import decide
+from submodcheck.verify.model.encoding import decode
+from submodcheck.verify.paper.checking.deciding import decisive
+from submodcheck.verify.paper.registry import all_claims
 from submodcheck.verify.replaying.evidence import recheck
 
 

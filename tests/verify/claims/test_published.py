@@ -7,9 +7,9 @@ from functools import partial
 import pytest
 
 from submodcheck import reference as ref
-from submodcheck.verify.checking.registry import all_claims
-from submodcheck.verify.checking.runner import conclude, tally
-from submodcheck.verify.claims.published import THE_PAPERS, claim_of, inequalities
+from submodcheck.verify.paper.checking.deciding import conclude, tally
+from submodcheck.verify.paper.claims.published import THE_PAPERS, claim_of, inequalities
+from submodcheck.verify.paper.registry import all_claims
 
 RECORDS = ref.published()
 ATLAS = [name for name, each in RECORDS.items() if "monotone." in each.algorithm.__module__]

@@ -1,8 +1,8 @@
 import pytest
 
 from submodcheck.verify.fuzzing.attack import attack
+from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.results import Guarantee
-from submodcheck.verify.terms import Terms
 
 _OF_THE_SEARCH = ("other", "searches", "first", "seed", "database", "progress")
 
@@ -16,8 +16,10 @@ def fuzz():
 
     def run(algorithm, constraint, ratio=None, *, seconds=60, cases=10**6, **stated):
         options = {name: stated.pop(name) for name in _OF_THE_SEARCH if name in stated}
-        terms = Terms(Guarantee(target="variant.py:variant", constraint=constraint, ratio=ratio, **stated))
-        return attack(algorithm, terms, seconds=seconds, cases=cases, **options)
+        spec = Specification(
+            Guarantee(target="variant.py:variant", constraint=constraint, ratio=ratio, **stated)
+        )
+        return attack(algorithm, spec, seconds=seconds, cases=cases, **options)
 
     return run
 

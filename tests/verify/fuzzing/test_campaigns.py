@@ -12,12 +12,13 @@ from submodcheck import reference as ref
 from submodcheck.adapters import accepts
 from submodcheck.verify.campaigns import campaign
 from submodcheck.verify.campaigns.campaign import Plan
-from submodcheck.verify.fuzzing import schedule, shards
+from submodcheck.verify.fuzzing import shards
 from submodcheck.verify.fuzzing.attack import attack, check_instances
-from submodcheck.verify.fuzzing.data import search as data_search
-from submodcheck.verify.fuzzing.given import Given
+from submodcheck.verify.fuzzing.searches import climbing as data_search
+from submodcheck.verify.fuzzing.searches import schedule
+from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.results import Guarantee
-from submodcheck.verify.terms import Terms
+from submodcheck.verify.spaces.given import Given
 
 
 def fill(f, constraint):
@@ -33,8 +34,8 @@ def fails_on_six(f, constraint):
 
 def search(algorithm=fill, *, cases=None, plan=None, seconds=None, progress=None, first=(), **stated):
     stated = {"constraint": "matroid", "ratio": "1/2", "monotone": True, "k": 2} | stated
-    terms, plan = Terms(Guarantee(target="mine", **stated)), Plan(**plan or {})
-    result = attack(algorithm, terms, cases=cases, seconds=seconds, plan=plan, progress=progress, first=first)
+    spec, plan = Specification(Guarantee(target="mine", **stated)), Plan(**plan or {})
+    result = attack(algorithm, spec, cases=cases, seconds=seconds, plan=plan, progress=progress, first=first)
     return replace(result, evidence=replace(result.evidence, seconds=None))
 
 
@@ -56,7 +57,7 @@ def short_shards(monkeypatch):
     for name, value in {"_FIRST_ROUNDS": 2, "_LATER_ROUNDS": 1, "_ROUND": 12, "_LEAST_STEPS": 1}.items():
         monkeypatch.setattr(schedule, name, value)
     monkeypatch.setattr(schedule, "_CASES_BEFORE_OPENING", 0)
-    monkeypatch.setattr("submodcheck.verify.fuzzing.search._CLASSICS_WORK", 3)
+    monkeypatch.setattr("submodcheck.verify.fuzzing.searches.rounds._CLASSICS_WORK", 3)
     monkeypatch.setattr(data_search, "_OPENING", 24)
     monkeypatch.setattr(data_search, "_CLIMB", 4)
 
@@ -212,10 +213,10 @@ def test_a_fault_that_the_first_draws_miss_is_not_called_unseeded():
         return [0] if rng.gauss(0, 1) < 2 else 1 / 0
 
     seed = next(s for s in range(99) if max(map(random.Random(s).gauss, [0] * 12, [1] * 12)) < 2)
-    terms = Terms(Guarantee(target="mine", constraint="none", ratio="1/2", returns="set"))
+    spec = Specification(Guarantee(target="mine", constraint="none", ratio="1/2", returns="set"))
     given = Given(ref.Modular([1]), ref.FreeMatroid(1), seed)
-    assert check_instances(rarely_raises, terms, [given]).fault == "exception"
-    assert attack(rarely_raises, terms, cases=50).fault == "exception"
+    assert check_instances(rarely_raises, spec, [given]).fault == "exception"
+    assert attack(rarely_raises, spec, cases=50).fault == "exception"
 
 
 class Pairs(ref.Matroid):
@@ -236,10 +237,10 @@ class Pairs(ref.Matroid):
     ],
 )
 def test_a_given_constraint_is_recognised_in_a_shard_whatever_its_text(kind, fixed, tmp_path):
-    terms = Terms(Guarantee(target="mine", constraint=kind, ratio="0", monotone=True), fixed)
+    spec = Specification(Guarantee(target="mine", constraint=kind, ratio="0", monotone=True), fixed)
     for _ in range(2):
         result = attack(
-            fill, terms, cases=20, seconds=None, plan=Plan(checkpoint=tmp_path / "work", resume=True)
+            fill, spec, cases=20, seconds=None, plan=Plan(checkpoint=tmp_path / "work", resume=True)
         )
         assert result.verdict == "passed"
-    assert attack(lambda f, constraint: range(f.n), terms, cases=20, seconds=None).verdict == "refuted"
+    assert attack(lambda f, constraint: range(f.n), spec, cases=20, seconds=None).verdict == "refuted"

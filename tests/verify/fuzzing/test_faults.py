@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from submodcheck import reference as ref
-from submodcheck.verify.encoding import decode
+from submodcheck.verify.model.encoding import decode
 
 
 @pytest.mark.parametrize(

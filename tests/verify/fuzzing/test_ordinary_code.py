@@ -11,7 +11,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from submodcheck.verify.fuzzing import verdicts
+from submodcheck.verify.judging import verdicts
 
 SMALL = {"n": 3, "k": 1, "monotone": True, "seconds": 0.15}
 

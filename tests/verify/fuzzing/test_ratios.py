@@ -12,7 +12,7 @@ from hypothesis.database import InMemoryExampleDatabase
 from plain_code import double_greedy, random_subset
 from submodcheck import reference as ref
 from submodcheck.verify import expectation, optimum
-from submodcheck.verify.encoding import decode
+from submodcheck.verify.model.encoding import decode
 
 
 def fill(f, constraint, cost=lambda e: 1):

@@ -13,8 +13,8 @@ from submodcheck.verify.inequalities.decide import decide
 from submodcheck.verify.inequalities.lattices import lattice
 from submodcheck.verify.inequalities.parsing import parse
 from submodcheck.verify.inequalities.programs import cheapest_sum, violation
-from submodcheck.verify.inequalities.replay import recheck
 from submodcheck.verify.inequalities.venn import Venn
+from submodcheck.verify.replaying.inequalities import recheck
 
 CLASSES = [
     [],

@@ -14,7 +14,7 @@ from submodcheck.verify.certificates import inequality as checker
 from submodcheck.verify.certificates.inequality import Rejected, check
 from submodcheck.verify.inequalities.decide import decide
 from submodcheck.verify.inequalities.parsing import parse
-from submodcheck.verify.inequalities.replay import is_inequality, recheck
+from submodcheck.verify.replaying.inequalities import is_inequality, recheck
 from submodcheck.verify.results import Result
 
 LEMMA1 = "f(S1|C) + f(S1&C) + f(S2|(C-S1)) >= f(C)"

@@ -9,9 +9,9 @@ import pytest
 from submodcheck.verify.inequalities import naming, refuting
 from submodcheck.verify.inequalities.decide import decide
 from submodcheck.verify.inequalities.parsing import parse
-from submodcheck.verify.inequalities.replay import recheck
 from submodcheck.verify.inequalities.statement import evaluate
 from submodcheck.verify.inequalities.venn import Venn
+from submodcheck.verify.replaying.inequalities import recheck
 
 LEMMA1 = "f(S1|C) + f(S1&C) + f(S2|(C-S1)) >= f(C)"
 THEOREM1 = ["S2 <= X - S1", "C' == C - S1", "2 f(S1) >= f(S1|C) + f(S1&C)", "f(S2) >= 0.5 f(S2|C')"]

@@ -1,9 +1,9 @@
 import pytest
 
 from submodcheck.verify.campaigns.campaign import Plan
+from submodcheck.verify.model.specification import Specification, kind_of
 from submodcheck.verify.proving.prove import prove as prove_terms
 from submodcheck.verify.results import Guarantee
-from submodcheck.verify.terms import Terms, kind_of
 
 
 @pytest.fixture(scope="session")
@@ -16,9 +16,9 @@ def prove():
             "constraint": kind_of(fixed) if fixed else constraint,
             "against": other and "rival.py:rival",
         }
-        terms = Terms(Guarantee(target="variant.py:variant", ratio=ratio, **stated), fixed)
+        spec = Specification(Guarantee(target="variant.py:variant", ratio=ratio, **stated), fixed)
         return prove_terms(
-            algorithm, terms, other=other, seconds=seconds, plan=plan or Plan(), progress=progress
+            algorithm, spec, other=other, seconds=seconds, plan=plan or Plan(), progress=progress
         )
 
     return run

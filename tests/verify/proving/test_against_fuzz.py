@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from submodcheck.verify.fuzzing.attack import hardest_trials
-from submodcheck.verify.proving.conformance import difference
-from submodcheck.verify.terms import Terms
+from submodcheck.verify.model.specification import Specification
+from submodcheck.verify.proving.certifying.conformance import difference
 
 N = 3
 SETS = st.frozensets(st.integers(0, N - 1))
@@ -58,5 +58,5 @@ def test_fuzz_never_finds_less_than_prove_certified(prove, steps, flags):
     assert difference(proved.proof.certificates[0], variant) is None
     assert 0 <= proved.value / proved.optimum - proved.worst_ratio <= Fraction(1, 10**4)
 
-    trials = hardest_trials(variant, Terms(proved.guarantee), steps=40, seed=0)
+    trials = hardest_trials(variant, Specification(proved.guarantee), steps=40, seed=0)
     assert min(trial.ratio for trial in trials) >= proved.worst_ratio

@@ -16,7 +16,7 @@ from plain_code import greedy
 from submodcheck import reference as ref
 from submodcheck.verify import expectation
 from submodcheck.verify.certificates import ratio as checker
-from submodcheck.verify.encoding import decode
+from submodcheck.verify.model.encoding import decode
 
 
 def best(f, constraint):

@@ -16,8 +16,8 @@ import numpy as np
 import pytest
 
 from submodcheck import reference as ref
-from submodcheck.verify.encoding import decode
-from submodcheck.verify.proving import tasks
+from submodcheck.verify.model.encoding import decode
+from submodcheck.verify.proving.splitting import tasks
 
 
 def better(f):

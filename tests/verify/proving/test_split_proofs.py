@@ -16,8 +16,11 @@ from submodcheck import reference as ref
 from submodcheck.reference.algorithms.nonmonotone.double_greedy import double_greedy
 from submodcheck.reference.algorithms.nonmonotone.local_search import local_search
 from submodcheck.verify.campaigns.campaign import Campaign, Plan
-from submodcheck.verify.proving import exploring, splitting, surroundings, tasks
-from submodcheck.verify.proving.conformance import difference
+from submodcheck.verify.proving.certifying.conformance import difference
+from submodcheck.verify.proving.exploring import explorer as exploring
+from submodcheck.verify.proving.interpreting import surroundings
+from submodcheck.verify.proving.splitting import schedule as splitting
+from submodcheck.verify.proving.splitting import tasks
 
 FOUR = {"n": 4, "k": 2, "monotone": True}
 

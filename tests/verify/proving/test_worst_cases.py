@@ -18,12 +18,13 @@ from submodcheck.reference.subsets import all_subsets, mask_of
 from submodcheck.strategies.cone import Cone
 from submodcheck.verify import distribution, expectation, optimum
 from submodcheck.verify.certificates.ratio import check
-from submodcheck.verify.encoding import decode
-from submodcheck.verify.proving import bench, paper
-from submodcheck.verify.proving.conformance import difference
-from submodcheck.verify.proving.exactness import rational_point
-from submodcheck.verify.proving.exploring import Explorer
-from submodcheck.verify.proving.writing import certificate
+from submodcheck.verify.lp.exactness import rational_point
+from submodcheck.verify.model.encoding import decode
+from submodcheck.verify.paper.worst_cases import proofs as paper
+from submodcheck.verify.proving.certifying.conformance import difference
+from submodcheck.verify.proving.certifying.writing import certificate
+from submodcheck.verify.proving.exploring.explorer import Explorer
+from submodcheck.verify.proving.interpreting import traced_code as bench
 
 
 def greedy_by(pick):

@@ -13,8 +13,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from submodcheck.verify.fuzzing.recorder import Recorder
 from submodcheck.verify.tracing.forms import CONSTANT, form_text
+from submodcheck.verify.tracing.recorder import Recorder
 from submodcheck.verify.tracing.values import OPERATORS, Value
 
 

@@ -4,16 +4,16 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from submodcheck import reference as ref
-from submodcheck.verify.encoding import Encoded, decode, encode
-from submodcheck.verify.fuzzing.data.declaration import FamilyTerms
-from submodcheck.verify.fuzzing.data.families import Member, family_called
+from submodcheck.verify.model.encoding import Encoded, decode, encode
+from submodcheck.verify.model.families import Member, family_called
+from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.results import Case
-from submodcheck.verify.terms import Terms
+from submodcheck.verify.running.declaration import FamilySpecification
 
 
-def encoded(member: Member, terms: FamilyTerms) -> Encoded:
+def encoded(member: Member, spec: FamilySpecification) -> Encoded:
     cells = [[list(cell), str(weight)] for cell, weight in member.weights.items()]
-    return encode(member) | {"family": member.family.name, "cells": cells, "requires": terms.requires}
+    return encode(member) | {"family": member.family.name, "cells": cells, "requires": spec.requires}
 
 
 def decoded(stored: Mapping[str, Any], table: ref.SetFunction) -> Member:
@@ -33,9 +33,9 @@ def decoded(stored: Mapping[str, Any], table: ref.SetFunction) -> Member:
     return member
 
 
-def as_searched(terms: Terms, cases: Iterable[Case | None]) -> Terms:
-    """``terms``, narrowed to the family that its stored ``cases`` came from, if they came from one."""
+def as_searched(spec: Specification, cases: Iterable[Case | None]) -> Specification:
+    """``spec``, narrowed to the family that its stored ``cases`` came from, if they came from one."""
     for stored in (case.inputs.get("f", {}) for case in cases if case):
         if "family" in stored:
-            return FamilyTerms(terms, family_called(stored["family"]), str(stored.get("requires", "")))
-    return terms
+            return FamilySpecification(spec, family_called(stored["family"]), str(stored.get("requires", "")))
+    return spec

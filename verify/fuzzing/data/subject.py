@@ -7,17 +7,17 @@ from typing import Any
 
 from submodcheck import reference as ref
 from submodcheck.reference.randomness import Rng
-from submodcheck.verify.encoding import decode, encode
-from submodcheck.verify.fuzzing.answers import Broken, collect
-from submodcheck.verify.fuzzing.data.declaration import Declaration, hook
-from submodcheck.verify.fuzzing.data.worker import CAN_FORK, Worker
-from submodcheck.verify.fuzzing.examiner import Examiner
-from submodcheck.verify.fuzzing.subject import Subject
-from submodcheck.verify.terms import Terms
-from submodcheck.verify.tracing.user_code import Algorithm, Watchdog, silenced, with_rng
+from submodcheck.verify.judging.judge import Judge
+from submodcheck.verify.model.encoding import decode, encode
+from submodcheck.verify.model.specification import Specification
+from submodcheck.verify.running.answers import Broken, collect
+from submodcheck.verify.running.declaration import Declaration, hook
+from submodcheck.verify.running.guard import Algorithm, Watchdog, silenced, with_rng
+from submodcheck.verify.running.isolation import CAN_FORK, Worker
+from submodcheck.verify.running.runner import Runner
 
 
-class _DataSubject(Subject):
+class _DataSubject(Runner):
     """Hands the code a member's data where other algorithms get the oracle."""
 
     def __init__(self, algorithm: Algorithm, isolated: bool, watchdog: Watchdog, timeout: float) -> None:
@@ -56,16 +56,16 @@ def _sendable(returned: Any, n: int) -> Any:
 
 
 @contextmanager
-def examiner_for(algorithm: Algorithm, declaration: Declaration, terms: Terms) -> Iterator[Examiner]:
+def examiner_for(algorithm: Algorithm, declaration: Declaration, spec: Specification) -> Iterator[Judge]:
     """The code is prepared before any clock starts, so compiling is never a hang."""
     watchdog = Watchdog()
-    subject = _DataSubject(algorithm, declaration.isolated, watchdog, terms.stated.timeout)
-    subject.returns_points = terms.stated.returns == "point"
+    runner = _DataSubject(algorithm, declaration.isolated, watchdog, spec.stated.timeout)
+    runner.returns_points = spec.stated.returns == "point"
     with silenced():
         if declaration.prepare:
             hook("prepare", declaration.prepare)
         try:
             with watchdog.watching():
-                yield Examiner(subject)
+                yield Judge(runner)
         finally:
-            subject.worker.close()
+            runner.worker.close()

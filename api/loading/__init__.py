@@ -1,0 +1,1 @@
+"""From a TARGET to the function that it names."""

@@ -1,0 +1,1 @@
+"""``submodcheck.solve``, and how a user's data and options become an instance for it."""

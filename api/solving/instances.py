@@ -1,0 +1,119 @@
+"""What ``solve`` makes of the data it read, given the user's objective and constraint."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from submodcheck.readers.data import Data, Facilities, Graph, Items, Matrix, SetCover
+from submodcheck.reference import (
+    Cardinality,
+    Constraint,
+    ExactCardinality,
+    FreeMatroid,
+    InvalidInput,
+    Knapsacks,
+    MatroidKnapsacks,
+    PackingPolytope,
+    UniformMatroid,
+)
+from submodcheck.reference.scalars import Exact
+from submodcheck.solving.objectives import Aim
+from submodcheck.verify.numbers.text import in_decimal
+from submodcheck.verify.solving import Instance
+
+_NEED_K = ("cardinality", "exact-cardinality", "matroid", "matroid-knapsack")
+_NOUNS = {Graph: "nodes", Items: "items", SetCover: "columns", Facilities: "facilities", Matrix: "rows"}
+
+
+def build_instance(
+    data: Data, name: str, aim: Aim, constraint: str | None, k: int | None, budget: Exact | None
+) -> Instance:
+    """The instance, with a note on how it was read. Raises ``InvalidInput`` if the options do not fit."""
+    unlimited = constraint is None and k is None and budget is None
+    if unlimited and aim.f.monotone and _wants_limit(data, aim):
+        other = ", or --budget B for a total cost" if _costs(data) else ""
+        raise InvalidInput(
+            f"every element adds to the objective, so give a limit: --k K for at most K {_NOUNS[type(data)]}"
+            f"{other}. {data.note}"
+        )
+    feasible, limit = _constraint(data, constraint, k, budget)
+    sentences = [data.note, aim.preface, f"Maximises {aim.words}, {limit}."]
+    if not isinstance(feasible, PackingPolytope):
+        if isinstance(data, Items):
+            sentences.append("The knapsacks are ignored.")
+        elif unlimited and isinstance(data, SetCover):
+            sentences.append(
+                "With no limit the costs are ignored, and all the columns together are optimal. "
+                "--budget B limits their cost, and --k K their number."
+            )
+        elif _costs(data) and not isinstance(data, Facilities):
+            sentences.append("The costs are ignored, as there is no --budget.")
+    as_listed = isinstance(feasible, Knapsacks) and budget is None
+    listed = data.listed_optimum if isinstance(data, Items) and as_listed else None
+    instance = Instance(
+        name=name,
+        f=aim.f,
+        constraint=feasible,
+        labels=data.labels,
+        note=" ".join(filter(None, sentences)),
+        listed_optimum=None if listed is None else Fraction(listed),
+        baseline=aim.baseline,
+    )
+    if aim.baseline is not None and len(instance.room.barred) == aim.f.n:
+        raise InvalidInput(f"no facility can be opened {limit}, so no customer can be served")
+    return instance
+
+
+def _wants_limit(data: Data, aim: Aim) -> bool:
+    """An OR-Library file states a whole problem, and so does a cut that happens to have no edges."""
+    return not isinstance(data, Items | Facilities | SetCover) and not aim.is_cut
+
+
+def _costs(data: Data) -> Sequence[Exact] | None:
+    if isinstance(data, Items):
+        return data.weights[0] if len(data.weights) == 1 else None
+    return data.fixed_costs if isinstance(data, Facilities) else data.costs
+
+
+def _constraint(data: Data, kind: str | None, k: int | None, budget: Exact | None) -> tuple[Constraint, str]:
+    n, noun = len(data.labels), _NOUNS[type(data)]
+    packed = isinstance(data, Items) or budget is not None
+    plain, counted = ("knapsack", "matroid-knapsack") if packed else ("none", "cardinality")
+    kind = kind or (plain if k is None else counted)
+    if kind == "polytope":
+        raise InvalidInput(f"solve looks for sets, not points of a polytope; use the constraint {plain}")
+    if "knapsack" in kind and not packed:
+        raise InvalidInput(
+            f"the constraint {kind} needs a knapsack file, or --budget B and a cost for each of the {noun}"
+        )
+    if budget is not None and "knapsack" not in kind:
+        raise InvalidInput(f"the constraint {kind} takes no budget; use {plain if k is None else counted}")
+    if k is None and kind in _NEED_K:
+        raise InvalidInput(f"the constraint {kind} needs k, the number of {noun}")
+    if k is not None and kind not in _NEED_K:
+        raise InvalidInput(f"the constraint {kind} takes no k; to limit the number of {noun}, use {counted}")
+
+    if "knapsack" in kind:
+        weights, capacities, within = _knapsacks(data, budget)
+        if k is None:
+            return Knapsacks(weights, capacities), within
+        both = MatroidKnapsacks(UniformMatroid(n, k), weights, capacities)
+        return both, f"{within} and with at most {k} of the {noun}"
+    if k is None:
+        return FreeMatroid(n), "with no constraint"
+    if kind == "exact-cardinality":
+        return ExactCardinality(n, k), f"with exactly {k} of the {noun}"
+    return Cardinality(n, k), f"with at most {k} of the {noun}"
+
+
+def _knapsacks(data: Data, budget: Exact | None) -> tuple[Sequence[Sequence[Exact]], Sequence[Exact], str]:
+    if budget is not None and (costs := _costs(data)) is not None:
+        spent = " for opening" if isinstance(data, Facilities) else ""
+        return [costs], [budget], f"within a budget of {in_decimal(Fraction(budget))}{spent}"
+    if not isinstance(data, Items):
+        where = "a node attribute" if isinstance(data, Graph) else "a column"
+        raise InvalidInput(f"--budget needs costs: name {where} with --costs, or count elements with --k")
+    if budget is not None:
+        raise InvalidInput(
+            f"--budget replaces one capacity, and this problem has {len(data.weights)} knapsacks"
+        )
+    return data.weights, data.capacities, "within the capacities"

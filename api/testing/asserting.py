@@ -1,0 +1,110 @@
+"""``submodcheck.assert_guarantee``: a guarantee as a test."""
+
+from collections.abc import Callable
+from typing import Any, Literal
+
+from submodcheck import choices
+from submodcheck.fuzzing import fuzz, require_a_claim
+from submodcheck.guarantees import Amount, claimed
+from submodcheck.loading.targets import Code
+from submodcheck.reference import Constraint, InvalidInput, SetFunction
+from submodcheck.reference.scalars import as_count
+from submodcheck.reports.files import StrPath
+from submodcheck.testing.assertions import asserted, pytest_session
+from submodcheck.verify.fuzzing.attack import check_instances
+from submodcheck.verify.results import Result, Run
+from submodcheck.verify.spaces.given import Given
+
+
+def assert_guarantee(
+    algorithm: Code,
+    *,
+    constraint: str | Constraint,
+    ratio: Amount | None = None,
+    same_as: Code | None = None,
+    against: Code | None = None,
+    monotone: bool = False,
+    normalized: bool = False,
+    symmetric: bool = False,
+    n: int | None = None,
+    k: int | None = None,
+    eps: Amount | None = None,
+    queries: Amount | None = None,
+    returns: Literal["set", "point"] | None = None,
+    timeout: float = choices.TIMEOUT,
+    seconds: float | None = None,
+    cases: int | None = None,
+    seed: int = 0,
+    cache: StrPath | None = choices.CACHE,
+    progress: Callable[[int, str], None] | None = None,
+    f: SetFunction | None = None,
+    prove: bool = False,
+) -> Result:
+    """:func:`submodcheck.fuzz`, raising AssertionError unless the verdict is ``passed``.
+
+    With ``f`` and a constraint object, only that instance is checked. With ``prove``, it runs
+    :func:`submodcheck.prove` instead, and the verdict must be ``proved``. ``seconds`` defaults to that of the
+    function that runs. The result's warnings are issued as :class:`GuaranteeWarning`.
+
+    >>> from submodcheck.reference import Cardinality, Modular
+    >>> def best_one(f, constraint):
+    ...     return [max(range(f.n), key=lambda e: f({e}))]
+    >>> assert_guarantee(best_one, f=Modular([1, 2]), constraint=Cardinality(2, 2), ratio="1/k").worst_ratio
+    Fraction(2, 3)
+    """
+    __tracebackhide__ = True
+    options: dict[str, Any] = {
+        **{"constraint": constraint, "ratio": ratio, "same_as": same_as, "queries": queries, "eps": eps},
+        **{"monotone": monotone, "normalized": normalized, "symmetric": symmetric},
+        **{"n": n, "k": k, "returns": returns, "timeout": timeout, "against": against},
+    }
+    session = pytest_session()
+    effort: dict[str, Any] = {"seed": seed, "progress": progress}
+    effort |= {} if seconds is None else {"seconds": seconds}
+    effort |= session.overrides if session else {}
+    try:
+        if prove not in (True, False):
+            raise InvalidInput(f"prove must be True or False, got {prove!r}")
+        if against is not None and ratio is None and queries is None:
+            raise InvalidInput("there is no guarantee to check; give the ratio to reach against the other")
+        if prove:
+            run = _prove(algorithm, {**options, **effort, "f": f, "cases": cases})
+        elif f is None:
+            run = fuzz(algorithm, **options, **effort, cases=cases, cache=cache)
+        else:
+            run = _check_one(algorithm, f, seed, options)
+    except InvalidInput as error:
+        raise error.with_traceback(None) from error.__cause__  # our frames would only bury the message
+    if session:
+        session.record(run)
+    (result,) = run.results
+    return asserted(result, holds=result.verdict == ("proved" if prove else "passed"), depth=1)
+
+
+def _prove(algorithm: Code, options: dict[str, Any]) -> Run:
+    from submodcheck.proving import prove
+
+    for name in ("f", "same_as", "queries", "cases"):
+        if options.pop(name) is not None:
+            raise InvalidInput(f"prove=True proves a ratio for every function, so it cannot take {name}")
+    if options.pop("returns") not in (None, "set"):
+        raise InvalidInput("prove=True needs an algorithm that returns a set")
+    if options["ratio"] is None:
+        raise InvalidInput("there is no guarantee to check; give the ratio to prove")
+    return prove(algorithm, **options)
+
+
+def _check_one(algorithm: Code, f: SetFunction, seed: int, options: dict[str, Any]) -> Run:
+    require_a_claim(options["ratio"], options["same_as"], options["queries"], None)
+    if not isinstance(f, SetFunction):
+        raise InvalidInput(
+            f"f must be a SetFunction, got {type(f).__name__}; wrap a callable in FromCallable"
+        )
+    if not isinstance(constraint := options["constraint"], Constraint):
+        raise InvalidInput(
+            f"with f, constraint must be an object such as Cardinality({f.n}, 2), got {constraint!r}"
+        )
+    claim, given = claimed(algorithm, **options), Given(f, constraint, as_count(seed, "seed"))
+    other = claim.other.function if claim.other else None
+    result = check_instances(claim.algorithm.function, claim.spec, [given], other=other)
+    return claim.run(result, "", given.seed)

@@ -1,0 +1,1 @@
+"""The LP adversary, which searches an algorithm's runs for the worst function on each."""

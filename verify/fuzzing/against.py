@@ -1,0 +1,114 @@
+"""What to show and say of a search against another algorithm, when it refutes nothing."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from submodcheck import reference as ref
+from submodcheck.verify.judging.findings import Findings
+from submodcheck.verify.judging.judge import TIE_BREAKS, Judge, Trial
+from submodcheck.verify.judging.meter import Meter
+from submodcheck.verify.judging.paths import Tracer, untied
+from submodcheck.verify.judging.tables import primitive, tables_of
+from submodcheck.verify.lp.ratio import RatioProgram
+from submodcheck.verify.model.domain import Domain
+from submodcheck.verify.model.specification import Specification
+from submodcheck.verify.model.statements import short_name
+from submodcheck.verify.paper.checking.inequality import FLOAT_TOLERANCE
+from submodcheck.verify.spaces.shrinker import Shrinker, bulk
+
+_NEARLY = Fraction(1, 500)
+"""The share of the other algorithm's lead that a smaller instance may give up."""
+
+_ROUGHLY = Fraction(3, 100)
+"""The ratio that it may give up, where that is an estimate."""
+
+
+def sum_up(findings: Findings, judge: Judge, domain: Domain, meter: Meter) -> None:
+    """Shrink the instance on which the other algorithm wins by the most, and say how it wins."""
+    least, other = findings.tightest, short_name(domain.spec.stated.against or "")
+    if findings.counterexample or least is None or least.ratio is None:
+        return
+    if least.ratio >= 1 - (FLOAT_TOLERANCE if least.in_floats else 0):
+        findings.remark = f"In these cases {other} never won."
+        return
+    if least.is_estimated:
+        findings.shown = _rounded(least, findings, judge, meter)
+        findings.remark = f"The lead of {other} is an estimate, so it may be chance."
+        return
+    bar = least.ratio + (1 - least.ratio) * _NEARLY
+    near = [
+        t for t in findings.worst.values() if t.ratio is not None and t.ratio < bar and not t.is_estimated
+    ]
+    shown = _shrunk(min(near, key=bulk), bar, judge, domain, meter) or least
+    findings.keep(shown)
+    if shown.broken:
+        return
+    findings.shown = shown
+    if all(ratio > 1 - (1 - bar) / 100 for ratio in _ratios_without_ties(shown, judge)):
+        findings.remark = (
+            f"On this instance {other} wins only through a tie-break: its lead was gone each time that the "
+            "ties in f were broken."
+        )
+    else:
+        findings.remark = f"On this instance {other} wins, and it can still win when f has no ties."
+    if shown.ratio is not None and shown.ratio > least.ratio:
+        findings.remark += f" A less simple one gives {float(least.ratio):.6g}."
+
+
+def _rounded(least: Trial, findings: Findings, judge: Judge, meter: Meter) -> Trial | None:
+    """Estimates are too rough to shrink by. So take the smallest instance that is about as bad, coarsely."""
+    bar = (least.ratio or 0) + _ROUGHLY
+    trial = min((t for t in findings.worst.values() if t.ratio is not None and t.ratio <= bar), key=bulk)
+    x, space = (
+        np.array(trial.instance.base.table().values, np.float64),
+        tables_of(trial.instance.problem.cone),
+    )
+    tables = [tuple(np.rint(x * top / x.max()).astype(int).tolist()) for top in range(1, 99) if top < x.max()]
+    tables += [space.snap(x * top / x.max()) for top in (100, 1000, 10**5) if top < x.max()]
+    for values in filter(space.contains, dict.fromkeys(map(primitive, tables))):
+        if meter.is_spent():
+            break
+        with judge.stopping(meter.is_spent):
+            again = judge.examine(replace(trial.instance, base=ref.Table(values)))
+            if again.ratio is not None and again.ratio < bar + 3 * _ROUGHLY:
+                again = judge.examine_closely(again.instance, 1000)
+        meter.examined(again)
+        if again.ratio is not None and again.ratio <= bar and not again.broken:
+            return again
+    return None
+
+
+def _shrunk(trial: Trial, bar: Fraction, judge: Judge, domain: Domain, meter: Meter) -> Trial | None:
+    """The shrinker keeps a violation, so it is given the claim that the ratio reaches ``bar``."""
+    rounded = Fraction(int(bar * 10**12), 10**12)
+    strict = Domain(Specification(replace(domain.spec.stated, ratio=str(rounded)), domain.fixed))
+    start = judge.examine(
+        replace(trial.instance, problem=strict.any_problem(trial.instance.problem.constraint))
+    )
+    if not (start.broken and start.broken.fault == "ratio"):
+        return None
+    shrinker = Shrinker(start, judge, strict, meter)
+    shrinker.run()
+    small = shrinker.best.instance
+    if (problem := domain.problem(small.problem.constraint)) is None:
+        return None
+    again = judge.repeat(judge.examine(replace(small, problem=problem)), 1)
+    return again if again.broken or (again.ratio is not None and not again.is_estimated) else None
+
+
+def _ratios_without_ties(trial: Trial, judge: Judge) -> Iterator[Fraction]:
+    """With ties broken at random, and in the way that keeps both runs as they were, if there is one."""
+    instance, rng = trial.instance, np.random.default_rng(0)
+    cone, starts = instance.problem.cone, [instance.base.table().values] * TIE_BREAKS
+    path = Tracer(judge).path(trial)
+    for guess in ["pin"] if path.is_complete else ["order by size", "order of gains"]:
+        conditions = untied(path.conditions(guess))
+        if clear := RatioProgram(cone).worst(conditions, path.value, [path.target or {}], margin=1e-4):
+            starts.insert(0, tuple(clear.x.tolist()))
+    for values in starts:
+        again = judge.measure(replace(instance, base=ref.Table(tables_of(cone).generic(values, rng))))
+        if again.ratio is not None:
+            yield again.ratio

@@ -1,0 +1,1 @@
+"""One file a search, and how they share a shard's budget."""

@@ -1,0 +1,368 @@
+"""Decides whether one instance breaks the guarantee. Only untraced runs of the real code count here."""
+
+import math
+import random
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from submodcheck import reference as ref
+from submodcheck.reference.subsets import subset_of
+from submodcheck.verify.expectations import is_rounded
+from submodcheck.verify.judging.tables import tables_of
+from submodcheck.verify.model.problem import Problem, worth
+from submodcheck.verify.numbers.confidence import evidence_below, mean_enclosures
+from submodcheck.verify.numbers.intervals import Interval
+from submodcheck.verify.numbers.text import show
+from submodcheck.verify.paper.checking.inequality import FLOAT_TOLERANCE
+from submodcheck.verify.running.answers import Answer, Broken
+from submodcheck.verify.running.runner import Behaviour, Runner
+
+ERROR = 1e-11
+"""The chance that one sampled refutation is wrong. A search makes far fewer than 100,000 such tests."""
+
+_MOST_DRAWS = 20_000
+CLOSE_DRAWS = 200
+_CONFIRMATIONS = 12
+TIE_BREAKS = 8
+
+
+@dataclass(frozen=True)
+class Instance:
+    """``base`` times ``scale``, under a constraint. ``seed`` drives random choices that are sampled."""
+
+    base: ref.SetFunction
+    problem: Problem
+    scale: float | None = None
+    seed: int = 0
+
+    @cached_property
+    def f(self) -> ref.SetFunction:
+        if self.scale is None:
+            return self.base
+        return ref.Table(value * self.scale for value in self.base.table().values)
+
+
+@dataclass
+class Trial:
+    """One instance, examined.
+
+    ``value`` is measured against ``target``: the optimum, or the ``other`` algorithm's value. That one is
+    to be equalled, unless the ratio is measured ``against`` it. Where they are estimated, ``bounds`` and
+    ``target_bounds`` enclose them. ``undecided`` marks an estimate that is too low to pass, but refutes
+    nothing.
+    """
+
+    instance: Instance
+    behaviour: Behaviour = field(default_factory=Behaviour)
+    other: Behaviour | None = None
+    best: Answer | None = None
+    value: Fraction = Fraction(0)
+    target: Fraction = Fraction(0)
+    bounds: Interval | None = None
+    target_bounds: Interval | None = None
+    least_draws: int = 0
+    against: bool = False
+    broken: Broken | None = None
+    undecided: bool = False
+    tied: bool = False
+    """The two algorithms differ here, but only by how they break a tie."""
+
+    @property
+    def has_values(self) -> bool:
+        return self.broken is None or self.broken.fault in ("ratio", "mismatch")
+
+    @property
+    def must_equal(self) -> bool:
+        return self.other is not None and not self.against
+
+    @property
+    def is_estimated(self) -> bool:
+        return bool(self.behaviour.draws or (self.against and self.other and self.other.draws))
+
+    @property
+    def runs(self) -> int:
+        return self.behaviour.runs + (self.other.runs if self.against and self.other else 0)
+
+    @cached_property
+    def ratio(self) -> Fraction | None:
+        """None where it says nothing: the target is 0, or there was nothing to choose."""
+        if not self.has_values or self.undecided or self.tied or self.instance.problem.candidates == [0]:
+            return None
+        low, high = sorted([self.value, self.target]) if self.must_equal else (self.value, self.target)
+        return low / high if high else None
+
+    @property
+    def in_floats(self) -> bool:
+        """Whether a point or a probability was a rounded float."""
+        behaviours = filter(None, (self.behaviour, self.other))
+        return any(b.in_floats or any(is_rounded(p) for p in b.answers.values()) for b in behaviours)
+
+
+class Judge:
+    """Holds ``runner`` to each arena's ratio: of the optimum, or ``against`` the ``other`` algorithm.
+
+    Without ``against``, it must equal ``other`` in value.
+    """
+
+    def __init__(self, runner: Runner, other: Runner | None = None, *, against: bool = False) -> None:
+        self.runner, self.other, self.against = runner, other, against
+        self.must_stop: Callable[[Trial], bool] = lambda trial: False
+        """Whether there is no budget left to draw more for an estimate."""
+        self.last_took: dict[int, float] = {}
+        """By n, the seconds of a search's latest case."""
+
+    @contextmanager
+    def stopping(self, must_stop: Callable[[Trial], bool]) -> Iterator[None]:
+        before, self.must_stop = self.must_stop, must_stop
+        try:
+            yield
+        finally:
+            self.must_stop = before
+
+    def examine_closely(self, instance: Instance, least: int = CLOSE_DRAWS) -> Trial:
+        """With ``least`` draws for an estimate, since the first few can all be lucky."""
+        trial = self.examine(instance)
+        if least and trial.is_estimated and not (trial.broken or trial.undecided):
+            self.estimate(trial, least=least)
+        return trial
+
+    def confirmed(self, trial: Trial) -> Trial:
+        """``trial``, run again as often as its cost allows."""
+        hang = trial.broken and trial.broken.fault == "hang"
+        with self.stopping(lambda _: False):  # a repeat that is cut short would look like another result
+            return self.repeat(trial, 1 if hang else 2 if trial.runs > 50 else _CONFIRMATIONS)
+
+    def examine(self, instance: Instance) -> Trial:
+        trial = self.measure(instance)
+        if trial.broken:
+            return trial
+        if trial.must_equal:
+            self._compare(trial)
+        elif trial.is_estimated:
+            if trial.value < trial.target * instance.problem.claim.low:
+                self.estimate(trial)
+        elif trial.value < trial.target * (instance.problem.claim.low - _tolerance(trial)):
+            trial.broken = _shortfall(trial)
+        return trial
+
+    def measure(self, instance: Instance) -> Trial:
+        """Both values, with no judgement on them."""
+        trial, f, problem = Trial(instance, against=self.against), instance.f, instance.problem
+        try:
+            self.runner.behaviour(f, problem, instance.seed, trial.behaviour)
+        except Broken as broken:
+            trial.broken = broken
+            return trial
+        trial.value = mean_worth(f, trial.behaviour)
+        if self.other is None:
+            trial.best = problem.best(f)
+            trial.target = worth(f, trial.best)
+            return trial
+        try:
+            trial.other = self.other.behaviour(f, problem, instance.seed, Behaviour())
+        except Broken as broken:
+            raise _unfit(broken, instance) from None
+        trial.best = max(trial.other.answers, key=trial.other.answers.__getitem__)
+        trial.target = mean_worth(f, trial.other)
+        return trial
+
+    def _compare(self, trial: Trial) -> None:
+        """A difference counts only if it survives every one of several ways to break the ties in f."""
+        if trial.behaviour.draws or (trial.other and trial.other.draws):
+            trial.undecided = True
+        elif _gap(trial):
+            instance, rng = trial.instance, np.random.default_rng(0)
+            space = tables_of(instance.problem.cone)
+            for _ in range(TIE_BREAKS):
+                generic = ref.Table(space.generic(instance.base.table().values, rng))
+                untied = self.measure(replace(instance, base=generic))
+                if untied.broken or not _gap(untied):
+                    trial.tied = True
+                    return
+            message = f"reaches {show(trial.value)} where the other reaches {show(trial.target)}, ties apart"
+            trial.broken = Broken("mismatch", message)
+
+    def estimate(self, trial: Trial, *, least: int = 0) -> None:
+        """Draw afresh, ``least`` times or more, until the mean is decided or plainly won't be."""
+        trial.least_draws = least
+        if trial.other:
+            if trial.against:
+                self._estimate_both(trial, least)
+            return
+        instance, claim = trial.instance, trial.instance.problem.claim.low
+        # A point can be worth more than the best set, but never more than the best value in the table.
+        ceiling = Fraction(max(instance.f.table().values)) if self.runner.returns_points else trial.target
+        needed = (claim - Fraction(FLOAT_TOLERANCE)) * trial.target
+        try:
+            for value, bounds, drawn in _means(self.runner, instance, trial.behaviour, ceiling, ERROR):
+                trial.value, trial.bounds, draws = value, bounds, drawn.total()
+                if trial.value >= needed:
+                    if draws >= least or self.must_stop(trial):
+                        return
+                    continue
+                if trial.bounds.high < needed:
+                    trial.broken = _shortfall(trial)
+                    return
+                rate = evidence_below(drawn, min(float(needed / ceiling), 1 - 1e-12)) / draws
+                if rate * _MOST_DRAWS < -math.log(ERROR) or draws >= _MOST_DRAWS or self.must_stop(trial):
+                    trial.undecided = True
+                    return
+        except Broken as broken:
+            trial.broken = broken
+
+    def _estimate_both(self, trial: Trial, least: int) -> None:
+        """Only the top of one mean's bounds against the bottom of the other's can refute."""
+        instance, other = trial.instance, trial.other
+        assert self.other is not None
+        assert other is not None
+        claim = instance.problem.claim.low - Fraction(FLOAT_TOLERANCE)
+        points = self.runner.returns_points or self.other.returns_points
+        top = (
+            max(instance.f.table().values) if points else worth(instance.f, instance.problem.best(instance.f))
+        )
+        if not top:
+            return
+        own = _means(self.runner, instance, trial.behaviour, Fraction(top), ERROR / 2)
+        theirs = _means(self.other, instance, other, Fraction(top), ERROR / 2, stream="other")
+        trial.bounds, trial.target_bounds = Interval.of(trial.value), Interval.of(trial.target)
+        while True:
+            try:
+                if trial.behaviour.draws:
+                    trial.value, trial.bounds, _ = next(own)
+            except Broken as broken:
+                trial.broken = broken
+                return
+            try:
+                if other.draws:
+                    trial.target, trial.target_bounds, _ = next(theirs)
+                    trial.best = max(other.answers, key=other.answers.__getitem__)
+            except Broken as broken:
+                raise _unfit(broken, instance) from None
+            draws, gap = trial.behaviour.draws or other.draws or 0, claim * trial.target - trial.value
+            doubt = trial.bounds.high - trial.value + claim * (trial.target - trial.target_bounds.low)
+            if gap <= 0:
+                if draws >= least or self.must_stop(trial):
+                    return
+            elif trial.bounds.high < claim * trial.target_bounds.low:
+                trial.broken = _shortfall(trial)
+                return
+            elif doubt * (draws / _MOST_DRAWS) ** 0.75 > gap or draws >= _MOST_DRAWS or self.must_stop(trial):
+                trial.undecided = True
+                return
+
+    def repeat(self, trial: Trial, times: int) -> Trial:
+        """``trial`` if running it again gives the same; otherwise a trial that says what varied."""
+        states = set()
+        for _ in range(times):
+            again = self.examine_closely(trial.instance, trial.least_draws)
+            states.add(_global_random_state())
+            if _outcome(again) != _outcome(trial):
+                if any(each.broken and each.broken.fault == "hang" for each in (trial, again)):
+                    return (
+                        again if trial.broken and trial.broken.fault == "hang" else trial
+                    )  # a stall, not a hang
+                if trial.undecided or again.undecided:
+                    return replace(trial, broken=None, undecided=True)
+                return self._unrepeatable(trial, again)
+            if len(states) > 1:
+                return _unseeded(
+                    trial, "draws from the global generator of `random` or `numpy.random`, not from rng"
+                )
+        return trial
+
+    def _unrepeatable(self, first: Trial, second: Trial) -> Trial:
+        if first.broken and second.broken and first.broken.fault == second.broken.fault != "ratio":
+            return first
+        if first.other and second.other and first.other.answers != second.other.answers:
+            raise ref.InvalidInput(
+                "the algorithm to compare with gives different results on one instance; fuzz it first"
+            )
+        return _unseeded(
+            first,
+            f"{_told(first)}, and then {_told(second)} on the same instance: it has randomness that does "
+            "not come from rng, or state that outlives a run",
+        )
+
+
+def _means(
+    runner: Runner,
+    instance: Instance,
+    seen: Behaviour,
+    ceiling: Fraction,
+    error: float,
+    stream: str = "fresh",
+) -> Iterator[tuple[Fraction, Interval, Counter[Fraction]]]:
+    """The mean of ever more fresh runs, its bounds, and the draws as shares of ``ceiling``."""
+    run, rng = runner.one_run(instance.f, instance.problem, seen), random.Random(f"{stream} {instance.seed}")
+    counts, shares = Counter[Answer](), dict[Answer, Fraction]()
+
+    def draw() -> Fraction:
+        answer = run(rng)
+        counts[answer] += 1
+        if answer not in shares:
+            shares[answer] = worth(instance.f, answer) / ceiling
+        return shares[answer]
+
+    for bounds, drawn in mean_enclosures(draw, error=error):
+        seen.draws = drawn.total()
+        seen.answers = {answer: Fraction(count, seen.draws) for answer, count in counts.items()}
+        yield ceiling * sum(p * shares[answer] for answer, p in seen.answers.items()), bounds * ceiling, drawn
+
+
+def _unfit(broken: Broken, instance: Instance) -> ref.InvalidInput:
+    return ref.InvalidInput(
+        f"the algorithm to compare with {broken.message}, on {instance.f!r} and "
+        f"{instance.problem.constraint!r}; fuzz it first"
+    )
+
+
+def mean_worth(f: ref.SetFunction, behaviour: Behaviour) -> Fraction:
+    return sum((chance * worth(f, answer) for answer, chance in behaviour.answers.items()), Fraction(0))
+
+
+def _tolerance(trial: Trial) -> Fraction:
+    return Fraction(FLOAT_TOLERANCE if trial.in_floats else 0)
+
+
+def _gap(trial: Trial) -> bool:
+    return abs(trial.value - trial.target) > _tolerance(trial) * max(trial.value, trial.target)
+
+
+def _shortfall(trial: Trial) -> Broken:
+    def verb(behaviour: Behaviour) -> str:
+        return "reaches" if len(behaviour.answers) == 1 and not behaviour.draws else "averages"
+
+    whole = f"the other {verb(trial.other)}" if trial.other else "the optimum is"
+    return Broken("ratio", f"{verb(trial.behaviour)} {show(trial.value)} where {whole} {show(trial.target)}")
+
+
+def _unseeded(trial: Trial, message: str) -> Trial:
+    return Trial(trial.instance, trial.behaviour, broken=Broken("unseeded-randomness", message))
+
+
+def _outcome(trial: Trial) -> object:
+    if trial.broken and not trial.has_values:
+        return trial.broken.fault
+    return trial.behaviour.answers, trial.other and trial.other.answers
+
+
+def _told(trial: Trial) -> str:
+    if trial.broken and not trial.has_values:
+        return trial.broken.message
+    answers = [
+        show(subset_of(answer) if isinstance(answer, int) else answer) for answer in trial.behaviour.answers
+    ]
+    return f"returned {answers[0]}" if len(answers) == 1 else f"averaged {show(trial.value)}"
+
+
+def _global_random_state() -> int:
+    numpy_state = np.random.get_state(legacy=False)["state"]
+    return hash(
+        (random.getstate(), repr(numpy_state.get("pos")), np.asarray(numpy_state.get("key", 0)).tobytes())
+    )

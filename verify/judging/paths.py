@@ -1,0 +1,154 @@
+"""A run as a region of the cone: every function in it makes the algorithm go the same way."""
+
+import random
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from submodcheck import reference as ref
+from submodcheck.reference.subsets import subset_of
+from submodcheck.verify.judging.judge import Instance, Judge, Trial
+from submodcheck.verify.model.problem import form_for
+from submodcheck.verify.running.answers import Broken
+from submodcheck.verify.running.runner import Behaviour, Runner
+from submodcheck.verify.tracing.forms import CONSTANT, Form, combined, scaled
+from submodcheck.verify.tracing.recorder import Condition, Recorder, Seen, in_order
+
+GUESSES = ("pin", "order", "order by size", "order of gains", "order of changes", "order of densities")
+"""What to assume of the values that left the trace.
+
+Pinning them is safe, but leaves the LP little room. The others guess that the code only compared them. A
+wrong guess costs nothing, because the LP's function is then run for real.
+"""
+
+_GLIMPSES = 4
+
+
+@dataclass(frozen=True)
+class Path:
+    """``value`` is the form of the algorithm's value, and ``target`` that of what it is measured against."""
+
+    recorder: Recorder
+    value: Form
+    target: Form | None
+    weights: Sequence[ref.Vector]
+    own: int
+    """How many of the recorder's conditions are the algorithm's own, rather than the other's."""
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether no value left the trace."""
+        return not self.recorder.escaped
+
+    def conditions(self, guess: str) -> list[Condition]:
+        """The comparisons made, and those that ``guess`` adds."""
+        made, lost = list(self.recorder.conditions), list(self.recorder.escaped.values())
+        if not lost:
+            return made
+        if guess == "pin":
+            return made + _in_proportion(lost)
+        if guess == "order of gains":
+            lost = _gains(lost)
+        if guess == "order of changes":  # a gain may be weighed against a loss
+            lost = [(scaled(form, -1), -gain) if gain < 0 else (form, gain) for form, gain in _gains(lost)]
+        if guess == "order of densities":
+            lost = [_per_weight(form, gain, self.weights) for form, gain in _gains(lost)]
+        if guess == "order by size":
+            groups: dict[object, list[Seen]] = defaultdict(list)
+            for form, number in lost:
+                groups[max(mask.bit_count() for mask in form or [0])].append((form, number))
+            return made + [each for group in groups.values() for each in in_order(group)]
+        return made + in_order([*lost, ({}, 0)])
+
+
+def untied(conditions: Sequence[Condition]) -> list[Condition]:
+    """The same conditions, with each inequality strict."""
+    return [Condition(terms, ">" if sign == ">=" and terms else sign) for terms, sign in conditions]
+
+
+def _in_proportion(lost: Sequence[Seen]) -> list[Condition]:
+    """Pins the values up to one common factor, which the LP's own scale needs free."""
+    unit, size = max(lost, key=lambda seen: abs(seen[1]))
+    pins = (
+        combined(form, unit, -float(number / size) if size else 0)
+        for form, number in lost
+        if form is not unit
+    )
+    last = in_order([(unit, size), ({}, 0)])
+    return [Condition(tuple(sorted(form.items())), "==") for form in pins if form] + last
+
+
+def _per_weight(form: Form, gain: Any, weights: Sequence[ref.Vector]) -> Seen:
+    added = subset_of(max(form) ^ min(form)) if form and CONSTANT not in form else ()
+    weight = float(sum(row.total(added) for row in weights)) or 1.0
+    return scaled(form, 1 / weight), gain / weight
+
+
+def _gains(lost: Sequence[Seen]) -> list[Seen]:
+    """Each plain value's difference from the first one to leave the trace whose set is one element away."""
+    plain = {mask: number for form, number in lost if len(form) == 1 for mask in form if form[mask] == 1}
+    plain.pop(CONSTANT, None)
+    pairs: dict[tuple[int, int], None] = {}
+    for mask in plain:
+        beside = next((S for S in plain if (S ^ mask).bit_count() == 1), None)
+        if beside is not None:
+            pairs[max(mask, beside), min(mask, beside)] = None
+    gains: list[Seen] = [({high: 1, low: -1}, plain[high] - plain[low]) for high, low in pairs]
+    return gains + [seen for seen in lost if len(seen[0]) > 1]
+
+
+class Tracer:
+    """Runs a trial again on traced values."""
+
+    def __init__(self, judge: Judge) -> None:
+        self._judge = judge
+
+    def path(self, trial: Trial) -> Path:
+        recorder = Recorder()
+        self._follow(self._judge.runner, trial, trial.behaviour, recorder)
+        own, weights = len(recorder.conditions), getattr(trial.instance.problem.constraint, "weights", ())
+        if self._judge.other and trial.other:
+            self._follow(self._judge.other, trial, trial.other, recorder)
+        best = None if trial.best is None else form_for(trial.best)
+        target = _mean_form(trial.other) if trial.other else best
+        return Path(recorder, _mean_form(trial.behaviour), target, weights, own)
+
+    def _follow(self, runner: Runner, trial: Trial, real: Behaviour, recorder: Recorder) -> None:
+        """If the traced run goes another way than the ``real`` one, all that it queried counts as lost."""
+        instance, traced, failed = trial.instance, Behaviour(), None
+        with suppress(ref.InvalidInput):
+            try:
+                if (
+                    real.runs > 2 * _GLIMPSES
+                    and trial.has_values
+                    and _chooses_last(runner, instance, recorder, real.int_weights)
+                ):
+                    return
+                runner.behaviour(instance.f, instance.problem, instance.seed, traced, recorder)
+            except Broken as broken:
+                failed = broken.fault
+            expected = None if trial.has_values or trial.broken is None else trial.broken.fault
+            if failed == expected and (failed or traced.draws or traced.answers == real.answers):
+                return
+        values = instance.f.table().values
+        for mask in real.queried:
+            recorder.lose({mask: 1}, values[mask])
+
+
+def _chooses_last(runner: Runner, instance: Instance, recorder: Recorder, int_weights: bool) -> bool:
+    """Whether a few random runs all make the same comparisons, so that the other outcomes need no tracing."""
+    run = runner.one_run(instance.f, instance.problem, Behaviour(int_weights=int_weights), recorder)
+    rng, counts = random.Random(0), set()
+    for _ in range(_GLIMPSES):
+        run(rng)
+        counts.add((len(recorder.conditions), len(recorder.escaped)))
+    return len(counts) == 1
+
+
+def _mean_form(behaviour: Behaviour) -> Form:
+    form: Form = {}
+    for answer, chance in behaviour.answers.items():
+        form = combined(form, form_for(answer), float(chance))
+    return form

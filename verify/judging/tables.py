@@ -1,0 +1,146 @@
+"""The claimed class of functions as integer tables: membership, random members, and members near a point."""
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from submodcheck import reference as ref
+from submodcheck.reference.scalars import Number, over_common_denominator
+from submodcheck.reference.subsets import subset_sums
+from submodcheck.strategies.cone import Cone
+from submodcheck.verify.tracing.forms import Form, form_text
+
+Values = tuple[int, ...]
+Floats = NDArray[np.float64]
+
+LARGEST = 1 << 40
+"""Searched values stay below this, so that an algorithm's sums of them are exact in floats too."""
+
+_GRID = 1e6
+
+
+def primitive(values: Iterable[Number]) -> Values:
+    """The smallest integers in the same proportions."""
+    integers, _ = over_common_denominator(values)
+    common = math.gcd(*integers) or 1
+    return tuple(value // common for value in integers)
+
+
+def broken_rule(cone: Cone, values: Sequence[Number], tolerance: Number = 0) -> str | None:
+    """An inequality of the class that ``values`` break by more than ``tolerance``, decided exactly."""
+    (*integers, allowed), _ = over_common_denominator([*values, tolerance])
+    for relation, forms in (("=", cone.equations()), ("≥", cone.inequalities())):
+        for form in forms:
+            total = sum(coefficient * integers[mask] for mask, coefficient in form.items())
+            if total < -allowed or (relation == "=" and total > allowed):
+                return f"{form_text(form)} {relation} 0"
+    return None
+
+
+class IntegerTables:
+    """Get one through :func:`tables_of`."""
+
+    def __init__(self, cone: Cone) -> None:
+        self.cone, self.n, self.size = cone, cone.n, 1 << cone.n
+        self._masks = np.arange(self.size)
+        self._columns, self._signs = self._padded(cone.inequalities())
+        sizes = subset_sums([1] * self.n)
+        peak = 2 * self.n if cone.monotone else self.n + (not cone.symmetric)
+        self._interior = sizes * (peak - sizes) + (not cone.normalized)
+        self._interior_slack = np.maximum(self._slack(self._interior), 1)
+
+    @staticmethod
+    def _padded(forms: list[Form]) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
+        terms = np.array([[*form.items(), *[(0, 0)] * (4 - len(form))] for form in forms])
+        return terms[:, :, 0], terms[:, :, 1]
+
+    def _slack(self, values: NDArray[Any]) -> NDArray[Any]:
+        slack: NDArray[Any] = (values[self._columns] * self._signs).sum(axis=1)
+        return slack
+
+    def contains(self, values: Sequence[int]) -> bool:
+        if max(map(abs, values)) > LARGEST or (self.cone.normalized and values[0]):
+            return False
+        table = np.array(values, np.int64)
+        return bool(
+            self._slack(table).min() >= 0 and (not self.cone.symmetric or (table == table[::-1]).all())
+        )
+
+    def snap(self, x: Floats) -> Values:
+        """``x`` rounded to integers, plus enough of a strictly submodular function to be in the class."""
+        table = np.rint((x + x[::-1]) / 2 if self.cone.symmetric else x).astype(np.int64)
+        if self.cone.normalized:
+            table -= table[0]
+        lift = max(-(self._slack(table) // self._interior_slack).min(), 0)
+        return primitive((table + lift * self._interior).tolist())
+
+    def exact(self, x: Floats) -> Values | None:
+        """The member that a solver's vertex ``x`` stands for, if its denominators are moderate."""
+        unit, scale = x / max(x.max(), 1e-300), 1
+        while scale <= 10**7:
+            errors = np.abs(unit * scale - np.rint(unit * scale))
+            if errors.max() <= 1e-10 * scale + 1e-9:
+                values = primitive(np.rint(unit * scale).astype(np.int64).tolist())
+                return values if self.contains(values) else None
+            worst = Fraction(float(unit[np.argmax(errors)] * scale)).limit_denominator(10**5)
+            if worst.denominator == 1:
+                return None
+            scale *= worst.denominator
+        return None
+
+    def near(self, x: Floats, distance: float, rng: np.random.Generator) -> Values:
+        """A random member within about ``distance`` of ``x``, whose largest value counts as 1."""
+        direction = self._direction(rng)
+        moved = x / max(x.max(), 1e-300) + distance * direction / max(np.abs(direction).max(), 1e-300)
+        return self.snap(moved * _GRID)
+
+    def generic(self, values: Sequence[Number], rng: np.random.Generator) -> Values:
+        """``values`` with every tie broken at random, and every strict comparison of small size kept."""
+        x = np.array(values, np.float64)
+        noise = rng.random(self.size) + self._modular(rng) * rng.choice([0, 4 * self.n])
+        return self.snap(x * (2.0**38 / max(x.max(), 1e-300)) + noise * 1e4)
+
+    def random(self, rng: np.random.Generator) -> Values:
+        """A small random member: a few groups that count when touched, or when left along an arc."""
+        table = np.zeros(self.size, np.int64)
+        for _ in range(rng.integers(1, 2 * self.n + 1)):
+            table += int(rng.integers(1, 6)) * self._piece(rng)
+        return self.snap(2 * table.astype(np.float64))
+
+    def _piece(self, rng: np.random.Generator) -> NDArray[np.bool_]:
+        def group() -> int:
+            return sum(1 << int(e) for e in set(rng.integers(0, self.n, rng.integers(1, self.n // 2 + 2))))
+
+        touched = self._masks & group() > 0
+        if self.cone.monotone or (not self.cone.symmetric and rng.random() < 0.3):
+            return touched
+        return touched & (~self._masks & group() > 0)
+
+    def _modular(self, rng: np.random.Generator) -> Floats:
+        weights = rng.random(self.n) - (0 if self.cone.monotone else 0.5)
+        table: Floats = ((self._masks[:, None] >> np.arange(self.n) & 1) * weights).sum(axis=1)
+        return table if self.cone.normalized else table - table.min()
+
+    def _direction(self, rng: np.random.Generator) -> Floats:
+        pieces = sum(rng.random() * self._piece(rng) for _ in range(rng.integers(1, self.n + 1)))
+        shares = rng.random(3) ** 4
+        direction: Floats = shares[0] * pieces + shares[1] * self._modular(rng)
+        direction += (shares[2] / self.n + 1e-3) * rng.random(self.size)
+        return direction
+
+    def adopt(self, f: ref.SetFunction) -> Values:
+        """A member of the class as integers of ordinary size; one with too wide a range is rounded."""
+        values = primitive(f.table().values)
+        if max(values) <= LARGEST:
+            return values
+        return self.snap(np.array([value * int(_GRID) / max(values) for value in values]))
+
+
+@cache
+def tables_of(cone: Cone) -> IntegerTables:
+    return IntegerTables(cone)

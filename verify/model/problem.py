@@ -1,0 +1,98 @@
+"""One constraint, with what the guarantee demands on it and the rivals that an answer is measured against."""
+
+import random
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from submodcheck import reference as ref
+from submodcheck.reference.subsets import subset_of
+from submodcheck.verify.model.specification import Specification, k_of
+from submodcheck.verify.running.answers import Answer
+from submodcheck.verify.running.oracle import chances, form_of
+from submodcheck.verify.tracing.forms import Form
+
+Size = tuple[int, int | None]
+"""n, and k where the constraint's kind has one."""
+
+_DIRECTIONS = 6
+
+
+class Problem:
+    """Raises Undefined if the guarantee's formulas have no value here.
+
+    ``planted`` names the optimal set where n is too large to search. With ``fractional``, the optimum is
+    taken over points of the polytope as well as sets.
+    """
+
+    def __init__(
+        self,
+        spec: Specification,
+        constraint: ref.Constraint,
+        *,
+        fractional: bool = False,
+        planted: int | None = None,
+    ) -> None:
+        self.constraint, self.n = constraint, constraint.n
+        self.cone = spec.cone(self.n)
+        self.claim, self.query_budget = spec.ratio(constraint), spec.queries(constraint)
+        self.size: Size = self.n, None if spec.kind in ("none", "polytope") else k_of(constraint)
+        self.planted, self._fractional = planted, fractional
+
+    @cached_property
+    def candidates(self) -> Sequence[Answer]:
+        """The sets and points that may be optimal. For a monotone f, only maximal sets can."""
+        if self.planted is not None:
+            return [self.planted]
+        feasible = self.constraint.feasible_table()
+        masks = np.flatnonzero(feasible)
+        if self.cone.monotone:
+            for bit in (1 << e for e in range(self.n)):
+                masks = masks[(masks & bit > 0) | ~feasible[masks | bit]]
+        return [*masks.tolist(), *(self._points() if self._fractional else ())]
+
+    def _points(self) -> list[ref.Vector]:
+        P, rng = ref.polytope_of(self.constraint), random.Random(0)
+        directions = [
+            ref.Vector.indicator(subset_of(mask), self.n) for mask in range(1, min(1 << self.n, 32))
+        ]
+        directions += [ref.Vector(rng.randint(0, 9) for _ in range(self.n)) for _ in range(_DIRECTIONS)]
+        return [x for x in dict.fromkeys(map(P.maximize, directions)) if x.fractional()]
+
+    @cached_property
+    def _sets(self) -> list[int]:
+        return [candidate for candidate in self.candidates if isinstance(candidate, int)]
+
+    @cached_property
+    def _point_chances(self) -> NDArray[np.float64]:
+        return np.array([chances(x) for x in self.candidates[len(self._sets) :] if not isinstance(x, int)])
+
+    def best(self, f: ref.SetFunction) -> Answer:
+        """The best rival."""
+        if not isinstance(f, ref.Table):
+            return self.candidates[0]
+        best: Answer = max(self._sets, key=f.values.__getitem__)
+        if len(self._point_chances):
+            point = self.candidates[
+                len(self._sets)
+                + int(np.argmax((self._point_chances * np.array(f.values, float)).sum(axis=1)))
+            ]
+            best = max(best, point, key=lambda candidate: worth(f, candidate))
+        return best
+
+
+def worth(f: ref.SetFunction, answer: Answer) -> Fraction:
+    """f of a set, or F of a point, exactly."""
+    if isinstance(answer, int):
+        return Fraction(f.values[answer] if isinstance(f, ref.Table) else f(subset_of(answer)))
+    if isinstance(f, ref.Table) and not f.exact:
+        f = ref.Table(Fraction(value) for value in f.values)
+    return Fraction(ref.multilinear(f)(answer))
+
+
+def form_for(answer: Answer) -> Form:
+    """The linear form whose value is the answer's worth."""
+    return {answer: 1} if isinstance(answer, int) else form_of(chances(answer))

@@ -1,0 +1,1 @@
+"""Exact numbers: rationals, enclosures, formulas and confidence bounds, and how they are written."""

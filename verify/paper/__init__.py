@@ -1,0 +1,1 @@
+"""The paper's claims, its errata, and the published algorithms' guarantees."""

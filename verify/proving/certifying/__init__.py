@@ -1,0 +1,1 @@
+"""What a certificate covers, how it is written, and whether its tree is some code's."""

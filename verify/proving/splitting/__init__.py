@@ -1,0 +1,1 @@
+"""A proof as the tasks of a campaign, and their pieces joined into one."""

@@ -1,0 +1,179 @@
+"""The two tasks of a proof, wherever they run: exploring some subtrees, and tracing old ones again."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from time import monotonic
+from typing import Any, NamedTuple
+
+from msgspec.structs import replace
+
+from submodcheck import reference as ref
+from submodcheck.strategies.cone import Cone
+from submodcheck.verify.campaigns.tasks import Contenders
+from submodcheck.verify.proving.certifying.conformance import LeafRun, Outline, mismatch, walk
+from submodcheck.verify.proving.certifying.writing import whole
+from submodcheck.verify.proving.exploring.explorer import DeadEnd, Explorer, Faulty, Node
+from submodcheck.verify.proving.exploring.facts import Order, Step
+from submodcheck.verify.proving.exploring.hints import Hints
+from submodcheck.verify.proving.exploring.programs import NumericalTrouble, OutOfTime
+from submodcheck.verify.proving.interpreting import purity, surroundings
+from submodcheck.verify.proving.interpreting.interpreter import Unprovable
+from submodcheck.verify.proving.interpreting.traced_code import TracedCode
+from submodcheck.verify.proving.splitting.packing import packed, summary
+from submodcheck.verify.proving.splitting.pieces import Piece, StoredFault
+from submodcheck.verify.tracing.forms import Form
+
+GRACE = 1.0
+"""The seconds past the deadline at which a path is cut short. One path may be thousands of random runs."""
+
+_RUN_WORK = 40
+_ELSEWHERE = (
+    "The algorithm does not do on a worker what it does here. It may depend on the order of a set of "
+    "strings, on a file, or on a library's version. Remove the difference, or use one job."
+)
+
+_agreed: set[str] = set()
+"""The signatures that this worker has matched. A worker process only ever has one campaign's code."""
+
+
+class Root(NamedTuple):
+    """A subtree: the constraint's position in its scope, and the way down."""
+
+    case: int
+    prefix: tuple[Step, ...] = ()
+
+
+@dataclass(frozen=True)
+class Shared:
+    """What every task of one certificate shares. ``signature`` is the driver's digest of some runs.
+
+    ``constraints`` is empty where the one constraint is the user's, and so travels with the code.
+    """
+
+    cone: Cone
+    k: int | None
+    constraints: Sequence[ref.Constraint]
+    timeout: float
+    seed: int
+    signature: str = ""
+
+    def traced(self, code: Contenders, before_run: Callable[[], None] | None = None) -> TracedCode:
+        return TracedCode(code[0], code[1], self.cone, self.timeout, before_run)
+
+    def constraints_of(self, code: Contenders) -> Sequence[ref.Constraint]:
+        return self.constraints if code[2] is None else [code[2]]
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """Explore ``roots`` in turn, until the work reaches ``budget``."""
+
+    shared: Shared
+    roots: Sequence[Root]
+    hints: Hints
+    budget: int
+
+
+def require_time(deadline: float) -> None:
+    if monotonic() > deadline + GRACE:
+        raise OutOfTime
+
+
+def explore(
+    code: Contenders,
+    assignment: Assignment,
+    deadline: Callable[[], float],
+    after_path: Callable[[Explorer], None] = lambda explorer: None,
+) -> Piece:
+    """Depends on the code and the assignment alone, unless it is stopped."""
+    shared, trees, case, floats = assignment.shared, list[list[Node]](), 0, False
+
+    def before_run() -> None:
+        explorer.work += _RUN_WORK
+        require_time(deadline())
+
+    def choose(forms: list[Form]) -> int:
+        try:
+            return explorer.choose(forms)
+        except (DeadEnd, OutOfTime, Unprovable, NumericalTrouble) as cause:
+            interpreter.stop(cause)
+
+    traced, ending = shared.traced(code, before_run), dict[str, Any]()
+    explorer = Explorer(
+        shared.cone,
+        deadline=deadline,
+        own_work=traced.watchdog.paused,
+        hints=assignment.hints,
+        budget=assignment.budget,
+    )
+    try:
+        with traced.tracing(choose) as interpreter:
+            for case, prefix in assignment.roots:
+                constraint = shared.constraints_of(code)[case]
+                run, *rivals = (partial(interpreter.run, each, constraint) for each in traced.runners)
+                rival, noted = next(iter(rivals), None), partial(after_path, explorer)
+                trees.append(explorer.explore(constraint, run, noted, rival=rival, case=case, prefix=prefix))
+                floats = interpreter.saw_floats
+                if explorer.is_spent:
+                    break
+    except Faulty as faulty:
+        told = f"{faulty.broken.message}\n{faulty.broken.lines}".strip()
+        told = "is measured against one that " * faulty.rival + told
+        ending["fault"] = StoredFault(case=case, point=whole(faulty.point), told=told)
+    except Unprovable as stopped:
+        ending = {"stopped": "unprovable", "reason": explained(stopped, code)}
+    except OutOfTime:
+        ending["stopped"] = "time"
+    except KeyboardInterrupt:
+        ending["stopped"] = "interrupt"
+    except NumericalTrouble as error:
+        ending = {"stopped": "numbers", "reason": str(error)}
+    piece = summary(explorer) if ending else packed(explorer, trees, assignment.hints.counts)
+    explorer.close()
+    return replace(piece, k=shared.k, floats=floats, **ending)
+
+
+def explained(stopped: Unprovable, code: Contenders) -> str:
+    return f"{stopped.message}\n{stopped.lines or purity.definition_line(code[0])}".strip()
+
+
+def explore_on_worker(code: Contenders, assignment: Assignment, seconds: float) -> Piece:
+    deadline = monotonic() + seconds
+    if why := _disagreement(code, assignment.shared):
+        return Piece(stopped="unprovable", reason=why)
+    return replace(explore(code, assignment, lambda: deadline), outside=surroundings.were_read())
+
+
+def retrace(
+    code: Contenders, shared: Shared, forms: Sequence[Form], subtrees: Sequence[tuple[Root, Outline]]
+) -> str | None:
+    """None if the code does what these subtrees say; otherwise why not."""
+
+    def paths() -> Iterator[LeafRun]:
+        for (case, prefix), outline in subtrees:
+            constraint = shared.constraints_of(code)[case]
+            yield from ((constraint, *leaf) for leaf in walk(outline, Order().along(prefix)))
+
+    return mismatch(shared.traced(code), forms, paths())
+
+
+def retrace_on_worker(
+    code: Contenders, shared: Shared, forms: Sequence[Form], subtrees: Sequence[tuple[Root, Outline]]
+) -> bool:
+    """Whether the driver can be spared :func:`retrace`."""
+    differs = _disagreement(code, shared) or retrace(code, shared, forms, subtrees)
+    return not differs and not surroundings.were_read()
+
+
+def _disagreement(code: Contenders, shared: Shared) -> str | None:
+    """Why the code here is not seen to be the driver's."""
+    surroundings.watch()
+    if shared.signature not in _agreed:
+        try:
+            if shared.traced(code).cross_check(shared.constraints_of(code), shared.seed) != shared.signature:
+                return f"{_ELSEWHERE}\n{purity.definition_line(code[0])}".strip()
+        except Unprovable as stopped:
+            return explained(stopped, code)
+        _agreed.add(shared.signature)
+    return None

@@ -1,1 +1,0 @@
-"""How low Theorem 1's worst case goes as n grows."""

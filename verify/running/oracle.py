@@ -1,0 +1,104 @@
+"""The ``f`` that an algorithm is handed."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from submodcheck import reference as ref
+from submodcheck.reference.extension import Extension
+from submodcheck.reference.subsets import Subset, as_subset, mask_of
+from submodcheck.verify.tracing.forms import Form, scaled
+from submodcheck.verify.tracing.recorder import Recorder, in_order
+from submodcheck.verify.tracing.values import Value
+
+
+def chances(x: Iterable[Any]) -> NDArray[np.float64]:
+    """The probability of each set, by mask, when element i is taken with probability ``x[i]``."""
+    table = np.ones(1)
+    for p in map(float, x):
+        table = np.concatenate([table * (1 - p), table * p])
+    return table
+
+
+def form_of(coefficients: NDArray[np.float64]) -> Form:
+    return {mask: a for mask, a in enumerate(coefficients.tolist()) if a}
+
+
+class Oracle(ref.SetFunction):
+    """``f``, counting queries and noting the sets ``queried``. With a ``recorder`` its values are traced.
+
+    A call of ``f(S)`` or of ``f.marginal`` is one query; the table and the exact extension cost 2^n.
+    ``weights`` are the knapsack rows by which a gradient may be ranked.
+    """
+
+    def __init__(
+        self, f: ref.SetFunction, recorder: Recorder | None = None, weights: Sequence[ref.Vector] = ()
+    ) -> None:
+        super().__init__(f.n)
+        self.queries = 0
+        self.queried: dict[int, None] = {}
+        self._f, self._recorder, self._weights = f, recorder, weights
+        self._values = f.values if isinstance(f, ref.Table) else None
+
+    def _value(self, S: Subset) -> Any:
+        mask = mask_of(S)
+        self.queries += 1
+        self.queried[mask] = None
+        number = self._values[mask] if self._values else self._f._value(S)
+        return number if self._recorder is None else Value({mask: 1}, number, self._recorder)
+
+    def marginal(self, e: int, S: Iterable[int]) -> Any:
+        subset = as_subset(S, self.n)
+        self.queries -= 1
+        return self(subset | {e}) - self._value(subset)
+
+    def table(self) -> ref.Table:
+        table = self._f.table()
+        self._read_all()
+        if self._recorder:
+            for mask, number in enumerate(table.values):
+                self._recorder.lose({mask: 1}, number)
+        return ref.Table(table.values)
+
+    def _read_all(self) -> None:
+        self.queries += 1 << self.n
+        if self._values:
+            self.queried = dict.fromkeys(range(1 << self.n))
+
+    @cached_property
+    def _extension(self) -> Extension:
+        return ref.multilinear(self._f)
+
+    @property
+    def _has_closed_form(self) -> bool:
+        return True
+
+    def _multilinear(self, x: ref.Vector) -> Any:
+        self._read_all()
+        number = self._extension(x)
+        return number if self._recorder is None else Value(form_of(chances(x)), number, self._recorder)
+
+    def _gradient(self, x: ref.Vector) -> ref.Vector:
+        """At a fixed point each slope is linear in f. A greedy oracle sees only their signs and order."""
+        self._read_all()
+        gradient = self._extension.gradient(x)
+        if recorder := self._recorder:
+            forms = [form_of(chances(x.replace({i: 1})) - chances(x.replace({i: 0}))) for i in range(self.n)]
+            rising = [i for i, slope in enumerate(gradient.numerators) if slope > 0]
+            for i, form in enumerate(forms):
+                recorder.require(form if i in rising else scaled(form, -1), ">" if i in rising else ">=")
+            for row in self._weights or [ref.Vector.ones(self.n)]:
+                densities = [
+                    (scaled(forms[i], 1 / float(row[i])), gradient[i] / row[i]) for i in rising if row[i]
+                ]
+                recorder.conditions.update(dict.fromkeys(in_order(densities)))
+        return gradient
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+    def __repr__(self) -> str:
+        return f"<f on {self.n} elements>"

@@ -1,0 +1,160 @@
+"""Runs one algorithm on one instance, over all its random choices or a sample of them."""
+
+import copy
+import random
+import time
+import traceback
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from submodcheck import reference as ref
+from submodcheck.reference.randomness import Rng
+from submodcheck.verify.expectations import NotEnumerable, TooManyOutcomes, outcomes
+from submodcheck.verify.model.problem import Problem
+from submodcheck.verify.running.answers import Answer, Broken, collect, is_crash, read_point, read_set
+from submodcheck.verify.running.declaration import declaration_of
+from submodcheck.verify.running.guard import Algorithm, TimedOut, Watchdog, user_lines, with_rng
+from submodcheck.verify.running.oracle import Oracle
+from submodcheck.verify.running.weights import with_int_weights
+from submodcheck.verify.tracing.recorder import Recorder
+
+ENUMERATION_LIMIT = 600
+"""Past this many outcomes, an expectation is estimated."""
+
+SAMPLES = 12
+
+
+@dataclass
+class Behaviour:
+    """The distribution of an algorithm's answers. With ``draws`` set, it is their frequency in a sample."""
+
+    answers: dict[Answer, Fraction] = field(default_factory=dict)
+    draws: int | None = None
+    queried: dict[int, None] = field(default_factory=dict)
+    in_floats: bool = False
+    runs: int = 0
+    queries: int = 0
+    int_weights: bool = False
+
+
+class Runner:
+    """An algorithm under test. Its runs raise :class:`Broken` on any fault but a poor value."""
+
+    def __init__(self, algorithm: Algorithm, watchdog: Watchdog, timeout: float) -> None:
+        if declaration := declaration_of(algorithm):
+            raise ref.InvalidInput(
+                f"code that takes {declaration.family.name} data, not an oracle, can be neither traced nor "
+                "compared with; fuzz it against a ratio"
+            )
+        self._algorithm, self.randomised = with_rng(algorithm)
+        self._watchdog, self.timeout = watchdog, timeout
+        self.returns_points = False
+        self.budgeted = True
+        """Whether the guarantee's query budget is about this algorithm."""
+        self.slowest = 0.0
+        self.before_run: Callable[[], None] | None = None
+        self.sampled_from: dict[int | None, int] = {}
+        """By k, the least n at which the outcomes have been too many."""
+
+    @contextmanager
+    def limited_to(self, seconds: float) -> Iterator[None]:
+        """A shorter time limit, for runs whose hanging would not be reported."""
+        stated, self.timeout = self.timeout, min(self.timeout, seconds)
+        try:
+            yield
+        finally:
+            self.timeout = stated
+
+    def call(self, f: ref.SetFunction, constraint: ref.Constraint, rng: Rng | None) -> Any:
+        """What the algorithm returns, unread."""
+        if self.before_run:
+            self.before_run()
+        own = copy.copy(constraint)  # an algorithm may count constraint.k down
+        started = time.monotonic()
+        try:
+            returned = self._watchdog.call(lambda: collect(self._algorithm(f, own, rng), f.n), self.timeout)
+        except (KeyboardInterrupt, TooManyOutcomes, NotEnumerable):
+            raise
+        except TimedOut as error:
+            lines = user_lines(traceback.walk_tb((error.__context__ or error).__traceback__))
+            raise Broken("hang", f"was still running after {self.timeout:g} s", lines=lines) from None
+        except BaseException as error:
+            summary = traceback.format_exception_only(error)[-1].strip()[:500]
+            lines = user_lines(traceback.walk_tb(error.__traceback__)) + summary
+            raise Broken("exception", f"raised {summary}", lines=lines) from None
+        self.slowest = max(self.slowest, time.monotonic() - started)
+        return returned
+
+    def one_run(
+        self, f: ref.SetFunction, problem: Problem, seen: Behaviour, recorder: Recorder | None = None
+    ) -> Callable[[Any], Answer]:
+        """A function from a generator to the answer of one run, which notes the rest in ``seen``."""
+        weights = getattr(problem.constraint, "weights", ())
+        handed = (seen.int_weights and with_int_weights(problem.constraint)) or problem.constraint
+
+        def run(rng: Rng | None) -> Answer:
+            oracle = Oracle(f, recorder, weights)
+            seen.runs += 1
+            try:
+                returned = self.call(oracle, handed, rng)
+            finally:
+                seen.queried.update(oracle.queried)
+                seen.queries += oracle.queries
+            answer: Answer
+            if self.returns_points:
+                answer, in_floats = read_point(returned, problem.constraint)
+                seen.in_floats |= in_floats
+            else:
+                answer = read_set(returned, problem.constraint)
+            if self.budgeted and oracle.queries > problem.query_budget:
+                message = f"made {oracle.queries} queries, where its budget is {problem.query_budget}"
+                raise Broken("queries", message, answer=answer)
+            return answer
+
+        return run
+
+    def behaviour(
+        self,
+        f: ref.SetFunction,
+        problem: Problem,
+        seed: int,
+        seen: Behaviour,
+        recorder: Recorder | None = None,
+    ) -> Behaviour:
+        """Fills in ``seen``, which keeps what was queried even if a run breaks.
+
+        Weights are Fractions, which NumPy and indexing often refuse. Code that raises is given ints instead.
+        """
+        try:
+            return self._behaviour(f, problem, seed, seen, recorder)
+        except Broken as broken:
+            if not is_crash(broken) or not with_int_weights(problem.constraint):
+                raise
+        seen.answers, seen.int_weights = {}, True
+        return self._behaviour(f, problem, seed, seen, recorder)
+
+    def _behaviour(
+        self, f: ref.SetFunction, problem: Problem, seed: int, seen: Behaviour, recorder: Recorder | None
+    ) -> Behaviour:
+        run = self.one_run(f, problem, seen, recorder)
+        if not self.randomised:
+            seen.answers = {run(None): Fraction(1)}
+            return seen
+        n, k = problem.size
+        if n < self.sampled_from.get(k, n + 1):
+            try:
+                for answer, chance in outcomes(run, limit=ENUMERATION_LIMIT, doubted=is_crash):
+                    seen.answers[answer] = seen.answers.get(answer, 0) + chance
+            except (TooManyOutcomes, NotEnumerable):
+                self.sampled_from[k] = n
+            else:
+                return seen
+        rng = random.Random(seed)
+        counts = Counter(run(rng) for _ in range(SAMPLES))
+        seen.answers = {answer: Fraction(count, SAMPLES) for answer, count in counts.items()}
+        seen.draws = SAMPLES
+        return seen
