@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from submodcheck.reference import published
 from submodcheck.reference.algorithms.prior_work import table1
-from submodcheck.reports import numbers
 from submodcheck.reports.atlas_cells import Measured
 from submodcheck.reports.text import count, shorten
 from submodcheck.verify.model.problem import Size
+from submodcheck.verify.numbers.text import decimal
 from submodcheck.verify.paper.worst_cases.results import GROUP as QUESTION
 from submodcheck.verify.results import Listing, Result, Sample, cell_of
 
@@ -142,7 +142,7 @@ class Question(NamedTuple):
         if self.lower is None or self.lower <= Fraction(1, 4):
             return "These results do not settle it."
         return (
-            f"No. At every size it is at least {numbers.decimal(self.lower, 8)}, by a written proof whose "
+            f"No. At every size it is at least {decimal(self.lower, 8)}, by a written proof whose "
             "inequalities are certified."
         )
 

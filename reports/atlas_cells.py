@@ -4,10 +4,10 @@ import math
 from fractions import Fraction
 from typing import Literal
 
-from submodcheck.reports import numbers
 from submodcheck.reports.text import shorten
 from submodcheck.verify.model.problem import Size
 from submodcheck.verify.numbers.rationals import exact, parse
+from submodcheck.verify.numbers.text import brief
 from submodcheck.verify.results import Result, Sample, cell_of
 
 Kind = Literal["certified", "found", "sampled", "none"]
@@ -44,7 +44,7 @@ class Measured:
         elif self.kind == "found" and bound == self.worst:
             self.kind, self.remark = "certified", "from its exit conditions"
         elif not own:
-            self.remark = f"its exit conditions give at least {numbers.brief(bound)}"
+            self.remark = f"its exit conditions give at least {brief(bound)}"
 
     @property
     def place(self) -> str:

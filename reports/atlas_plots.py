@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from submodcheck.reports import numbers
 from submodcheck.reports.atlas import Placed, Question, Row, Table
 from submodcheck.reports.atlas_cells import Measured, clipped
+from submodcheck.verify.numbers.text import decimal
 
 LEFT, RIGHT, TOP, BOTTOM = 38, 262, 10, 176
 _LABEL_HEIGHT, _LABEL_LENGTH = 11.5, 26
@@ -128,7 +128,7 @@ def by_k(question: Question) -> Chart | None:
     ]
     levels = [(y(0.25), "1/4, the theorem", "theorem")]
     if (lower := question.lower) is not None and 0.25 < lower <= top / 20:
-        levels.append((y(float(lower)), f"{numbers.decimal(lower, 8)}, lower bound", "lower"))
+        levels.append((y(float(lower)), f"{decimal(lower, 8)}, lower bound", "lower"))
     powers = range(math.ceil(math.log2(ks[0])), math.floor(math.log2(ks[-1])) + 1)[:_MOST_TICKS]
     y_ticks = [(y(step / 20), f"{step / 20:.2f}") for step in range(4, max(top, 6) + 1)]
     return Chart(series, "k", [(x(power), str(2**power)) for power in powers], y_ticks, levels)

@@ -1,11 +1,13 @@
 """The words for an audit, shared by the page and the terminal."""
 
+from fractions import Fraction
 from typing import NamedTuple
 
 from submodcheck.reports import wording
 from submodcheck.reports.text import count, shorten
 from submodcheck.verify.model.statements import short_name
-from submodcheck.verify.results import Audit, Finding, Result
+from submodcheck.verify.numbers.text import figure, figures
+from submodcheck.verify.results import Audit, Finding, Result, Violation
 
 _MOST_ROWS = 20
 _WHOLE_SET = 12  # larger sets are shown cut short
@@ -62,17 +64,16 @@ def sides(result: Result) -> list[Side]:
     case, violation = result.counterexample, _audit(result).violation
     if case is None or violation is None or violation.axiom == "empty-set":
         return []
-    return [
-        Side(
-            name,
-            wording.input_text(case.inputs.get(name, {})),
-            *(
-                shorten(case.details.get(key, ""), 60)
-                for key in (f"f({name})", f"f({name} + e)", f"gain on {name}")
-            ),
-        )
-        for name in "AB"
-    ]
+    A, B = (wording.input_text(case.inputs.get(name, {})) for name in "AB")
+    if not (gains := _gains(violation)):
+        return [Side("A", A), Side("B", B)]
+    values, (on_a, on_b) = figures(*violation.values), figures(*gains)
+    return [Side("A", A, values[0], values[1], on_a), Side("B", B, values[2], values[3], on_b)]
+
+
+def _gains(violation: Violation) -> tuple[Fraction, ...]:
+    values = violation.values
+    return (values[1] - values[0], values[3] - values[2]) if len(values) == 4 else ()
 
 
 def remarks(result: Result) -> str:
@@ -81,16 +82,13 @@ def remarks(result: Result) -> str:
     if case is None or violation is None or violation.axiom == "empty-set":
         return ""
     parts = []
-    if excess := case.details.get("excess"):
-        allowance = case.details.get("allowance")
-        parts.append(
-            f"The gain rises by {excess}"
-            + (f"; rounding explains at most {allowance}." if allowance else ".")
-        )
+    if gains := _gains(violation):
+        rounding = f"; rounding explains at most {figure(violation.allowance, 2)}" * bool(violation.allowance)
+        parts.append(f"The gain rises by {figure(gains[1] - gains[0])}{rounding}.")
     if len(violation.B) > _WHOLE_SET:
         shared = set(violation.A)
         added = tuple(name for name in violation.B if name not in shared)
-        parts.append(f"B ∖ A is {wording.set_text(added, 120)}.")
+        parts.append(f"B ∖ A is {wording.labelled_set(added, 120)}.")
     parts.append(
         "No element can be dropped." if violation.minimal else "Time ran out, so smaller sets may do."
     )

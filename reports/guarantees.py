@@ -4,10 +4,10 @@ import math
 from collections import Counter
 from fractions import Fraction
 
-from submodcheck.reports import numbers, proofs, wording
+from submodcheck.reports import proofs, wording
 from submodcheck.reports.text import count, ranges, shorten
 from submodcheck.reports.witnesses import is_differential
-from submodcheck.verify.fuzzing.rivals import DRAWS
+from submodcheck.verify.numbers.text import apart, both, decimal, digits_to_tell_apart
 from submodcheck.verify.results import Evidence, Result, SizeSummary
 
 FAULTS = {
@@ -123,7 +123,7 @@ def worst_in_brief(result: Result) -> str:
     if ratio is None:
         return ""
     bound = result.evidence.bound if result.evidence and states_ratio(result) else math.nan
-    shown = numbers.apart(ratio, Fraction(bound)) if math.isfinite(bound) else (numbers.decimal(ratio, 3),)
+    shown = apart(ratio, Fraction(bound)) if math.isfinite(bound) else (decimal(ratio, 3),)
     return "≈ " * estimated + " vs ".join(shown)
 
 
@@ -159,8 +159,7 @@ def _worst(result: Result) -> tuple[Fraction | None, bool]:
     """The worst ratio, and whether it is an estimate."""
     execution = result.tightest.execution if result.tightest else None
     if result.worst_ratio is not None:
-        sampled = bool(result.tightest and DRAWS in result.tightest.details)
-        return result.worst_ratio, sampled or bool(execution and execution.draws is not None)
+        return result.worst_ratio, bool(execution and execution.is_sampled)
     rows = result.evidence.sizes if result.evidence else ()
     found = ((size.worst_ratio, size.estimated) for size in rows if size.worst_ratio is not None)
     return min(found, default=(None, False))
@@ -168,12 +167,10 @@ def _worst(result: Result) -> tuple[Fraction | None, bool]:
 
 def _against_claim(result: Result, ratio: Fraction, bound: float | None, place: str, estimated: bool) -> str:
     claim = Fraction(bound) if bound is not None and math.isfinite(bound) and states_ratio(result) else None
-    digits = 4 if claim is None else numbers.digits_to_tell_apart(ratio, claim, 4, 12)
-    text = (
-        f"about {numbers.decimal(ratio, digits)} (an estimate)" if estimated else numbers.both(ratio, digits)
-    )
+    digits = 4 if claim is None else digits_to_tell_apart(ratio, claim, 4, 12)
+    text = f"about {decimal(ratio, digits)} (an estimate)" if estimated else both(ratio, digits)
     text += f" at {place}" if place else ""
-    return text if claim is None else f"{text}, against the claimed {numbers.decimal(claim, digits)}"
+    return text if claim is None else f"{text}, against the claimed {decimal(claim, digits)}"
 
 
 def _cases_by_n(result: Result) -> Counter[int]:

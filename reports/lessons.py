@@ -157,10 +157,10 @@ class _Lesson:
         self.say(label, ": ".join(filter(None, [heading, witness.setting])))
         self.values(witness)
         self.say("Returned", *witness.returned(_MOST_OUTPUTS))
-        if witness.is_random or witness.is_sampled:
+        if witness.is_random or witness.execution.is_sampled:
             confidence = shorten(witness.case.details.get("confidence", ""))
             self.say("Mean", witness.mean * witness.is_random, confidence)
-        self.say(witness.rival, witness.best_text)
+        self.say(witness.best_label, witness.best_text)
         if not witness.differential:
             self.say("Ratio", witness.comparison_with_claim)
         elif witness.is_random or (witness.best and witness.best.value != witness.case.right):

@@ -43,9 +43,9 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
         yield "Fault", result.fault or ""
         if result.value is not None or solution.elements:
             breach = "" if solution.feasible else ", infeasible"
-            yield "Its set", wording.set_text(solution.elements) + breach
+            yield "Its set", wording.labelled_set(solution.elements) + breach
         if solution.optimal_elements:
-            yield "An optimal set", wording.set_text(solution.optimal_elements)
+            yield "An optimal set", wording.labelled_set(solution.optimal_elements)
         yield from zip(("Value", "Optimum", "Ratio"), wording.answer(result), strict=True)
         yield "Guarantee", shorten(solution.guarantee)
         yield "Practical parameters", wording.parameters(solution.parameters)

@@ -13,11 +13,11 @@ from submodcheck.reports.atlas_cells import queries
 from submodcheck.reports.downloads import download
 from submodcheck.reports.lessons import MAX_TEST
 from submodcheck.reports.mathml import typeset
-from submodcheck.reports.numbers import brief
 from submodcheck.reports.outline import Outline
 from submodcheck.reports.pictures import Picture
 from submodcheck.reports.plots import plotter
 from submodcheck.reports.text import clean, count, shorten, source_code
+from submodcheck.verify.numbers.text import brief
 from submodcheck.verify.results import Run
 
 

@@ -6,9 +6,9 @@ from functools import cached_property
 from math import comb
 from typing import NamedTuple
 
-from submodcheck.reports import numbers
 from submodcheck.reports.witnesses import Witness, by_size, elements_of, set_name
 from submodcheck.verify.numbers.rationals import exact
+from submodcheck.verify.numbers.text import brief, decimal
 from submodcheck.verify.results import Output
 
 _WIDTH = 340  # of the widest lattice, which a phone then shows at about its natural size
@@ -167,20 +167,17 @@ class Picture:
             ("returned", "Returned" + f" ({_short(output.probability)})" * witness.is_random, output)
             for output in witness.outputs[:_MOST_POINTS]
         ]
-        columns += [("best", witness.rival, witness.best)] if witness.best else []
+        columns += [("best", witness.best_label, witness.best)] if witness.best else []
         n = min(max((len(output.point or ()) for *_, output in columns), default=0), _MOST_ELEMENTS)
         return [(mark, heading, _bars(output, n)) for mark, heading, output in columns] if n else []
 
 
 def _bars(output: Output, n: int) -> list[Bar]:
     point = output.point or [Fraction(e in (output.elements or ())) for e in range(n)]
-    bars = [
-        Bar(numbers.brief(x, 3), float(round(100 * min(max(x, Fraction(0)), Fraction(1)), 1)))
-        for x in point[:n]
-    ]
+    bars = [Bar(brief(x, 3), float(round(100 * min(max(x, Fraction(0)), Fraction(1)), 1))) for x in point[:n]]
     return bars + [Bar("", 0)] * (n - len(bars))
 
 
 def _short(probability: Fraction) -> str:
     text = exact(probability)
-    return text if len(text) <= 5 else numbers.decimal(probability, 2)
+    return text if len(text) <= 5 else decimal(probability, 2)

@@ -12,8 +12,8 @@ import numpy as np
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from submodcheck.reports import numbers
 from submodcheck.reports.text import count
+from submodcheck.verify.numbers.text import decimal
 from submodcheck.verify.results import Evidence
 
 _MAX_POINTS = 160
@@ -104,5 +104,5 @@ class Plotter:
 def _short(value: float) -> str:
     """At most about six characters, to fit beside the axis."""
     if value == 0 or 0.01 <= abs(value) < 1000:
-        return numbers.decimal(float(value), 3 if abs(value) >= 0.1 else 2)
+        return decimal(float(value), 3 if abs(value) >= 0.1 else 2)
     return f"{value:.0e}".replace("e-0", "e-").replace("e+0", "e")

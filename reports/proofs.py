@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from submodcheck.reports import numbers
 from submodcheck.reports.text import count, ranges, shorten
 from submodcheck.verify.model.statements import short_name
+from submodcheck.verify.numbers.text import apart, both, brief, decimal, digits_to_tell_apart
 from submodcheck.verify.results import Proof, Result, SizeSummary
 
 MAX_STEPS = 60
@@ -115,7 +115,7 @@ def headline(result: Result, title: str) -> str:
         name = shorten(short_name(result.guarantee.target), 80)
         if (other := result.guarantee.against) is not None:
             name += f" against {shorten(short_name(other), 80)}"
-        return f"Proved for {where}: the worst ratio of {name} is {numbers.brief(ratio)}."
+        return f"Proved for {where}: the worst ratio of {name} is {brief(ratio)}."
     return f"Proved “{title}” for {where}."
 
 
@@ -126,16 +126,16 @@ def worst(result: Result) -> str:
         return ""
     digits = 4
     if claim is not None and known.upper is not None:
-        digits = numbers.digits_to_tell_apart(known.upper, claim, 4, 12)
+        digits = digits_to_tell_apart(known.upper, claim, 4, 12)
     if known.exact is not None:
-        text = f"exactly {numbers.both(known.exact, digits)}"
+        text = f"exactly {both(known.exact, digits)}"
         if size and len(_sizes(result)) > 1:
             text += f" at n = {size.n}" + ("" if size.k is None else f", k = {size.k}")
     else:
         ends = zip(("at least", "at most"), known, strict=True)
-        text = " and ".join(f"{word} {numbers.both(end, digits)}" for word, end in ends if end is not None)
+        text = " and ".join(f"{word} {both(end, digits)}" for word, end in ends if end is not None)
     if claim is not None:
-        text += f", against the claimed {numbers.decimal(claim, digits)}"
+        text += f", against the claimed {decimal(claim, digits)}"
     if known.exact is None:
         return text + (". The proof is unfinished." if result.verdict == "inconclusive" else ".")
     attained = result.proof.attained if result.proof else None
@@ -147,20 +147,20 @@ def worst_in_brief(result: Result) -> str:
     """``"19/27 vs 0.632"``, for a table."""
     (lower, upper), (_, claim) = bounds(result), _worst_size(result)
     if lower is not None and upper is not None:
-        text = " to ".join(numbers.brief(end, 3) for end in dict.fromkeys((lower, upper)))
+        text = " to ".join(brief(end, 3) for end in dict.fromkeys((lower, upper)))
     elif lower is not None:
         text = f"≥ {_bound(lower, math.floor)}"
     elif upper is not None:
         text = f"≤ {_bound(upper, math.ceil)}"
     else:
         return ""
-    return text if claim is None else f"{text} vs {numbers.apart(upper or lower or Fraction(0), claim)[1]}"
+    return text if claim is None else f"{text} vs {apart(upper or lower or Fraction(0), claim)[1]}"
 
 
 def _bound(number: Fraction, outwards: Callable[[Fraction], int]) -> str:
     """Exact if that is short, and otherwise rounded so that it stays a bound."""
-    text = numbers.brief(number, 3)
-    return numbers.decimal(Fraction(outwards(number * 1000), 1000), 6) if text.startswith("≈") else text
+    text = brief(number, 3)
+    return decimal(Fraction(outwards(number * 1000), 1000), 6) if text.startswith("≈") else text
 
 
 def work(result: Result) -> str:
@@ -195,7 +195,7 @@ def size_table(result: Result) -> SizeTable | None:
     known = [size for size in _sizes(result)[:MOST_SIZES] if size.worst_ratio is not None]
     if len(known) < 2 or (result.verdict != "proved" and bounds(result) == (None, None)):
         return None
-    cells = {(size.n, size.k): numbers.brief(size.worst_ratio or Fraction(0)) for size in known}
+    cells = {(size.n, size.k): brief(size.worst_ratio or Fraction(0)) for size in known}
     ks = sorted({k for _, k in cells}, key=lambda k: -1 if k is None else k)
     rows = [(n, [cells.get((n, k), "") for k in ks]) for n in sorted({n for n, _ in cells})]
     return SizeTable(ks, rows)

@@ -5,8 +5,9 @@ from fractions import Fraction
 from itertools import groupby
 from typing import NamedTuple
 
-from submodcheck.reports import guarantees, numbers
+from submodcheck.reports import guarantees
 from submodcheck.reports.proofs import MOST_SIZES
+from submodcheck.verify.numbers.text import decimal
 from submodcheck.verify.results import Result, SizeSummary
 
 LEFT, RIGHT, TOP, BOTTOM = 34, 284, 8, 102
@@ -63,7 +64,7 @@ def size_plot(result: Result) -> SizePlot | None:
                 Dot(x, height(ratio), level, round(step / 2, 1), violates and not size.estimated, size)
             )
         edge += width
-    ticks = [(height(value), numbers.decimal(value, 3)) for value in (low, (low + high) / 2, high)]
+    ticks = [(height(value), decimal(value, 3)) for value in (low, (low + high) / 2, high)]
     return SizePlot(dots, columns, ticks)
 
 

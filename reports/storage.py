@@ -11,13 +11,14 @@ import msgspec
 
 from submodcheck.reference.errors import InvalidInput
 from submodcheck.reports.files import StrPath, write_text
+from submodcheck.reports.migration import migrated
 from submodcheck.verify.numbers.rationals import decode_rational, exact
 from submodcheck.verify.results import Result, Run
 
 FORMAT = 1
 
 
-class _Header(msgspec.Struct):
+class _Format(msgspec.Struct):
     """Read first, so that a newer file is called newer rather than malformed."""
 
     format: int
@@ -54,9 +55,9 @@ def read_json(path: StrPath) -> Run:
     if not data.strip():
         raise InvalidInput(f"{name} is empty")
     try:
-        version = msgspec.json.decode(data, type=_Header).format
+        version = msgspec.json.decode(data, type=_Format).format
         if version == FORMAT:
-            return msgspec.json.decode(data, type=Run, dec_hook=decode_rational)
+            return migrated(msgspec.json.decode(data, type=Run, dec_hook=decode_rational))
     except msgspec.ValidationError as error:
         raise InvalidInput(f"{name} is not a submodcheck result file: {error}") from None
     except (msgspec.DecodeError, UnicodeError, RecursionError) as error:

@@ -237,10 +237,10 @@ def _best_sets(results: list[Result]) -> Iterator[str]:
     ]
     for result in results:
         if result.solution and result.solution.optimal_elements:
-            yield f"An optimal set: {wording.set_text(result.solution.optimal_elements)}"
+            yield f"An optimal set: {wording.labelled_set(result.solution.optimal_elements)}"
     if answers and all(result.optimum is None for result in results):
         _, best = max(answers, key=lambda answer: answer[0])
-        yield f"The best set found: {wording.set_text(best.elements)}"
+        yield f"The best set found: {wording.labelled_set(best.elements)}"
 
 
 def _encodable(char: str, encoding: str) -> str:

@@ -5,10 +5,19 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from submodcheck.reports import numbers, wording
+from submodcheck.reports import wording
 from submodcheck.reports.text import count, more, shorten
-from submodcheck.verify.fuzzing import rivals
+from submodcheck.verify.model import rivals
 from submodcheck.verify.model.encoding import decode
+from submodcheck.verify.numbers.text import (
+    apart,
+    both,
+    brief,
+    decimal,
+    digits_to_tell_apart,
+    equals,
+    set_text,
+)
 from submodcheck.verify.results import Case, Comparison, Evidence, Execution, Output, Result
 
 _MAX_N = 16
@@ -33,12 +42,12 @@ def set_name(elements: Iterable[int]) -> str:
         else:
             runs.append([element])
     names = (f"{run[0]}…{run[-1]}" if len(run) > 3 else ",".join(map(str, run)) for run in runs)
-    return "{" + shorten(",".join(names), 200) + "}" if ordered else "∅"
+    return set_text([shorten(",".join(names), 200)] if ordered else [])
 
 
 def output_name(output: Output) -> str:
     if output.point is not None:
-        return "(" + shorten(", ".join(numbers.brief(x, 3) for x in output.point[:100]), 200) + ")"
+        return "(" + shorten(", ".join(brief(x, 3) for x in output.point[:100]), 200) + ")"
     return "?" if output.elements is None else set_name(output.elements)
 
 
@@ -47,7 +56,7 @@ def output_text(output: Output) -> str:
     name = output_name(output)
     if output.value is None:
         return name
-    return f"{f'f({name})' if output.point is None else f'F{name}'} {numbers.equals(output.value)}"
+    return f"{f'f({name})' if output.point is None else f'F{name}'} {equals(output.value)}"
 
 
 class Witness:
@@ -66,7 +75,7 @@ class Witness:
         )
         self.against = bool(result.guarantee and result.guarantee.against is not None)
         self.has_other = self.differential or self.against
-        self.rival = "Other's" if self.has_other else "Optimum"
+        self.best_label = "Other's" if self.has_other else "Optimum"
         self._f = case.inputs.get("f", {})
         n = self._f.get("n")
         self.n = n if type(n) is int and 0 <= n < 10**9 else None
@@ -109,29 +118,23 @@ class Witness:
         """A line for each of the first ``most`` results, and one that counts the rest."""
         word = "probability" if self.execution.draws is None else "frequency"
         lines = [
-            output_text(output) + f" with {word} {numbers.brief(output.probability, 3)}" * self.is_random
+            output_text(output) + f" with {word} {brief(output.probability, 3)}" * self.is_random
             for output in self.outputs[:most]
         ]
         return [*lines, *filter(None, [more(len(self.outputs) - most, "result")])]
 
     @property
     def best_text(self) -> str:
-        if not self.best or rivals.MEAN not in self.case.details:
+        if not self.best or not (rival := self.execution.rival):
             return output_text(self.best) if self.best else ""
-        mean, draws = rivals.rival_mean(self.case), self.case.details.get(rivals.DRAWS)
-        chance = numbers.brief(self.best.probability, 3)
+        mean, draws = rival.mean, rival.draws
+        chance = brief(self.best.probability, 3)
         likeliest = f"{output_text(self.best)} with {'frequency' if draws else 'probability'} {chance}"
         if mean is None:
             return likeliest
         if draws:
-            return (
-                f"{likeliest}; its mean is about {numbers.decimal(mean, 6)}, from {shorten(draws, 12)} runs"
-            )
-        return f"{likeliest}; its mean is {numbers.both(mean)}"
-
-    @property
-    def is_sampled(self) -> bool:
-        return self.execution.draws is not None or rivals.DRAWS in self.case.details
+            return f"{likeliest}; its mean is about {decimal(mean, 6)}, from {shorten(str(draws), 12)} runs"
+        return f"{likeliest}; its mean is {both(mean)}"
 
     @property
     def other_details(self) -> dict[str, str]:
@@ -146,7 +149,7 @@ class Witness:
         if stored := self.case.inputs.get("constraint"):
             free = stored.get("type") == "free-matroid"
             parts.append("no constraint" if free else wording.input_text(stored))
-        seed_matters = self.is_sampled or self.case.left is None
+        seed_matters = self.execution.is_sampled or self.case.left is None
         if seed_matters and (stored := self.case.inputs.get("seed")):
             parts.append(f"seed {wording.input_text(stored)}")
         return ", ".join(parts)
@@ -165,7 +168,7 @@ class Witness:
         if self.execution.draws is not None:
             estimate = self.case.details.get("estimate")
             return shorten(f"about {estimate}" if estimate else f"estimated from {self.execution.draws} runs")
-        return "" if self.case.left is None else numbers.both(self.case.left)
+        return "" if self.case.left is None else both(self.case.left)
 
     @property
     def comparison_with_claim(self) -> str:
@@ -173,26 +176,26 @@ class Witness:
         left, right = self.case.left, self.case.right
         if left is None or right is None:
             return ""
-        optimum = rivals.rival_mean(self.case)
-        if rivals.DRAWS in self.case.details and self.is_violation:  # the sides are bounds on both means
-            most, least = numbers.apart(left, right)
+        optimum, rival = self.execution.baseline, self.execution.rival
+        if rival and rival.draws is not None and self.is_violation:  # the sides are bounds on both means
+            most, least = apart(left, right)
             return f"a value of at most {most}, where the claim needs at least {least}"
         if self.differential or not optimum:
-            digits = numbers.digits_to_tell_apart(left, right)
+            digits = digits_to_tell_apart(left, right)
             symbol = "<" if left < right else ">" if left > right else "="
             symbol = "≠" if self.differential and left != right else symbol
-            return f"{numbers.brief(left, digits)} {symbol} {numbers.brief(right, digits)}"
+            return f"{brief(left, digits)} {symbol} {brief(right, digits)}"
         ratio, claim = Fraction(left) / optimum, Fraction(right) / optimum
-        digits = numbers.digits_to_tell_apart(ratio, claim, 4)
-        text = numbers.both(ratio, digits)
-        if self.is_sampled:
-            text = f"{'at most' if self.is_violation else 'about'} {numbers.decimal(ratio, digits)}"
+        digits = digits_to_tell_apart(ratio, claim, 4)
+        text = both(ratio, digits)
+        if self.execution.is_sampled:
+            text = f"{'at most' if self.is_violation else 'about'} {decimal(ratio, digits)}"
         if not self.states_ratio:
             return text
         side = "below" if ratio < claim else "above" if ratio > claim else "exactly"
         if ratio < claim and not self.is_violation:
             side = "within the tolerance of"
-        return f"{text}, {side} the claimed {numbers.decimal(claim, digits)}"
+        return f"{text}, {side} the claimed {decimal(claim, digits)}"
 
     def infeasible(self, masks: Iterable[int]) -> set[int]:
         """Those of ``masks`` that the constraint forbids; none if it cannot be rebuilt cheaply."""
@@ -225,7 +228,7 @@ def _equally_bad(one: Case, other: Case) -> bool:
 
 
 def _ratio(case: Case) -> Fraction | None:
-    whole = rivals.rival_mean(case)
+    whole = case.execution.baseline if case.execution else None
     return Fraction(case.left) / whole if case.left is not None and whole else None
 
 

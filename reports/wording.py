@@ -4,9 +4,18 @@ import math
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
-from submodcheck.reports import numbers, proofs
+from submodcheck.reports import proofs
 from submodcheck.reports.text import count, shorten
 from submodcheck.verify.numbers.rationals import parse
+from submodcheck.verify.numbers.text import (
+    amount,
+    apart,
+    both,
+    brief,
+    decimal,
+    digits_to_tell_apart,
+    set_text,
+)
 from submodcheck.verify.results import Case, Evidence, Result
 
 MAX_TABLE_N = 5
@@ -85,19 +94,19 @@ def worst(result: Result) -> str:
     if evidence and evidence.measure == "ratio" and math.isfinite(evidence.bound):
         ratio = least if result.worst_ratio is None else result.worst_ratio
         if ratio is not None:
-            return " vs ".join(numbers.apart(Fraction(ratio), Fraction(evidence.bound)))
+            return " vs ".join(apart(Fraction(ratio), Fraction(evidence.bound)))
     if result.worst_ratio is not None:
-        return numbers.decimal(result.worst_ratio, 3)
-    return "" if least is None else f"slack {numbers.decimal(least, 2)}"
+        return decimal(result.worst_ratio, 3)
+    return "" if least is None else f"slack {decimal(least, 2)}"
 
 
 def worst_in_full(result: Result) -> str:
     """The worst ratio, with the value and optimum that give it."""
     named = (("value", result.value), ("optimum", result.optimum))
-    parts = ", ".join(f"{name} {numbers.brief(number)}" for name, number in named if number is not None)
+    parts = ", ".join(f"{name} {brief(number)}" for name, number in named if number is not None)
     if result.worst_ratio is None:
         return parts
-    return numbers.both(result.worst_ratio) + (f" ({parts})" if parts else "")
+    return both(result.worst_ratio) + (f" ({parts})" if parts else "")
 
 
 def cases(result: Result) -> str:
@@ -119,11 +128,11 @@ def sides(case: Case) -> tuple[str, str]:
     """Both sides, in forms that differ if the sides do."""
     if case.left is None or case.right is None:
         return "", ""
-    digits = numbers.digits_to_tell_apart(case.left, case.right)
-    left, right = numbers.both(case.left, digits), numbers.both(case.right, digits)
-    if case.left != case.right and numbers.decimal(case.left, digits) == numbers.decimal(case.right, digits):
+    digits = digits_to_tell_apart(case.left, case.right)
+    left, right = both(case.left, digits), both(case.right, digits)
+    if case.left != case.right and decimal(case.left, digits) == decimal(case.right, digits):
         gap = case.left - case.right
-        left += f" ({'more' if gap > 0 else 'less'} by {numbers.decimal(abs(gap), 2)})"
+        left += f" ({'more' if gap > 0 else 'less'} by {decimal(abs(gap), 2)})"
     return left, right
 
 
@@ -143,7 +152,7 @@ def value_table(stored: dict[str, Any]) -> list[tuple[str, str]]:
         return []
     sets = {mask: [i for i in range(n) if mask >> i & 1] for mask in range(1 << n)}
     return [
-        ("{" + ",".join(map(str, sets[mask])) + "}" if mask else "∅", stored_number(values[mask]))
+        (set_text(sets[mask]), stored_number(values[mask]))
         for mask in sorted(sets, key=lambda mask: (len(sets[mask]), sets[mask]))
     ]
 
@@ -152,7 +161,7 @@ def stored_number(value: object) -> str:
     if isinstance(value, list | dict):
         return "not a number"
     try:
-        return numbers.brief(parse(str(value)), 5)
+        return brief(parse(str(value)), 5)
     except ValueError:
         return shorten(str(value), 20)
 
@@ -167,17 +176,17 @@ def answer(result: Result) -> tuple[str, str, str]:
         ratio = Fraction(result.value) / optimum if bound is None or result.value >= 0 else None
     at_most, at_least = ("", "") if bound is None else ("≤ ", "≥ ")
     return (
-        "" if result.value is None else numbers.amount(result.value),
-        "" if optimum is None else at_most + numbers.amount(optimum),
-        "" if ratio is None else at_least + numbers.apart(ratio, Fraction(1))[0],
+        "" if result.value is None else amount(result.value),
+        "" if optimum is None else at_most + amount(optimum),
+        "" if ratio is None else at_least + apart(ratio, Fraction(1))[0],
     )
 
 
-def set_text(elements: tuple[str, ...], limit: int = 600) -> str:
-    shown = ", ".join(elements)
-    if len(shown) > limit:
-        return f"{{{shown[:limit].rsplit(', ', 1)[0]}, …}} ({count(len(elements), 'element')})"
-    return f"{{{shown}}}"
+def labelled_set(labels: tuple[str, ...], limit: int = 600) -> str:
+    """A set in the user's own labels, cut to about ``limit`` characters."""
+    if len(joined := ", ".join(labels)) <= limit:
+        return set_text(labels, ", ", empty="{}")
+    return f"{set_text([joined[:limit].rsplit(', ', 1)[0], '…'], ', ')} ({count(len(labels), 'element')})"
 
 
 def parameters(values: dict[str, str]) -> str:

@@ -61,13 +61,25 @@ class Comparison:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Rival:
+    """What the algorithm given as ``against`` did, where that was random.
+
+    Either its ``outputs`` were enumerated, or its ``mean`` is an estimate from ``draws`` runs.
+    """
+
+    mean: Fraction | None = None
+    outputs: tuple[Output, ...] = ()
+    draws: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Execution:
     """What an algorithm did on one instance.
 
     ``outputs`` are its most likely results, and ``best`` is what they are measured against: the optimum, or
-    the other algorithm's result. ``draws`` is set where the probabilities are frequencies in that many runs.
-    ``queried`` are the masks that it evaluated. ``traceback`` has the user's own lines, for a crash or a
-    hang.
+    the other algorithm's likeliest result. ``draws`` is set where the probabilities are frequencies in that
+    many runs. ``queried`` are the masks that it evaluated. ``traceback`` has the user's own lines, for a
+    crash or a hang.
     """
 
     outputs: tuple[Output, ...] = ()
@@ -76,6 +88,17 @@ class Execution:
     queried: tuple[int, ...] = ()
     comparisons: tuple[Comparison, ...] = ()
     traceback: str = ""
+    rival: Rival | None = None
+
+    @property
+    def baseline(self) -> Fraction | None:
+        """The stored value that the outputs are measured against: the rival's mean, or that of ``best``."""
+        return self.rival.mean if self.rival else self.best.value if self.best else None
+
+    @property
+    def is_sampled(self) -> bool:
+        """Whether either algorithm's mean is an estimate."""
+        return self.draws is not None or (self.rival is not None and self.rival.draws is not None)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,8 +108,8 @@ class Case:
     ``inputs`` maps each argument of the check to a JSON object with a ``"type"``, a readable
     ``"text"`` and the data that rebuilds it. A ``"function"`` has ``"n"`` and ``"values"``, its table as
     exact strings: element ``i`` is in set number ``m`` when bit ``i`` of ``m`` is set.
-    ``details`` names what the check saw on the way, such as the algorithm's set and the optimal one.
-    A fault that is no inequality, such as a crash, has no sides.
+    ``details`` names what the check saw on the way, such as the algorithm's set and the optimal one. It
+    is for display only. A fault that is no inequality, such as a crash, has no sides.
     """
 
     inputs: dict[str, dict[str, Any]]

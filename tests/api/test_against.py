@@ -8,7 +8,7 @@ import pytest
 import submodcheck
 from submodcheck import InvalidInput, assert_guarantee, fuzz, replay
 from submodcheck.reference import Cardinality, Modular
-from submodcheck.verify.fuzzing.rivals import MEAN, RESULTS
+from submodcheck.verify.results import Output
 
 SMALL = {"constraint": "cardinality", "monotone": True, "n": 3, "k": 2, "cases": 60, "cache": None}
 WORDS = ["--constraint", "cardinality", "--monotone", "--k", "2", "--cases", "150"]
@@ -78,8 +78,11 @@ def test_a_ratio_is_refuted_saved_replayed_and_made_a_test(command):
 def test_a_random_rival_is_replayed_exactly_and_tampering_is_caught():
     result = duel("mine.py:greedy", any_set, ratio=1)
     assert replay(result).results[0].verdict == result.verdict == "refuted"
-    for change in ({MEAN: "1000"}, {RESULTS: "{0,1}: 1"}, {RESULTS: "{0,1,2}: 1"}, {RESULTS: "?"}):
-        case = replace(result.counterexample, details=result.counterexample.details | change)
+    execution = result.counterexample.execution
+    outputs = [(Output(elements=(0, 1)),), (Output(elements=(0, 1, 2)),), ()]
+    for change in ({"mean": Fraction(1000)}, *({"outputs": each} for each in outputs)):
+        edited = replace(execution, rival=replace(execution.rival, **change))
+        case = replace(result.counterexample, execution=edited)
         assert "does not check" in replay(replace(result, counterexample=case)).results[0].reason
 
 

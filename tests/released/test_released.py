@@ -25,7 +25,13 @@ RESUMED = {
         "variant.py:greedy", **CARDINALITY, ratio="0.8", cases=200, cache=None, **plan
     ),
 }
-NEEDS_THE_CODE = {"fuzz-data": "networkx-one-exchange"}
+NEEDS_THE_CODE = {
+    "fuzz-data": {"algorithm": "networkx-one-exchange"},
+    "fuzz-against-sampled": {
+        "algorithm": f"{HERE / 'random_rivals.py'}:nothing",
+        "against": f"{HERE / 'random_rivals.py'}:noisy",
+    },
+}
 
 
 def within(old, new):
@@ -43,7 +49,7 @@ def test_a_stored_result_opens_whole_and_replays(path, tmp_path):
     submodcheck.report([run], html=tmp_path / "page.html", json=tmp_path / "again.json")
     assert within(json.loads(path.read_bytes()), json.loads((tmp_path / "again.json").read_bytes()))
     if path.stem != "solve":
-        replayed = submodcheck.replay(path, NEEDS_THE_CODE.get(path.stem))
+        replayed = submodcheck.replay(path, **NEEDS_THE_CODE.get(path.stem, {}))
         assert [each.verdict for each in replayed.results] == [each.verdict for each in run.results]
 
 

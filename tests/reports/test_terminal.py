@@ -5,7 +5,8 @@ from fractions import Fraction
 import pytest
 from rich.console import Console
 
-from submodcheck.reports import describe, numbers, print_summary, wording
+from submodcheck.reports import describe, print_summary, wording
+from submodcheck.verify.numbers.text import both, brief
 from submodcheck.verify.results import Result, Run
 
 
@@ -83,6 +84,6 @@ def test_long_enclosures_are_shown_as_decimals(good_run):
 
 
 def test_numbers_beyond_floats_are_shown():
-    assert numbers.brief(Fraction(10**400, 3)) == "≈ 3.33333e+399"
-    assert numbers.brief(Fraction(-1, 10**400)) == "-1e-400"
-    assert numbers.both(Fraction(0)) == "0"
+    assert brief(Fraction(10**400, 3)) == "≈ 3.33333e+399"
+    assert brief(Fraction(-1, 10**400)) == "-1e-400"
+    assert both(Fraction(0)) == "0"

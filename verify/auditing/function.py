@@ -13,13 +13,13 @@ from submodcheck.reference import SetFunction
 from submodcheck.reference.scalars import Number
 from submodcheck.reference.subsets import LOOP_LIMIT, Subset, subset_of
 from submodcheck.verify.auditing import applying, presenting
-from submodcheck.verify.auditing.ground import figure, figures
 from submodcheck.verify.auditing.inspector import EMPTY, Inspector
 from submodcheck.verify.auditing.oracle import Oracle
 from submodcheck.verify.auditing.properties import properties
 from submodcheck.verify.auditing.rounding import DOUBLE, magnitude
 from submodcheck.verify.auditing.sampling import Sampler
 from submodcheck.verify.auditing.tables import Values, every_subset
+from submodcheck.verify.numbers.text import figure, figures
 from submodcheck.verify.results import Audit, Finding, Result, Violation
 from submodcheck.verify.running.guard import TimedOut
 

@@ -2,14 +2,13 @@
 
 import numbers
 from collections.abc import Hashable, Iterable, Sequence
-from decimal import MAX_EMAX, MIN_EMIN, Context
-from fractions import Fraction
 from functools import cached_property
 from itertools import islice
 
 from submodcheck.reference import InvalidInput, LimitExceeded
 from submodcheck.reference.scalars import as_count, as_labels
 from submodcheck.reference.subsets import Subset
+from submodcheck.verify.numbers import text
 
 MOST_ELEMENTS = 100_000
 _MOST_SHOWN = 12
@@ -69,25 +68,4 @@ def _modest(n: int) -> int:
 
 def set_text(names: Sequence[str]) -> str:
     """``"{a, b}"``. A large set is cut short, and counted."""
-    if not names:
-        return "∅"
-    shown = ", ".join(name if len(name) <= 60 else name[:59] + "…" for name in names[:_MOST_SHOWN])
-    return f"{{{shown}, … {len(names):,} in all}}" if len(names) > _MOST_SHOWN else f"{{{shown}}}"
-
-
-def figure(number: float | Fraction, digits: int = 6) -> str:
-    """A number of any size: exact where that is short, and otherwise to ``digits`` digits."""
-    top, bottom = number.as_integer_ratio()
-    if abs(top) < 10**15 and (bottom == 1 or (abs(top) < 1000 and bottom < 1000)):
-        return str(Fraction(top, bottom))
-    context = Context(prec=digits, Emin=MIN_EMIN, Emax=MAX_EMAX)
-    rounded = context.divide(top, bottom).normalize(context)
-    return format(rounded, "f" if -5 < rounded.adjusted() < digits else "e")
-
-
-def figures(*amounts: float | Fraction) -> list[str]:
-    """With enough digits for unequal numbers to look unequal."""
-    for digits in range(6, 40):
-        if len(set(texts := [figure(amount, digits) for amount in amounts])) == len(set(amounts)):
-            break
-    return texts
+    return text.set_text((x if len(x) <= 60 else x[:59] + "…" for x in names), ", ", most=_MOST_SHOWN)

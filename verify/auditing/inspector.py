@@ -7,11 +7,11 @@ from fractions import Fraction
 
 from submodcheck.reference.scalars import Exact
 from submodcheck.reference.subsets import Subset
-from submodcheck.verify.auditing.ground import figures
 from submodcheck.verify.auditing.oracle import Oracle, reordered
 from submodcheck.verify.auditing.rounding import Rounding, magnitude
 from submodcheck.verify.auditing.shrinking import pare
 from submodcheck.verify.auditing.tables import Values
+from submodcheck.verify.numbers.text import figures
 
 EMPTY: Subset = frozenset()
 _REPEATS = 10

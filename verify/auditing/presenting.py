@@ -4,9 +4,10 @@ import time
 from fractions import Fraction
 from typing import Any
 
-from submodcheck.verify.auditing.ground import figure, figures, set_text
+from submodcheck.verify.auditing.ground import set_text
 from submodcheck.verify.auditing.oracle import Oracle
 from submodcheck.verify.model.statements import short_name
+from submodcheck.verify.numbers.text import figure, figures
 from submodcheck.verify.results import Audit, Case, Evidence, Result, Verdict, Violation
 
 STORED_LIMIT = 12

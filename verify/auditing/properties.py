@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from submodcheck.reference.subsets import Subset
-from submodcheck.verify.auditing.ground import figure, figures
 from submodcheck.verify.auditing.inspector import EMPTY, Inspector
 from submodcheck.verify.auditing.tables import RATIO_LIMIT
+from submodcheck.verify.numbers.text import figure, figures
 from submodcheck.verify.results import Finding
 
 _RATIO_SAMPLES = 300

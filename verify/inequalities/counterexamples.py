@@ -10,6 +10,7 @@ from submodcheck.verify.certificates.inequality import Rejected
 from submodcheck.verify.inequalities.notation import PLAIN
 from submodcheck.verify.inequalities.statement import Linear, Side, Statement, Tree, evaluate
 from submodcheck.verify.model.encoding import decode, encode
+from submodcheck.verify.numbers.text import set_text
 from submodcheck.verify.results import Case
 
 MOST_ELEMENTS = 12
@@ -73,8 +74,7 @@ class Counterexample:
 
     def spelt(self, tree: Tree) -> str:
         """The elements of a set, as in ``{0,2}``."""
-        elements = self._elements(tree)
-        return "{" + ",".join(map(str, elements)) + "}" if elements else "∅"
+        return set_text(self._elements(tree))
 
     def _require_class(self) -> None:
         f, statement, full = self.values, self.statement, len(self.values) - 1

@@ -1,18 +1,20 @@
 """Turns trials into the stored cases of a result."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 from submodcheck import reference as ref
 from submodcheck.reference.subsets import subset_of
-from submodcheck.verify.fuzzing.rivals import rival_details
 from submodcheck.verify.judging.judge import ERROR, Judge, Trial
 from submodcheck.verify.judging.paths import Path, Tracer
 from submodcheck.verify.lp.ratio import RatioProgram
 from submodcheck.verify.model.encoding import encode
 from submodcheck.verify.model.problem import worth
+from submodcheck.verify.model.rivals import rival_details, rival_of
+from submodcheck.verify.numbers.text import number_text
 from submodcheck.verify.results import Case, Comparison, Execution, Output
 from submodcheck.verify.running.answers import Answer
-from submodcheck.verify.tracing.forms import CONSTANT, form_text, number_text
+from submodcheck.verify.tracing.forms import CONSTANT, form_text
 from submodcheck.verify.tracing.values import Value
 
 _MOST_OUTPUTS = 1024
@@ -59,7 +61,8 @@ def case_of(trial: Trial, judge: Judge | None) -> Case:
         )
     if trial.against and trial.other:
         results = [_output(instance.f, *each) for each in _likeliest(trial.other.answers)]
-        details |= rival_details(results, trial.target, trial.other.draws)
+        execution = replace(execution, rival=rival_of(results, trial.target, trial.other.draws))
+        details |= rival_details(execution.rival)
     if trial.must_equal:
         return Case(inputs=inputs, left=trial.value, relation="==", right=trial.target, execution=execution)
     return Case(

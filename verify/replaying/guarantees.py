@@ -7,7 +7,6 @@ from fractions import Fraction
 from submodcheck import reference as ref
 from submodcheck.verify.expectations import is_rounded
 from submodcheck.verify.fuzzing.attack import check_instances
-from submodcheck.verify.fuzzing.rivals import DRAWS, RESULTS, rival_mean, rival_results
 from submodcheck.verify.model.domain import Domain
 from submodcheck.verify.model.problem import worth
 from submodcheck.verify.model.specification import Specification
@@ -114,11 +113,13 @@ class Exhibit:
         self._case, self.execution, self._kind = case, case.execution, spec.kind
         self._f, self._problem, self.claim = instance.f, instance.problem, instance.problem.claim
         self._against = spec.stated.against is not None
-        self.is_sampled = bool(self.execution.draws) or DRAWS in case.details
+        self.is_sampled = self.execution.is_sampled
         self.is_exact = spec.stated.same_as is None and not self.is_sampled
         self._rivals = [*filter(None, [self.execution.best])] if self._against else []
-        if self._against and RESULTS in case.details:
-            self._rivals = rival_results(case)
+        if self._against and (rival := self.execution.rival) and rival.draws is None:
+            if not rival.outputs:
+                raise ref.InvalidInput("the other algorithm's results are missing or cannot be read")
+            self._rivals = list(rival.outputs)
         self.in_floats = floats_seen and any(
             output.point is not None or is_rounded(output.probability)
             for output in (*self.execution.outputs, *self._rivals)
@@ -149,7 +150,7 @@ class Exhibit:
         if self.execution.best:
             self._worth(self.execution.best)
         mean = _mean(self._rivals, lambda output: self._worth(output, stored=False))
-        require_equal("value of the other algorithm", rival_mean(self._case), mean)
+        require_equal("value of the other algorithm", self.execution.baseline, mean)
         return mean
 
     def _optimum(self) -> Fraction:

@@ -1,11 +1,10 @@
 """Linear forms in a set function's values."""
 
 from collections.abc import Mapping
-from fractions import Fraction
 from typing import Any
 
 from submodcheck.reference.subsets import subset_of
-from submodcheck.verify.numbers.text import show
+from submodcheck.verify.numbers.text import number_text, set_text
 
 Form = dict[int, Any]
 """Non-zero coefficients by mask. The key :data:`CONSTANT` holds the constant term."""
@@ -28,10 +27,6 @@ def scaled(form: Form, factor: Any) -> Form:
     return {key: coefficient * factor for key, coefficient in form.items()} if factor else {}
 
 
-def set_text(mask: int) -> str:
-    return "{" + ",".join(map(str, sorted(subset_of(mask)))) + "}" if mask else "∅"
-
-
 def form_text(form: Mapping[int, Any], *, most: int = 6) -> str:
     """Such as ``f({0,1}) − f({0})``. Positive terms come first."""
     sizes = {abs(coefficient) for coefficient in form.values()}
@@ -42,11 +37,11 @@ def form_text(form: Mapping[int, Any], *, most: int = 6) -> str:
     text = ""
     for key, coefficient in sorted(form.items(), key=lambda term: (term[1] < 0, term[0] == CONSTANT))[:most]:
         size = number_text(abs(coefficient))
-        term = size if key == CONSTANT else f"{'' if size == '1' else size + '·'}f({set_text(key)})"
+        term = (
+            size
+            if key == CONSTANT
+            else f"{'' if size == '1' else size + '·'}f({set_text(sorted(subset_of(key)))})"
+        )
         text += (" − " if coefficient < 0 else " + ") + term
     text = "−" + text[3:] if text.startswith(" −") else text[3:]
     return (text or "0") + " + …" * (len(form) > most)
-
-
-def number_text(number: Any) -> str:
-    return f"{number:.6g}" if isinstance(number, float) else show(Fraction(number))
