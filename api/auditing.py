@@ -13,9 +13,9 @@ from submodcheck.loading.targets import Code, named_object, resolve
 from submodcheck.reference import Constraint, InvalidInput
 from submodcheck.reference.scalars import as_count, as_number
 from submodcheck.testing.assertions import asserted, pytest_session
+from submodcheck.verify.auditing.dispatch import AuditOptions, audit_one
 from submodcheck.verify.auditing.families import audit_family
-from submodcheck.verify.auditing.ground import MOST_ELEMENTS
-from submodcheck.verify.auditing.subjects import Options, audit_one
+from submodcheck.verify.auditing.ground_set import MOST_ELEMENTS
 from submodcheck.verify.model.provenance import versions
 from submodcheck.verify.results import Result, Run
 
@@ -58,7 +58,7 @@ def audit(
         elements = list(islice(elements, MOST_ELEMENTS + 1))
     subject, target, loadable = _subject(function, matroid)
     gains = None if marginal is None else resolve(marginal, "marginal")
-    options = Options(
+    options = AuditOptions(
         n=n,
         elements=elements,
         marginal=gains.function if gains else None,
@@ -146,7 +146,7 @@ def _subject(given: Any, matroid: bool) -> tuple[Any, str, bool]:
     return given, ("independent" if matroid else "f") if unnamed else target.text, target.loadable
 
 
-def _command(target: str, marginal: str | None, options: Options) -> str:
+def _command(target: str, marginal: str | None, options: AuditOptions) -> str:
     """The command line of the same audit; empty if the labels cannot be written on one."""
     words = ["submodcheck", "audit", target]
     if options.elements is not None:

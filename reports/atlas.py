@@ -187,7 +187,7 @@ class Atlas:
         return bool(self.tables)
 
     @property
-    def table1(self) -> list[tuple[table1.Cell, Row]]:
+    def table1(self) -> list[tuple[table1.Table1Entry, Row]]:
         """The figures of the paper's Table 1 whose algorithms were measured in their own setting."""
         general = [
             table for table in self.tables if not (table.monotone or table.normalized or table.symmetric)

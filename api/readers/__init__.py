@@ -11,7 +11,7 @@ from submodcheck.choices import FORMATS
 from submodcheck.readers import arrays, detection, directions, files
 from submodcheck.readers.data import Data, Graph, Matrix
 from submodcheck.readers.networkx_graph import read_networkx
-from submodcheck.readers.options import Options, require_length
+from submodcheck.readers.options import ReadOptions, require_length
 from submodcheck.readers.text import Text
 
 __all__ = ["FORMATS", "read", "read_file", "read_networkx"]
@@ -45,7 +45,7 @@ def read(
 
     ``for_cut`` says that a cut is wanted, which settles whether a table is a graph or features.
     """
-    options = Options.checked(
+    options = ReadOptions.checked(
         format=format,
         directed=directed,
         costs=costs,
@@ -63,7 +63,7 @@ def read_file(path: str | os.PathLike[str]) -> Sequence[Data]:
     return read(path)
 
 
-def _read(source: object, options: Options) -> Sequence[Data]:
+def _read(source: object, options: ReadOptions) -> Sequence[Data]:
     for_text = ("encoding", "decimal", "header")
     if isinstance(source, str | os.PathLike):
         path = os.fsdecode(source)
@@ -84,7 +84,7 @@ def _read(source: object, options: Options) -> Sequence[Data]:
     return [graph]
 
 
-def _complete(data: Data, options: Options) -> Data:
+def _complete(data: Data, options: ReadOptions) -> Data:
     """``data`` with what the options give outright."""
     if isinstance(data, Graph):
         data, noun = directions.redirect(data, options.directed), "nodes"

@@ -12,7 +12,7 @@ import numpy as np
 
 from submodcheck.readers import directions
 from submodcheck.readers.data import CELL_LIMIT, ENTRY_LIMIT, NODE_LIMIT, Graph, Matrix
-from submodcheck.readers.options import MATRICES, Options, column_index, distinct
+from submodcheck.readers.options import MATRICES, ReadOptions, column_index, distinct
 from submodcheck.reference.errors import InvalidInput, LimitExceeded
 from submodcheck.reference.scalars import Exact, as_exact
 from submodcheck.reports.text import count
@@ -20,7 +20,7 @@ from submodcheck.reports.text import count
 NPY_MARK = b"\x93NUMPY"
 
 
-def read_npy(name: str, data: bytes, options: Options) -> Graph | Matrix:
+def read_npy(name: str, data: bytes, options: ReadOptions) -> Graph | Matrix:
     """Only the header is parsed and the numbers viewed, so nothing is unpickled."""
     stream = io.BytesIO(data)
     try:
@@ -40,7 +40,7 @@ def read_npy(name: str, data: bytes, options: Options) -> Graph | Matrix:
 
 
 def read_array(
-    values: Any, options: Options, origin: str, *, name: str | None = None, remark: str = ""
+    values: Any, options: ReadOptions, origin: str, *, name: str | None = None, remark: str = ""
 ) -> Graph | Matrix:
     """A matrix with no names. ``name`` is its file's, if it has one; rows then count from 1, not 0."""
     where, first = name or "the matrix", 1 if name else 0
@@ -68,7 +68,7 @@ def interpret(
     values: Any,
     labels: Sequence[str],
     costs: tuple[Exact, ...] | None,
-    options: Options,
+    options: ReadOptions,
     origin: str,
     name: str | None,
     remarks: Sequence[str],

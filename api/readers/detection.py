@@ -14,8 +14,8 @@ from submodcheck.readers import (
     or_library,
 )
 from submodcheck.readers.data import ENTRY_LIMIT, Data
-from submodcheck.readers.options import MATRICES, Options
-from submodcheck.readers.table import Table
+from submodcheck.readers.options import MATRICES, ReadOptions
+from submodcheck.readers.table import TextTable
 from submodcheck.readers.text import Text, is_digits, is_number
 from submodcheck.reference.errors import InvalidInput
 
@@ -31,7 +31,7 @@ _NAMES = {
 }
 
 
-def read_text(text: Text, options: Options) -> Sequence[Data]:
+def read_text(text: Text, options: ReadOptions) -> Sequence[Data]:
     kind = options.format
     if kind == "matrix-market" or (kind in (None, *MATRICES) and matrix_market.recognises(text)):
         options.refuse("a Matrix Market file", "header")
@@ -42,7 +42,7 @@ def read_text(text: Text, options: Options) -> Sequence[Data]:
     if kind == "dimacs" or (kind is None and (dimacs.recognises(text) or dimacs.is_cut_short(text))):
         _refuse_columns("dimacs", options)
         return [dimacs.read(text, options)]
-    table = Table(text)
+    table = TextTable(text)
     if kind:
         return _read(kind, table, options)
     if not edge_list.is_marked(table) and (found := _read_counted(table, options)):
@@ -50,7 +50,7 @@ def read_text(text: Text, options: Options) -> Sequence[Data]:
     return _read(_table_kind(table, options), table, options)
 
 
-def _read(kind: str, table: Table, options: Options) -> Sequence[Data]:
+def _read(kind: str, table: TextTable, options: ReadOptions) -> Sequence[Data]:
     if kind in (*MATRICES, "matrix"):
         return [matrix_table.read(table, options)]
     _refuse_columns(kind, options)
@@ -63,11 +63,11 @@ def _read(kind: str, table: Table, options: Options) -> Sequence[Data]:
     return [or_library.read_set_cover(table) if kind == "set-cover" else or_library.read_facilities(table)]
 
 
-def _refuse_columns(kind: str, options: Options) -> None:
+def _refuse_columns(kind: str, options: ReadOptions) -> None:
     options.refuse(_NAMES[kind], *options.columns, *([] if kind == "edge-list" else ["header"]))
 
 
-def _read_counted(table: Table, options: Options) -> Sequence[Data]:
+def _read_counted(table: TextTable, options: ReadOptions) -> Sequence[Data]:
     """The formats that start with their own sizes. Their rows differ in length, and the sizes add up."""
     (line, first), *rest = table.head
     widths = [len(row.words) for row in rest]
@@ -120,7 +120,7 @@ def _read_counted(table: Table, options: Options) -> Sequence[Data]:
     return next(iter(found.values()), [])
 
 
-def _table_kind(table: Table, options: Options) -> str:
+def _table_kind(table: TextTable, options: ReadOptions) -> str:
     """An edge list, or a matrix."""
     (line, first), *rest = table.head
     if edge_list.is_marked(table):
@@ -201,7 +201,7 @@ def _table_kind(table: Table, options: Options) -> str:
     return "edge-list"
 
 
-def _require_no_sizes(table: Table) -> None:
+def _require_no_sizes(table: TextTable) -> None:
     """A first line of sizes would pass for an edge."""
     (line, first), *rest = table.head
     if not all(map(is_digits, first)) or len(first) > 3 or (len(first) == 3 and first[0] != first[1]):
@@ -233,6 +233,6 @@ def _is_node(word: str) -> bool:
     return is_digits(edge_list.node_name(word))
 
 
-def _ambiguous(table: Table, line: int, cause: str, *kinds: str) -> InvalidInput:
+def _ambiguous(table: TextTable, line: int, cause: str, *kinds: str) -> InvalidInput:
     choices = ", or ".join(f"--format {kind} for {_NAMES[kind]}" for kind in kinds)
     return table.text.error(line, f"{cause}; give {choices}")

@@ -4,8 +4,8 @@ from itertools import islice
 
 from submodcheck.readers import directions, gset
 from submodcheck.readers.data import Edge, Graph, numbered
-from submodcheck.readers.options import Options
-from submodcheck.readers.text import Line, Text, is_digits, is_number
+from submodcheck.readers.options import ReadOptions
+from submodcheck.readers.text import NumberedLine, Text, is_digits, is_number
 from submodcheck.reports.text import count
 
 _PROBLEMS = ("edge", "edges", "col", "clq", "sp", "max", "cut")
@@ -28,7 +28,7 @@ def is_cut_short(text: Text) -> bool:
     return any(len(words) not in (2, 3) or words[1].endswith(":") for _, words in text.lines())
 
 
-def read(text: Text, options: Options) -> Graph:
+def read(text: Text, options: ReadOptions) -> Graph:
     lines = (line for line in text.lines() if not _is_comment(line))
     size = next((line for line in lines if line.words[0] in ("p", "P", "e", "E", "a")), None)
     if size is None or size.words[0].lower() != "p":
@@ -54,7 +54,7 @@ def read(text: Text, options: Options) -> Graph:
         text.require_words(line, *shape)
         if kind.lower() != shape[0]:
             raise text.error(line.number, "edges (e) and arcs (a) are mixed")
-        entries.append(gset.edge(text, Line(line.number, words), n))
+        entries.append(gset.edge(text, NumberedLine(line.number, words), n))
         if len(entries) > 2 * m:
             break
     if len(entries) < m:
@@ -74,5 +74,5 @@ def read(text: Text, options: Options) -> Graph:
     return Graph.of(numbered(n), entries, directed=directed, origin="a DIMACS graph", remark=remark)
 
 
-def _is_comment(line: Line) -> bool:
+def _is_comment(line: NumberedLine) -> bool:
     return line.words[0].lower() == "c" or line.words[0].startswith(("#", "%"))

@@ -8,9 +8,9 @@ from fractions import Fraction
 
 from submodcheck.readers import column_names, directions
 from submodcheck.readers.data import ENTRY_LIMIT, NODE_LIMIT, Edge, Graph
-from submodcheck.readers.options import Options
-from submodcheck.readers.table import Table
-from submodcheck.readers.text import NUMBER, Line, is_digits, is_number
+from submodcheck.readers.options import ReadOptions
+from submodcheck.readers.table import TextTable
+from submodcheck.readers.text import NUMBER, NumberedLine, is_digits, is_number
 from submodcheck.reference.scalars import Exact
 from submodcheck.reports.text import count
 
@@ -23,7 +23,7 @@ _UNIX_TIMES = range(631_152_000, 2**31)  # from 1990 to 2038
 @dataclass
 class _Columns:
     width: int
-    header: Line | None = None
+    header: NumberedLine | None = None
     ends: tuple[int, int] = (0, 1)
     weight: int | None = None
     kind: int | None = None
@@ -31,7 +31,7 @@ class _Columns:
     remarks: list[str] = field(default_factory=list)
 
 
-def is_marked(table: Table) -> bool:
+def is_marked(table: TextTable) -> bool:
     """Whether a header, a comment or networkx's attributes say that this is an edge list."""
     return (
         bool(column_names.end_columns(table.head[0].words))
@@ -45,7 +45,7 @@ def is_marked(table: Table) -> bool:
     )
 
 
-def read(table: Table, options: Options) -> Graph:
+def read(table: TextTable, options: ReadOptions) -> Graph:
     text = table.text
     declared = _declared_edges(table)
     columns = _columns(table, options)
@@ -126,7 +126,7 @@ def read(table: Table, options: Options) -> Graph:
 
 
 def _direction(
-    table: Table, options: Options, kinds: dict[str, int], weights: directions.Totals, both: int
+    table: TextTable, options: ReadOptions, kinds: dict[str, int], weights: directions.Totals, both: int
 ) -> tuple[bool, str]:
     if options.directed is not None:
         return options.directed, f"{'Directed' if options.directed else 'Undirected'}, as asked."
@@ -156,7 +156,7 @@ def _direction(
     return directed, f"Taken as {taken}, since {why}; --{other} overrides this."
 
 
-def _declared_edges(table: Table) -> tuple[int, int] | None:
+def _declared_edges(table: TextTable) -> tuple[int, int] | None:
     """The line of SNAP's ``# Nodes: 5 Edges: 9``, and its number of edges."""
     for line, comment in table.comments:
         if sizes := _SIZES.match(comment):
@@ -165,7 +165,7 @@ def _declared_edges(table: Table) -> tuple[int, int] | None:
     return None
 
 
-def _columns(table: Table, options: Options) -> _Columns:
+def _columns(table: TextTable, options: ReadOptions) -> _Columns:
     first = table.head[0]
     if _has_attributes(table):
         return _Columns(3, weight=2 if "'weight'" in table.text.content else None)
@@ -204,7 +204,7 @@ def _columns(table: Table, options: Options) -> _Columns:
     return columns
 
 
-def _has_header(table: Table) -> bool:
+def _has_header(table: TextTable) -> bool:
     first, *rest = table.head
     cells, known = first.words, column_names.end_columns(first.words)
     if any(map(is_number, cells)):
@@ -227,13 +227,13 @@ def _has_header(table: Table) -> bool:
     )
 
 
-def _has_attributes(table: Table) -> bool:
+def _has_attributes(table: TextTable) -> bool:
     """``networkx.write_edgelist`` ends each line with a dictionary."""
     cells = table.head[0].words
     return len(cells) > 2 and cells[2].startswith(("{'", "{}"))
 
 
-def _body(table: Table, columns: _Columns) -> Iterator[Line]:
+def _body(table: TextTable, columns: _Columns) -> Iterator[NumberedLine]:
     attributes = _has_attributes(table)
     for row in table.rows():
         if attributes:
@@ -241,7 +241,7 @@ def _body(table: Table, columns: _Columns) -> Iterator[Line]:
             if not dictionary.endswith("}"):
                 raise table.text.error(row.number, "expected two nodes and a whole {dictionary}")
             weight = _ATTRIBUTE.search(dictionary)
-            yield Line(row.number, [*row.words[:2], weight[1] if weight else "1"])
+            yield NumberedLine(row.number, [*row.words[:2], weight[1] if weight else "1"])
         elif not columns.header or row.words != columns.header.words:
             yield row
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from xml.parsers import expat
 
 from submodcheck.readers.data import ENTRY_LIMIT, NODE_LIMIT, Edge, Graph
-from submodcheck.readers.options import Options
+from submodcheck.readers.options import ReadOptions
 from submodcheck.readers.text import Text
 from submodcheck.reference.errors import InvalidInput
 from submodcheck.reference.scalars import Exact
@@ -24,7 +24,7 @@ def recognises(text: Text) -> bool:
     return bool(re.match(r"\s*<(\?xml|!--|!doctype|(\w+:)?graphml)", text.content, re.IGNORECASE))
 
 
-def read(text: Text, options: Options) -> Graph:
+def read(text: Text, options: ReadOptions) -> Graph:
     document = _Document(text)
     index = {name: i for i, name in enumerate(document.nodes)}
     if not index:

@@ -2,12 +2,12 @@
 
 from submodcheck.readers import directions
 from submodcheck.readers.data import ENTRY_LIMIT, NODE_LIMIT, Edge, Graph, numbered
-from submodcheck.readers.options import Options
-from submodcheck.readers.table import Table
-from submodcheck.readers.text import Line, Text
+from submodcheck.readers.options import ReadOptions
+from submodcheck.readers.table import TextTable
+from submodcheck.readers.text import NumberedLine, Text
 
 
-def read(table: Table, options: Options) -> Graph:
+def read(table: TextTable, options: ReadOptions) -> Graph:
     text, rows = table.text, table.rows()
     size = next(rows)
     text.require_words(size, "nodes", "edges")
@@ -27,7 +27,7 @@ def read(table: Table, options: Options) -> Graph:
     )
 
 
-def sizes(text: Text, line: Line) -> tuple[int, int]:
+def sizes(text: Text, line: NumberedLine) -> tuple[int, int]:
     """The numbers of nodes and of edges, which end ``line``."""
     return (
         text.whole(line.number, line.words[-2], "the number of nodes", least=1, limit=NODE_LIMIT),
@@ -35,7 +35,7 @@ def sizes(text: Text, line: Line) -> tuple[int, int]:
     )
 
 
-def edge(text: Text, line: Line, n: int) -> Edge:
+def edge(text: Text, line: NumberedLine, n: int) -> Edge:
     """Two nodes from 1 to n, and perhaps a weight."""
     u, v = (text.whole(line.number, word, "a node", least=1) for word in line.words[:2])
     if max(u, v) > n:

@@ -9,8 +9,8 @@ import numpy as np
 
 from submodcheck.readers import arrays, directions
 from submodcheck.readers.data import ENTRY_LIMIT, NODE_LIMIT, Edge, Graph, Matrix, numbered
-from submodcheck.readers.options import Options
-from submodcheck.readers.text import Line, Text
+from submodcheck.readers.options import ReadOptions
+from submodcheck.readers.text import NumberedLine, Text
 from submodcheck.reference.errors import InvalidInput
 from submodcheck.reference.scalars import Exact, as_exact
 
@@ -28,9 +28,9 @@ def recognises(text: Text) -> bool:
     return any(map(_is_banner, islice(text.lines(), 5)))
 
 
-def read(text: Text, options: Options) -> Graph | Matrix:
+def read(text: Text, options: ReadOptions) -> Graph | Matrix:
     lines = text.lines()
-    banner = next((line for line in islice(lines, 5) if _is_banner(line)), Line(1, []))
+    banner = next((line for line in islice(lines, 5) if _is_banner(line)), NumberedLine(1, []))
     layout, field, symmetry = _banner(text, banner)
     body = (line for line in lines if not line.words[0].startswith("%"))
     size = next(body, None)
@@ -56,7 +56,7 @@ def read(text: Text, options: Options) -> Graph | Matrix:
     return replace(graph, from_matrix=True)
 
 
-def _is_banner(line: Line) -> bool:
+def _is_banner(line: NumberedLine) -> bool:
     return line.words[0].lower() in ("%%matrixmarket", "%matrixmarket")
 
 
@@ -79,7 +79,7 @@ def _values(text: Text, entries: list[Edge], shape: Shape, symmetric: bool) -> t
     return sparse.coo_array((numbers, (rows, columns)), shape=shape), rounded
 
 
-def _banner(text: Text, line: Line) -> list[str]:
+def _banner(text: Text, line: NumberedLine) -> list[str]:
     words = [word.lower() for word in line.words[1:]]
     if len(words) != len(_BANNER):
         raise text.error(line.number, "expected a header like %%MatrixMarket matrix coordinate real general")
@@ -93,7 +93,7 @@ def _banner(text: Text, line: Line) -> list[str]:
     return words[1:]
 
 
-def _sizes(text: Text, line: Line, layout: str, symmetric: bool, is_graph: bool) -> tuple[Shape, int]:
+def _sizes(text: Text, line: NumberedLine, layout: str, symmetric: bool, is_graph: bool) -> tuple[Shape, int]:
     """The shape, and the number of entries that follow."""
     text.require_words(line, "rows", "columns", *(["entries"] if layout == "coordinate" else []))
     n = text.whole(line.number, line.words[0], "the number of rows", least=1, limit=NODE_LIMIT)
@@ -115,7 +115,7 @@ def _sizes(text: Text, line: Line, layout: str, symmetric: bool, is_graph: bool)
 
 
 def _coordinates(
-    text: Text, rows: Iterator[Line], shape: Shape, field: str, symmetric: bool
+    text: Text, rows: Iterator[NumberedLine], shape: Shape, field: str, symmetric: bool
 ) -> Iterator[Edge]:
     seen: dict[tuple[int, int], int] = {}
     for line in rows:
@@ -135,7 +135,9 @@ def _coordinates(
         yield i - 1, j - 1, 1 if field == "pattern" else _weight(text, line, field)
 
 
-def _array(text: Text, rows: Iterator[Line], shape: Shape, field: str, symmetric: bool) -> Iterator[Edge]:
+def _array(
+    text: Text, rows: Iterator[NumberedLine], shape: Shape, field: str, symmetric: bool
+) -> Iterator[Edge]:
     """Column by column; of a symmetric matrix, only the lower triangle."""
     places = ((i, j) for j in range(shape[1]) for i in range(j if symmetric else 0, shape[0]))
     for line, (i, j) in zip(rows, places, strict=True):
@@ -143,7 +145,7 @@ def _array(text: Text, rows: Iterator[Line], shape: Shape, field: str, symmetric
         yield i, j, _weight(text, line, field)
 
 
-def _weight(text: Text, line: Line, field: str) -> Exact:
+def _weight(text: Text, line: NumberedLine, field: str) -> Exact:
     word = line.words[-1]
     weight = text.number(line.number, word, "a weight")
     if field == "integer" and not isinstance(weight, int):

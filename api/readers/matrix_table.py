@@ -12,9 +12,9 @@ import numpy as np
 
 from submodcheck.readers import arrays, column_names
 from submodcheck.readers.data import CELL_LIMIT, ENTRY_LIMIT, NODE_LIMIT, Graph, Matrix, numbered
-from submodcheck.readers.options import Options, column_index
-from submodcheck.readers.table import Table
-from submodcheck.readers.text import Line, Text, is_number, normalised
+from submodcheck.readers.options import ReadOptions, column_index
+from submodcheck.readers.table import TextTable
+from submodcheck.readers.text import NumberedLine, Text, is_number, normalised
 from submodcheck.reference.scalars import Exact
 from submodcheck.reports.text import count
 
@@ -23,7 +23,7 @@ _MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "inf", "-inf", "-", 
 _AMOUNT = re.compile(r"\W{0,3}[0-9][0-9.,]*\W{0,3}|true|false", re.IGNORECASE)
 
 
-def read(table: Table, options: Options) -> Graph | Matrix:
+def read(table: TextTable, options: ReadOptions) -> Graph | Matrix:
     text = table.text
     header = table.head[0] if (_has_header(table) if options.header is None else options.header) else None
     sample = table.head[1:] if header else table.head
@@ -33,7 +33,7 @@ def read(table: Table, options: Options) -> Graph | Matrix:
     width = len(names) or table.width
     text.require_at_most(table.head[0].number, width, ENTRY_LIMIT, "the number of columns")
 
-    def body() -> Iterator[Line]:
+    def body() -> Iterator[NumberedLine]:
         return islice(table.rows(), 1 if header else 0, None)
 
     def called(j: int) -> str:
@@ -161,7 +161,7 @@ def _is_cut_square(values: Any) -> bool:
     return 3 <= n < width - 1 and len(np.unique(block)) > 2 and arrays.is_symmetric(block)
 
 
-def _is_text(sample: list[Line], j: int) -> bool:
+def _is_text(sample: list[NumberedLine], j: int) -> bool:
     """Whether column ``j`` is mostly words, as opposed to numbers, gaps or amounts such as $5."""
     cells = [row.words[j] for row in sample if j < len(row.words)]
     words = sum(
@@ -170,7 +170,7 @@ def _is_text(sample: list[Line], j: int) -> bool:
     return 2 * words > len(cells)
 
 
-def _names(table: Table, header: Line | None, sample: list[Line]) -> list[str]:
+def _names(table: TextTable, header: NumberedLine | None, sample: list[NumberedLine]) -> list[str]:
     """The columns' names, from the header or from the comment that ``numpy.savetxt`` makes of one."""
     if header:
         short = all(len(row.words) == len(header.words) + 1 for row in sample)
@@ -188,7 +188,7 @@ def _names(table: Table, header: Line | None, sample: list[Line]) -> list[str]:
     return []
 
 
-def _has_header(table: Table) -> bool:
+def _has_header(table: TextTable) -> bool:
     (line, cells), *rest = table.head
     if not rest:
         return not any(map(is_number, cells))
@@ -216,7 +216,12 @@ def _has_header(table: Table) -> bool:
 
 
 def _label_column(
-    table: Table, options: Options, names: list[str], sample: list[Line], words: list[int], cost: int | None
+    table: TextTable,
+    options: ReadOptions,
+    names: list[str],
+    sample: list[NumberedLine],
+    words: list[int],
+    cost: int | None,
 ) -> int | None:
     if options.labels == "none":
         return None

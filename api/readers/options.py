@@ -18,7 +18,7 @@ _MARKS = {None: None, "point": ".", ".": ".", "comma": ",", ",": ","}
 
 
 @dataclass(frozen=True)
-class Options:
+class ReadOptions:
     format: str | None = None
     directed: bool | None = None
     costs: Column | tuple[Exact, ...] | None = None
@@ -31,7 +31,7 @@ class Options:
     @classmethod
     def checked(
         cls, *, format: Any, directed: Any, costs: Any, labels: Any, encoding: Any, decimal: Any, header: Any
-    ) -> "Options":
+    ) -> "ReadOptions":
         if format is not None and format not in FORMATS:
             raise InvalidInput(f"format must be one of {', '.join(FORMATS)}; got {format!r}")
         if decimal not in tuple(_MARKS):

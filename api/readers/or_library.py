@@ -1,7 +1,7 @@
 """OR-Library's multi-knapsack, set-cover and facility files. Lines wrap freely in each."""
 
 from submodcheck.readers.data import ENTRY_LIMIT, NODE_LIMIT, Facilities, Items, SetCover, numbered
-from submodcheck.readers.table import Table
+from submodcheck.readers.table import TextTable
 from submodcheck.reference.scalars import Exact
 from submodcheck.reports.text import count
 
@@ -10,7 +10,7 @@ ITEM_LIMIT = 10_000
 KNAPSACK_LIMIT = 100
 
 
-def read_knapsacks(table: Table) -> list[Items]:
+def read_knapsacks(table: TextTable) -> list[Items]:
     """The number of problems. For each: ``n m optimum``, n profits, m rows of weights and m capacities."""
     stream = _Stream(table)
     declared = stream.size("the number of problems", PROBLEM_LIMIT)
@@ -19,7 +19,7 @@ def read_knapsacks(table: Table) -> list[Items]:
     return problems
 
 
-def read_set_cover(table: Table) -> SetCover:
+def read_set_cover(table: TextTable) -> SetCover:
     """``rows columns`` and the columns' costs. For each row: how many columns cover it, and which."""
     stream = _Stream(table)
     rows = stream.size("the number of rows", NODE_LIMIT)
@@ -39,7 +39,7 @@ def read_set_cover(table: Table) -> SetCover:
     return SetCover(numbered(n), tuple(map(tuple, covers)), costs, rows, (note + stream.text.caution).strip())
 
 
-def read_facilities(table: Table) -> Facilities:
+def read_facilities(table: TextTable) -> Facilities:
     """``facilities customers``, each facility's ``capacity cost``, and each customer's demand and costs."""
     stream = _Stream(table)
     n = stream.size("the number of facilities", NODE_LIMIT)
@@ -82,7 +82,7 @@ def _problem(stream: "_Stream", number: int, last: bool) -> Items:
 class _Stream:
     """The file's numbers in order. ``line`` is where the latest one stood."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: TextTable) -> None:
         self.text, self.line = table.text, 1
         self._words = ((row.number, word) for row in table.rows() for word in row.words)
         table.settle_decimal((row.number, word) for row in table.rows() for word in row.words)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 from submodcheck.readers.column_names import end_columns
-from submodcheck.readers.text import Line, Text, is_number, respell
+from submodcheck.readers.text import NumberedLine, Text, is_number, respell
 from submodcheck.reference.errors import InvalidInput
 
 _SAMPLE_ROWS, _SAMPLE_CELLS, _TITLE_ROWS = 200, 50_000, 8
@@ -18,7 +18,7 @@ _CELL = re.compile(
 )  # a header's #, or a spreadsheet's error
 
 
-class Table:
+class TextTable:
     """Rows of trimmed cells, with no empty cell at the end. They are split afresh for each pass.
 
     ``head`` is the first rows below any title, ``width`` their usual length, and ``comments`` those above.
@@ -41,7 +41,7 @@ class Table:
         self.width = _usual_width(self.head)
         self._skip_title()
         self._margin = min(next(j for j, cell in enumerate(row.words) if cell) for row in self.head)
-        self.head = [Line(row.number, row.words[self._margin :]) for row in self.head]
+        self.head = [NumberedLine(row.number, row.words[self._margin :]) for row in self.head]
         self.width = _usual_width(self.head)
         self._named = not is_number(self.head[-1].words[0])
         self.comments: list[tuple[int, str]] = []
@@ -55,7 +55,7 @@ class Table:
     def origin(self) -> str:
         return f"separated by {_SEPARATORS.get(self.separator, repr(self.separator))}"
 
-    def rows(self) -> Iterator[Line]:
+    def rows(self) -> Iterator[NumberedLine]:
         lines = self.text.raw_lines()
         for number, line in lines:
             if number < self._start and not _is_comment(line):
@@ -65,7 +65,7 @@ class Table:
             elif cells := self.split(number, line, lines):
                 if self._margin and any(cells[: self._margin]):
                     raise self.text.error(number, "this row starts to the left of the rows above it")
-                yield Line(number, cells[self._margin :] if self._margin else cells)
+                yield NumberedLine(number, cells[self._margin :] if self._margin else cells)
 
     def split(self, number: int, line: str, rest: Iterable[tuple[int, str]] = ()) -> list[str]:
         """The cells of ``line``. One in quotes may run on into ``rest``."""
@@ -144,7 +144,7 @@ class Table:
             self.text.remarks.append(f"Skipped {lines} as a title: {title!r}.")
             self._start, self.head = rows[skip].number, rows[skip:]
 
-    def _is_title(self, cells: list[str], below: list[Line]) -> bool:
+    def _is_title(self, cells: list[str], below: list[NumberedLine]) -> bool:
         filled = [cell for cell in cells if cell]
         if all(map(is_number, filled)):
             return False
@@ -180,7 +180,7 @@ def _is_comment(line: str) -> bool:
     return line.startswith(("#", "%")) and not _CELL.match(line)
 
 
-def _sample(rows: Iterator[Line]) -> list[Line]:
+def _sample(rows: Iterator[NumberedLine]) -> list[NumberedLine]:
     head, cells = [], 0
     for row in islice(rows, _SAMPLE_ROWS):
         head.append(row)
@@ -190,7 +190,7 @@ def _sample(rows: Iterator[Line]) -> list[Line]:
     return head
 
 
-def _usual_width(rows: list[Line]) -> int:
+def _usual_width(rows: list[NumberedLine]) -> int:
     """The commonest length; of equals, the latest."""
     return Counter(len(row.words) for row in reversed(rows)).most_common(1)[0][0]
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from submodcheck.readers.options import Options
+from submodcheck.readers.options import ReadOptions
 from submodcheck.reference.errors import InvalidInput, LimitExceeded
 from submodcheck.reference.scalars import Exact, simplest
 
@@ -38,7 +38,7 @@ _NOT_WESTERN = re.compile(
 )
 
 
-class Line(NamedTuple):
+class NumberedLine(NamedTuple):
     number: int
     words: list[str]
 
@@ -46,7 +46,7 @@ class Line(NamedTuple):
 class Text:
     """A file's text. Its errors name the file and the line."""
 
-    def __init__(self, path: str, data: bytes, options: Options) -> None:
+    def __init__(self, path: str, data: bytes, options: ReadOptions) -> None:
         self.name = repr(path)
         self.decimal = options.decimal
         self.remarks: list[str] = []
@@ -88,8 +88,8 @@ class Text:
             if not (line := match[0]).isspace():
                 yield number, line
 
-    def lines(self) -> Iterator[Line]:
-        return (Line(number, line.split()) for number, line in self.raw_lines())
+    def lines(self) -> Iterator[NumberedLine]:
+        return (NumberedLine(number, line.split()) for number, line in self.raw_lines())
 
     @property
     def caution(self) -> str:
@@ -157,11 +157,13 @@ class Text:
             got = f"{value:,}"[:40]
             raise LimitExceeded(f"{self.name}, line {line}: {what} is limited to {limit:,}, got {got}")
 
-    def require_words(self, line: Line, *names: str) -> None:
+    def require_words(self, line: NumberedLine, *names: str) -> None:
         if len(line.words) != len(names):
             raise self.error(line.number, f"expected '{' '.join(names)}', got {' '.join(line.words)[:60]!r}")
 
-    def exactly(self, body: Iterator[Line], declared: int, size: Line, noun: str) -> Iterator[Line]:
+    def exactly(
+        self, body: Iterator[NumberedLine], declared: int, size: NumberedLine, noun: str
+    ) -> Iterator[NumberedLine]:
         """``body``, which must have as many lines as the line ``size`` declares."""
         found, line = 0, size
         for found, line in enumerate(body, 1):

@@ -16,27 +16,32 @@ from submodcheck.reference import (
     UniformMatroid,
 )
 from submodcheck.reference.scalars import Exact
-from submodcheck.solving.objectives import Aim
+from submodcheck.solving.objectives import DescribedObjective
 from submodcheck.verify.numbers.text import in_decimal
-from submodcheck.verify.solving import Instance
+from submodcheck.verify.solving.instances.instance import DataInstance
 
 _NEED_K = ("cardinality", "exact-cardinality", "matroid", "matroid-knapsack")
 _NOUNS = {Graph: "nodes", Items: "items", SetCover: "columns", Facilities: "facilities", Matrix: "rows"}
 
 
 def build_instance(
-    data: Data, name: str, aim: Aim, constraint: str | None, k: int | None, budget: Exact | None
-) -> Instance:
+    data: Data,
+    name: str,
+    described: DescribedObjective,
+    constraint: str | None,
+    k: int | None,
+    budget: Exact | None,
+) -> DataInstance:
     """The instance, with a note on how it was read. Raises ``InvalidInput`` if the options do not fit."""
     unlimited = constraint is None and k is None and budget is None
-    if unlimited and aim.f.monotone and _wants_limit(data, aim):
+    if unlimited and described.f.monotone and _wants_limit(data, described):
         other = ", or --budget B for a total cost" if _costs(data) else ""
         raise InvalidInput(
             f"every element adds to the objective, so give a limit: --k K for at most K {_NOUNS[type(data)]}"
             f"{other}. {data.note}"
         )
     feasible, limit = _constraint(data, constraint, k, budget)
-    sentences = [data.note, aim.preface, f"Maximises {aim.words}, {limit}."]
+    sentences = [data.note, described.preface, f"Maximises {described.words}, {limit}."]
     if not isinstance(feasible, PackingPolytope):
         if isinstance(data, Items):
             sentences.append("The knapsacks are ignored.")
@@ -49,23 +54,23 @@ def build_instance(
             sentences.append("The costs are ignored, as there is no --budget.")
     as_listed = isinstance(feasible, Knapsacks) and budget is None
     listed = data.listed_optimum if isinstance(data, Items) and as_listed else None
-    instance = Instance(
+    instance = DataInstance(
         name=name,
-        f=aim.f,
+        f=described.f,
         constraint=feasible,
         labels=data.labels,
         note=" ".join(filter(None, sentences)),
         listed_optimum=None if listed is None else Fraction(listed),
-        baseline=aim.baseline,
+        baseline=described.baseline,
     )
-    if aim.baseline is not None and len(instance.room.barred) == aim.f.n:
+    if described.baseline is not None and len(instance.limits.barred) == described.f.n:
         raise InvalidInput(f"no facility can be opened {limit}, so no customer can be served")
     return instance
 
 
-def _wants_limit(data: Data, aim: Aim) -> bool:
+def _wants_limit(data: Data, described: DescribedObjective) -> bool:
     """An OR-Library file states a whole problem, and so does a cut that happens to have no edges."""
-    return not isinstance(data, Items | Facilities | SetCover) and not aim.is_cut
+    return not isinstance(data, Items | Facilities | SetCover) and not described.is_cut
 
 
 def _costs(data: Data) -> Sequence[Exact] | None:

@@ -21,11 +21,11 @@ from submodcheck.reference.errors import InvalidInput, LimitExceeded
 from submodcheck.reference.scalars import Exact, as_exact, simplest
 from submodcheck.solving.similarities import similarities
 from submodcheck.verify.numbers.text import in_decimal
-from submodcheck.verify.solving.entries import Entries
-from submodcheck.verify.solving.objective import Objective
-from submodcheck.verify.solving.pairwise import Pairwise
-from submodcheck.verify.solving.service import Service
-from submodcheck.verify.solving.volume import Volume
+from submodcheck.verify.solving.instances.entries import Entries
+from submodcheck.verify.solving.instances.facility_location import SparseFacilityLocation
+from submodcheck.verify.solving.instances.log_determinant import FloatLogDeterminant
+from submodcheck.verify.solving.instances.objective import Objective
+from submodcheck.verify.solving.instances.pairwise import Pairwise
 
 ON_SIMILARITIES = ("facility-location", "graph-cut", "log-determinant")
 
@@ -42,8 +42,8 @@ _SERVED = "facility location: the sum, over the points, of each one's greatest s
 
 
 @dataclass(frozen=True)
-class Aim:
-    """``f``, in ``words`` that follow "Maximises", after a ``preface``. See ``Instance`` for ``baseline``."""
+class DescribedObjective:
+    """``f``, in ``words`` that follow "Maximises", after a ``preface``. ``baseline`` is the instance's."""
 
     f: Objective
     words: str
@@ -52,7 +52,9 @@ class Aim:
     is_cut: bool = False
 
 
-def build_objective(data: Data, objective: str | None, similarity: str | None, penalty: Exact | None) -> Aim:
+def build_objective(
+    data: Data, objective: str | None, similarity: str | None, penalty: Exact | None
+) -> DescribedObjective:
     """Raises ``InvalidInput`` if the options do not fit the data."""
     if penalty is not None and objective != "graph-cut":
         raise InvalidInput("--penalty belongs to the objective graph-cut")
@@ -67,11 +69,12 @@ def build_objective(data: Data, objective: str | None, similarity: str | None, p
         return _on_matrix(data, objective, similarity, rate)
     if isinstance(data, Items):
         _require(objective, "modular", "a knapsack file")
-        return Aim(Pairwise.modular(data.profits), "the profit")
+        return DescribedObjective(Pairwise.modular(data.profits), "the profit")
     if isinstance(data, SetCover):
         _require(objective, "coverage", "a set-cover file")
-        return Aim(
-            Service(Entries.of_lists(data.covers, data.rows)), f"the number of rows covered, of {data.rows:,}"
+        return DescribedObjective(
+            SparseFacilityLocation(Entries.of_lists(data.covers, data.rows)),
+            f"the number of rows covered, of {data.rows:,}",
         )
     _require(objective, "facility-location", "a facility file")
     return _saving(data)
@@ -82,16 +85,16 @@ def _require(objective: str | None, only: str, source: str) -> None:
         raise InvalidInput(f"the objective {objective} needs {_NEEDS[objective]}; {source}'s is {only}")
 
 
-def _saving(data: Facilities) -> Aim:
-    f, baseline = Service.of_costs(data.fixed_costs, data.service_costs)
+def _saving(data: Facilities) -> DescribedObjective:
+    f, baseline = SparseFacilityLocation.of_costs(data.fixed_costs, data.service_costs)
     words = (
         f"the saving: {in_decimal(baseline)} less the total cost of opening facilities "
         "and serving every customer"
     )
-    return Aim(f, words, baseline=baseline)
+    return DescribedObjective(f, words, baseline=baseline)
 
 
-def _on_graph(graph: Graph, objective: str | None, penalty: Exact) -> Aim:
+def _on_graph(graph: Graph, objective: str | None, penalty: Exact) -> DescribedObjective:
     n = len(graph.labels)
     if objective == "modular":
         raise InvalidInput(
@@ -109,18 +112,19 @@ def _on_graph(graph: Graph, objective: str | None, penalty: Exact) -> Aim:
     if objective == "coverage":
         covers = Entries.of_triples(n, [(u, v, 1) for u, v, _ in arcs] + [(u, u, 1) for u in range(n)])
         neighbours = "out-neighbours" if graph.directed else "neighbours"
-        return Aim(
-            Service(covers), f"the number of nodes covered, where a node covers itself and its {neighbours}"
+        return DescribedObjective(
+            SparseFacilityLocation(covers),
+            f"the number of nodes covered, where a node covers itself and its {neighbours}",
         )
     own: Exact = max((max(weight, -weight) for _, _, weight in arcs), default=1)
     entries = Entries.of_triples(n, arcs + [(u, u, own) for u in range(n)])
     preface = (
         f"An edge's weight is a similarity, and a node's similarity to itself is {in_decimal(Fraction(own))}."
     )
-    return Aim(Service.of_similarities(entries), _SERVED, preface)
+    return DescribedObjective(SparseFacilityLocation.of_similarities(entries), _SERVED, preface)
 
 
-def _cut(graph: Graph, objective: str | None) -> Aim:
+def _cut(graph: Graph, objective: str | None) -> DescribedObjective:
     edges, directed = graph.edges, graph.directed and objective != "cut"
     if directed:
         words = "the directed cut (the objective cut would ignore directions)"
@@ -130,7 +134,7 @@ def _cut(graph: Graph, objective: str | None) -> Aim:
         words = "the directed cut, with each edge as two opposite arcs"
     else:
         words = "the cut"
-    return Aim(Pairwise.cut(len(graph.labels), edges, directed=directed), words, is_cut=True)
+    return DescribedObjective(Pairwise.cut(len(graph.labels), edges, directed=directed), words, is_cut=True)
 
 
 def _undirected(graph: Graph) -> tuple[Edge, ...]:
@@ -144,14 +148,18 @@ def _undirected(graph: Graph) -> tuple[Edge, ...]:
     return tuple((u, v, weight) for (u, v), weight in weights.items())
 
 
-def _summary(n: int, entries: Sequence[Edge], unit: Exact, penalty: Exact, preface: str) -> Aim:
+def _summary(
+    n: int, entries: Sequence[Edge], unit: Exact, penalty: Exact, preface: str
+) -> DescribedObjective:
     words = (
         f"the set's similarity to every element, less {in_decimal(Fraction(penalty))} times that within it"
     )
-    return Aim(Pairwise.summary(n, entries, unit, penalty), words, preface)
+    return DescribedObjective(Pairwise.summary(n, entries, unit, penalty), words, preface)
 
 
-def _on_matrix(data: Matrix, objective: str | None, similarity: str | None, penalty: Exact) -> Aim:
+def _on_matrix(
+    data: Matrix, objective: str | None, similarity: str | None, penalty: Exact
+) -> DescribedObjective:
     (n, width), values, preface = data.values.shape, data.values, ""
     if objective == "modular":
         if width != 1:
@@ -160,7 +168,7 @@ def _on_matrix(data: Matrix, objective: str | None, similarity: str | None, pena
                 "name a column of costs with --costs"
             )
         column = values if isinstance(values, np.ndarray) else values.toarray()
-        return Aim(
+        return DescribedObjective(
             Pairwise.modular([as_exact(x, "a value") for x in column[:, 0].tolist()]), "the total value"
         )
     if not data.similarity:
@@ -183,11 +191,14 @@ def _on_matrix(data: Matrix, objective: str | None, similarity: str | None, pena
                 f"the objective log-determinant is limited to {CELL_LIMIT:,} cells, zeros included"
             )
         kernel = np.asarray(values if isinstance(values, np.ndarray) else values.toarray(), np.float64)
-        return Aim(Volume(kernel), "log det(I + the similarities within the set)", preface)
+        return DescribedObjective(
+            FloatLogDeterminant(kernel), "log det(I + the similarities within the set)", preface
+        )
     if objective == "coverage":
         covers = Entries.of((values != 0).astype(np.int64))
-        return Aim(
-            Service(covers), f"the number of columns, of {width:,}, with a non-zero entry in a chosen row"
+        return DescribedObjective(
+            SparseFacilityLocation(covers),
+            f"the number of columns, of {width:,}, with a non-zero entry in a chosen row",
         )
 
     entries = Entries.of(values)
@@ -197,16 +208,16 @@ def _on_matrix(data: Matrix, objective: str | None, similarity: str | None, pena
             f"each is rounded to a multiple of {in_decimal(entries.unit)}."
         )
     if objective in (None, "facility-location"):
-        return Aim(Service.of_similarities(entries), _SERVED, preface.strip())
+        return DescribedObjective(SparseFacilityLocation.of_similarities(entries), _SERVED, preface.strip())
     if len(entries.values) > ENTRY_LIMIT:
         raise LimitExceeded(f"the objective {objective} is limited to {ENTRY_LIMIT:,} non-zero entries")
     if objective == "graph-cut":
-        aim = _summary(n, entries.triples(), entries.unit, penalty, preface.strip())
+        described = _summary(n, entries.triples(), entries.unit, penalty, preface.strip())
     else:
         arcs = tuple((u, v, simplest(weight * entries.unit)) for u, v, weight in entries.triples() if u != v)
         directed = set(arcs) != {(v, u, weight) for u, v, weight in arcs}
         edges = arcs if directed else tuple(arc for arc in arcs if arc[0] < arc[1])
-        aim = _cut(Graph(data.labels, edges, directed, data.note), objective)
-        aim = replace(aim, preface=f"Each entry off the diagonal weighs an edge.{preface}")
-    aim.f.in_floats = entries.in_floats
-    return aim
+        described = _cut(Graph(data.labels, edges, directed, data.note), objective)
+        described = replace(described, preface=f"Each entry off the diagonal weighs an edge.{preface}")
+    described.f.in_floats = entries.in_floats
+    return described

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from submodcheck.readers import files
-from submodcheck.readers.options import Options
+from submodcheck.readers.options import ReadOptions
 from submodcheck.readers.text import Text, normalised
 from submodcheck.reference.errors import InvalidInput
 from submodcheck.reference.subsets import Subset
@@ -40,7 +40,7 @@ def _words(selection: Selection, index: Mapping[str, int]) -> list[tuple[str, st
             return [("the selection", word) for word in words]
     if isinstance(selection, str | os.PathLike):
         path = os.fspath(selection)
-        text = Text(path, files.load(path), Options())
+        text = Text(path, files.load(path), ReadOptions())
         return [
             (f"line {number} of {path!r}", word)
             for number, line in text.raw_lines()

@@ -19,10 +19,10 @@ from submodcheck.solving.objectives import ON_SIMILARITIES, build_objective
 from submodcheck.solving.selections import Selection, read_selection
 from submodcheck.verify.model.provenance import versions
 from submodcheck.verify.results import Result, Run
-from submodcheck.verify.solving import own, solve_instance
-from submodcheck.verify.solving.instance import Algorithm
-from submodcheck.verify.solving.published import published_algorithm
-from submodcheck.verify.solving.verdicts import ALGORITHMS
+from submodcheck.verify.solving.algorithms import own
+from submodcheck.verify.solving.algorithms.published import published_algorithm
+from submodcheck.verify.solving.algorithms.solver import Solver
+from submodcheck.verify.solving.verdicts import ALGORITHMS, solve_instance
 
 _TUNED = {
     **{algorithm.name: [algorithm] for algorithm in ALGORITHMS},
@@ -107,9 +107,9 @@ def solve(
     jobs = []
     for number, data in enumerate(problems, 1):
         if problem in (None, number):
-            aim = build_objective(data, objective, similarity, rate)
+            described = build_objective(data, objective, similarity, rate)
             instance = build_instance(
-                data, f"{name} #{number}" if several else name, aim, constraint, k, most
+                data, f"{name} #{number}" if several else name, described, constraint, k, most
             )
             given = [] if selection is None else [own.selection(read_selection(selection, data.labels))]
             jobs.append((number, instance, algorithms + given))
@@ -176,11 +176,11 @@ class _Unloadable(str):
         return str(self)
 
 
-def _algorithms(given: Code | Iterable[Code] | None, timeout: float) -> tuple[list[Algorithm], list[str]]:
+def _algorithms(given: Code | Iterable[Code] | None, timeout: float) -> tuple[list[Solver], list[str]]:
     """Each algorithm once, under a name of its own, and the TARGETs that name them."""
     if given is None:
         return [], []
-    found: dict[object, Algorithm] = {}
+    found: dict[object, Solver] = {}
     texts: list[str] = []
     taken = {"selection", "best-found", *(algorithm.name for algorithm in ALGORITHMS)}
     for code in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:

@@ -59,7 +59,7 @@ def test_cap71(shared_data, command):
 
 
 def test_cap71_by_milp(shared_data, monkeypatch):
-    monkeypatch.setattr("submodcheck.verify.solving.bounds.ENUMERATION_LIMIT", 0)
+    monkeypatch.setattr("submodcheck.verify.solving.bounds.optimum.ENUMERATION_LIMIT", 0)
     assert "The least total cost is 932615.75." in solve(shared_data("cap71.txt")).results[0].note
 
 

@@ -152,7 +152,9 @@ def test_other_objectives_on_similarities(objective, value):
 
 
 def test_floats_are_solved_to_a_stated_tolerance(monkeypatch):
-    monkeypatch.setattr("submodcheck.verify.solving.relaxing._MOST_STEPS", 0)  # leave it to the MILP
+    monkeypatch.setattr(
+        "submodcheck.verify.solving.instances.facility_relaxations._MOST_STEPS", 0
+    )  # leave it to the MILP
     matrix = np.random.default_rng(0).random((26, 12))
     best = max(matrix[list(S)].max(axis=0).sum() for S in combinations(range(26), 3))
     result = only(matrix, format="similarity", k=3)

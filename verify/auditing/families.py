@@ -11,15 +11,16 @@ from hypothesis.errors import Unsatisfiable
 from hypothesis.strategies import SearchStrategy
 
 from submodcheck.reference import InvalidInput
-from submodcheck.verify.auditing import applying, presenting
-from submodcheck.verify.auditing.subjects import Options, audit_one
+from submodcheck.verify.auditing import presenting
+from submodcheck.verify.auditing.dispatch import AuditOptions, audit_one
+from submodcheck.verify.auditing.guarantees import function_guarantees, matroid_guarantees
 from submodcheck.verify.results import Audit, Evidence, Finding, Result
 from submodcheck.verify.running.drawing import Enough, search
 
 _MOST_FUNCTIONS = 300
 
 
-def audit_family(strategy: SearchStrategy[Any], target: str, options: Options) -> Result:
+def audit_family(strategy: SearchStrategy[Any], target: str, options: AuditOptions) -> Result:
     """The audit of the smallest function drawn that is refuted, or else faulty; otherwise a summary."""
     started, interrupted = time.monotonic(), False
     each = replace(options, seconds=max(options.seconds / 20, min(options.seconds, 0.2)), progress=None)
@@ -35,13 +36,13 @@ def audit_family(strategy: SearchStrategy[Any], target: str, options: Options) -
         if options.progress:
             options.progress(len(sound) + len(unsure) + len(refuted), "shrinking" if refuted else "drawing")
         paired = isinstance(drawn, tuple) and len(drawn) == 2
-        subject = drawn[0] if paired else drawn
-        result = audit_one(subject, target, replace(each, n=None, elements=drawn[1]) if paired else each)
+        audited = drawn[0] if paired else drawn
+        result = audit_one(audited, target, replace(each, n=None, elements=drawn[1]) if paired else each)
         if result.evidence and result.evidence.interrupted:
             interrupted = True
             raise Enough
         if result.exit_status:
-            note = f"The strategy drew {_described(subject)[:1000]}.".replace("$", r"\$")
+            note = f"The strategy drew {_described(audited)[:1000]}.".replace("$", r"\$")
             (refuted if result.verdict == "refuted" else unsure).append(replace(result, note=note))
         else:
             sound.append(replace(result, audit=replace(_audit(result), table=())))
@@ -76,15 +77,15 @@ def audit_family(strategy: SearchStrategy[Any], target: str, options: Options) -
     return replace(result, audit=replace(_audit(result), functions=count), evidence=evidence)
 
 
-def _described(subject: Any) -> str:
+def _described(audited: Any) -> str:
     """A plain function is told apart from its siblings by the values that it closes over."""
-    if not inspect.isfunction(subject):
-        return repr(subject)
+    if not inspect.isfunction(audited):
+        return repr(audited)
     held: list[str] = []
     with suppress(ValueError):
-        cells = zip(subject.__code__.co_freevars, subject.__closure__ or (), strict=True)
+        cells = zip(audited.__code__.co_freevars, audited.__closure__ or (), strict=True)
         held = [f"{name} = {reprlib.repr(cell.cell_contents)}" for name, cell in cells]
-    return subject.__name__ + (f" with {', '.join(held)}" if held else "")
+    return audited.__name__ + (f" with {', '.join(held)}" if held else "")
 
 
 def _audit(result: Result) -> Audit:
@@ -119,9 +120,9 @@ def _summary(results: list[Result]) -> Result:
         n=largest,
         properties=found,
         precision=audits[loosest].precision,
-        guarantees=applying.for_matroid("passed", exhaustive=False, faulty=False)
+        guarantees=matroid_guarantees("passed", exhaustive=False, faulty=False)
         if kind == "matroid"
-        else applying.for_function("passed", found, faulty=False),
+        else function_guarantees("passed", found, faulty=False),
     )
     method = (
         f"Sampled, so not a proof: {len(audits):,} drawn by Hypothesis, on up to {largest:,} elements. "

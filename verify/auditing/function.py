@@ -12,13 +12,14 @@ import numpy as np
 from submodcheck.reference import SetFunction
 from submodcheck.reference.scalars import Number
 from submodcheck.reference.subsets import LOOP_LIMIT, Subset, subset_of
-from submodcheck.verify.auditing import applying, presenting
+from submodcheck.verify.auditing import presenting
+from submodcheck.verify.auditing.guarantees import function_guarantees
 from submodcheck.verify.auditing.inspector import EMPTY, Inspector
-from submodcheck.verify.auditing.oracle import Oracle
+from submodcheck.verify.auditing.oracle import AuditOracle
 from submodcheck.verify.auditing.properties import properties
 from submodcheck.verify.auditing.rounding import DOUBLE, magnitude
 from submodcheck.verify.auditing.sampling import Sampler
-from submodcheck.verify.auditing.tables import Values, every_subset
+from submodcheck.verify.auditing.tables import ValueTable, every_subset
 from submodcheck.verify.numbers.text import figure, figures
 from submodcheck.verify.results import Audit, Finding, Result, Violation
 from submodcheck.verify.running.guard import TimedOut
@@ -31,7 +32,7 @@ _FEWEST_COMPARISONS = 20
 
 
 def audit_function(
-    oracle: Oracle, target: str, *, marginal: Marginal | None, tolerance: float | None, seed: int
+    oracle: AuditOracle, target: str, *, marginal: Marginal | None, tolerance: float | None, seed: int
 ) -> Result:
     """Whether the oracle's function is submodular, and what else it is."""
     audit = _FunctionAudit(oracle, tolerance, seed)
@@ -40,7 +41,7 @@ def audit_function(
     return audit.result(target)
 
 
-def tabulate(oracle: Oracle, ask: Callable[[Subset], Any]) -> list[Any] | None:
+def tabulate(oracle: AuditOracle, ask: Callable[[Subset], Any]) -> list[Any] | None:
     """The answer for every set, or None as soon as it is clear that they would take too long."""
     if oracle.n > LOOP_LIMIT:
         return None
@@ -56,7 +57,7 @@ def tabulate(oracle: Oracle, ask: Callable[[Subset], Any]) -> list[Any] | None:
 
 
 class _FunctionAudit:
-    def __init__(self, oracle: Oracle, tolerance: float | None, seed: int) -> None:
+    def __init__(self, oracle: AuditOracle, tolerance: float | None, seed: int) -> None:
         self.oracle, self.n = oracle, oracle.n
         self.inspector = Inspector(oracle, tolerance, seed)
         self.rounding, self.rng = self.inspector.rounding, self.inspector.rng
@@ -101,7 +102,7 @@ class _FunctionAudit:
         f, oracle = self.oracle.function, self.oracle
         if not isinstance(f, SetFunction) or type(f).table is SetFunction.table:
             return None
-        if not type(f).__module__.startswith("submodcheck.") or not oracle.ground.numbered:
+        if not type(f).__module__.startswith("submodcheck.") or not oracle.ground_set.numbered:
             return None
         if f.n == self.n <= LOOP_LIMIT:
             with suppress(Exception, TimedOut):  # calling it set by set will show what is wrong
@@ -115,7 +116,7 @@ class _FunctionAudit:
 
     def _exhaust(self, values: Sequence[Number | None]) -> None:
         inspector, rounding = self.inspector, self.rounding
-        table = Values(values, rounding)
+        table = ValueTable(values, rounding)
         rounding.singles = {e: v for e in range(self.n) if (v := table[frozenset({e})]) is not None}
         rounding.calibrate()
         if rounding.empty is not None:
@@ -185,7 +186,7 @@ class _FunctionAudit:
         asked = checked = 0
         with oracle.stage("marginal gains", 2 * self.extra):
             for S, e in pairs:
-                label, name = oracle.ground.labels[e], f"marginal({oracle.ground.names[e]}, {{}})"
+                label, name = oracle.ground_set.labels[e], f"marginal({oracle.ground_set.names[e]}, {{}})"
                 answer = oracle.call(lambda labelled, label=label: marginal(label, labelled), S, name)  # type: ignore[misc]
                 said, low, high = oracle.number(answer, S, name), inspector.value(S), inspector.value(S | {e})
                 asked += 1
@@ -222,12 +223,12 @@ class _FunctionAudit:
             properties=self.found,
             faults=dict(oracle.faults),
             precision=self.precision if self.found else "",
-            elements=oracle.ground.names if stored else (),
+            elements=oracle.ground_set.names if stored else (),
             table=tuple(Fraction(value or 0) for value in table.values) if table and stored else (),
         )
         verdict, reason = presenting.decided(audit, oracle, self._doubt(), exact=oracle.exact)
         faulty = bool(audit.faults.keys() - {"marginal"})
-        guarantees = applying.for_function(verdict, self.found, faulty=faulty)
+        guarantees = function_guarantees(verdict, self.found, faulty=faulty)
         searches = self.sampler.tried if self.sampler else {"all": self.n * (self.n - 1) << self.n >> 3}
         tolerance = None if oracle.exact else self.rounding.tolerance
         return presenting.result_of(
@@ -241,16 +242,16 @@ class _FunctionAudit:
         )
 
     def _violation(self) -> Violation | None:
-        rise, ground = self.inspector.rise, self.oracle.ground
+        rise, ground_set = self.inspector.rise, self.oracle.ground_set
         if not rise or not self.confirmed or "unsteady" in self.oracle.faults:
             return None
         if self.rounding.may_be_cancellation(rise.excess):
             return None
         return Violation(
             axiom="diminishing-returns",
-            A=ground.named(rise.A),
-            B=ground.named(rise.B),
-            element=ground.names[rise.e],
+            A=ground_set.named(rise.A),
+            B=ground_set.named(rise.B),
+            element=ground_set.names[rise.e],
             positions=(tuple(sorted(rise.A)), tuple(sorted(rise.B)), rise.e),
             values=tuple(map(Fraction, rise.values)),
             allowance=Fraction(rise.allowance),

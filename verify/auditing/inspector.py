@@ -7,10 +7,10 @@ from fractions import Fraction
 
 from submodcheck.reference.scalars import Exact
 from submodcheck.reference.subsets import Subset
-from submodcheck.verify.auditing.oracle import Oracle, reordered
+from submodcheck.verify.auditing.oracle import AuditOracle, reordered
 from submodcheck.verify.auditing.rounding import Rounding, magnitude
-from submodcheck.verify.auditing.shrinking import pare
-from submodcheck.verify.auditing.tables import Values
+from submodcheck.verify.auditing.shrinking import minimal_subset
+from submodcheck.verify.auditing.tables import ValueTable
 from submodcheck.verify.numbers.text import figures
 
 EMPTY: Subset = frozenset()
@@ -45,10 +45,10 @@ class Inspector:
     ``closest`` is the largest rise that rounding could explain, as a share of its allowance.
     """
 
-    def __init__(self, oracle: Oracle, tolerance: float | None, seed: int) -> None:
+    def __init__(self, oracle: AuditOracle, tolerance: float | None, seed: int) -> None:
         self.oracle, self.n, self.rng = oracle, oracle.n, random.Random(seed)
         self.rounding = Rounding(oracle, tolerance, None)
-        self.table: Values | None = None
+        self.table: ValueTable | None = None
         self.rise: Rise | None = None
         self.negative: tuple[Subset, Exact] | None = None
         self.falling: tuple[Subset, int, Exact] | None = None
@@ -136,8 +136,8 @@ class Inspector:
             return smaller is not None
 
         def once(rise: Rise) -> None:
-            B = pare(rise.B, lambda kept: keeps(rise.A & kept, kept))
-            pare(B - rise.A, lambda apart: keeps(B - apart, B))
+            B = minimal_subset(rise.B, lambda kept: keeps(rise.A & kept, kept))
+            minimal_subset(B - rise.A, lambda apart: keeps(B - apart, B))
 
         while self.rise and not (before := self.rise).minimal:
             once(before)
@@ -157,9 +157,9 @@ class Inspector:
             return self.falling[0] == S
 
         if self.negative:
-            pare(self.negative[0], is_negative)
+            minimal_subset(self.negative[0], is_negative)
         if self.falling:
-            pare(self.falling[0], falls)
+            minimal_subset(self.falling[0], falls)
 
     def repeat(self, S: Subset, before: Exact, *, backwards: bool = True) -> Exact | None:
         """Ask for f(S) again. An answer that differs by more than rounding is a fault."""

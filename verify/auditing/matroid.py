@@ -9,11 +9,12 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from submodcheck.reference.subsets import Subset, subset_of
-from submodcheck.verify.auditing import applying, presenting
+from submodcheck.verify.auditing import presenting
 from submodcheck.verify.auditing.function import tabulate
+from submodcheck.verify.auditing.guarantees import matroid_guarantees
 from submodcheck.verify.auditing.inspector import EMPTY
-from submodcheck.verify.auditing.oracle import Oracle, reordered
-from submodcheck.verify.auditing.shrinking import pare
+from submodcheck.verify.auditing.oracle import AuditOracle, reordered
+from submodcheck.verify.auditing.shrinking import minimal_subset
 from submodcheck.verify.auditing.tables import Array, over_subsets, set_sizes, smallest, split
 from submodcheck.verify.results import Audit, Finding, Result, Violation
 
@@ -39,7 +40,9 @@ class Breach(NamedTuple):
         return shaped[self.axiom] and all(independent(S) is answer for S, answer in self.answers())
 
 
-def audit_matroid(oracle: Oracle, target: str, *, rank: Callable[[Any], Any] | None, seed: int) -> Result:
+def audit_matroid(
+    oracle: AuditOracle, target: str, *, rank: Callable[[Any], Any] | None, seed: int
+) -> Result:
     """Whether the sets that the oracle accepts are a matroid. ``rank`` is checked against them."""
     audit = _MatroidAudit(oracle, seed)
     with oracle.running():
@@ -69,7 +72,7 @@ def smallest_breach(answers: list[bool | None]) -> Breach | None:
 
 
 class _MatroidAudit:
-    def __init__(self, oracle: Oracle, seed: int) -> None:
+    def __init__(self, oracle: AuditOracle, seed: int) -> None:
         self.oracle, self.n, self.rng = oracle, oracle.n, random.Random(seed)
         self.table: list[bool | None] | None = None
         self.breach: Breach | None = None
@@ -178,7 +181,7 @@ class _MatroidAudit:
 
         if differ(frozenset(order)):
             with self.oracle.stage("shrinking", max(self.oracle.seconds / 2, 1)):
-                pare(frozenset(order), differ)
+                minimal_subset(frozenset(order), differ)
         else:
             self._agrees(list(self.remembered))
 
@@ -190,9 +193,9 @@ class _MatroidAudit:
 
         def once(breach: Breach) -> None:
             axiom, A, B = breach
-            kept = pare(A | B, lambda kept: keeps(Breach(axiom, A & kept, B & kept)))
+            kept = minimal_subset(A | B, lambda kept: keeps(Breach(axiom, A & kept, B & kept)))
             if axiom == "hereditary":
-                pare(kept - A, lambda apart: keeps(Breach(axiom, kept - apart, kept)))
+                minimal_subset(kept - A, lambda apart: keeps(Breach(axiom, kept - apart, kept)))
 
         while before := self.breach:
             once(before)
@@ -218,13 +221,13 @@ class _MatroidAudit:
                 )
 
     def result(self, target: str) -> Result:
-        oracle, ground, breach = self.oracle, self.oracle.ground, self.breach
+        oracle, ground_set, breach = self.oracle, self.oracle.ground_set, self.breach
         violation = None
         if breach and self.confirmed and "unsteady" not in oracle.faults:
             violation = Violation(
                 axiom=breach.axiom,
-                A=ground.named(breach.A),
-                B=ground.named(breach.B),
+                A=ground_set.named(breach.A),
+                B=ground_set.named(breach.B),
                 positions=(tuple(sorted(breach.A)), tuple(sorted(breach.B)), None),
                 minimal=self.minimal,
             )
@@ -237,7 +240,7 @@ class _MatroidAudit:
             violation=violation,
             properties=self.found,
             faults=dict(oracle.faults),
-            elements=ground.names if stored else (),
+            elements=ground_set.names if stored else (),
             table=tuple(Fraction(bool(answer)) for answer in stored),
         )
         doubt = ""
@@ -250,6 +253,6 @@ class _MatroidAudit:
             else f"Sampled, so not a proof: {oracle.calls:,} calls, among the 2^{self.n} sets. "
             "Greedy ran in opposite orders on sets of every size, and parts of what it chose were tried."
         )
-        guarantees = applying.for_matroid(verdict, exhaustive=audit.exhaustive, faulty=bool(audit.faults))
+        guarantees = matroid_guarantees(verdict, exhaustive=audit.exhaustive, faulty=bool(audit.faults))
         evidence = presenting.evidence(oracle, method, {"sets": len(self.table or ()) or self.rounds})
         return presenting.result_of(replace(audit, guarantees=guarantees), verdict, reason, evidence=evidence)

@@ -15,7 +15,7 @@ import numpy as np
 
 from submodcheck.reference.scalars import Exact, Number, as_number
 from submodcheck.reference.subsets import Subset
-from submodcheck.verify.auditing.ground import Ground
+from submodcheck.verify.auditing.ground_set import GroundSet
 from submodcheck.verify.results import Finding
 from submodcheck.verify.running.guard import TimedOut, Watchdog, silenced, user_lines
 
@@ -27,7 +27,7 @@ _CALL_COST = 1000  # the overhead of one call, in elements copied
 _SINGLE_MAX = float(np.finfo(np.float32).max)
 
 
-class OutOfTime(Exception):
+class StageTimeout(Exception):
     """The time for this stage is up."""
 
 
@@ -35,16 +35,20 @@ class Hung(Exception):
     """One call never returned, so no more are made."""
 
 
-class Oracle:
+class AuditOracle:
     """Calls ``function`` on sets of positions, and keeps the smallest example of each fault.
 
     ``work`` is a cost of the calls that does not depend on the clock.
     """
 
     def __init__(
-        self, function: Callable[..., Any], ground: Ground, seconds: float, progress: Progress | None = None
+        self,
+        function: Callable[..., Any],
+        ground_set: GroundSet,
+        seconds: float,
+        progress: Progress | None = None,
     ) -> None:
-        self.function, self.ground, self.n, self.seconds = function, ground, ground.n, seconds
+        self.function, self.ground_set, self.n, self.seconds = function, ground_set, ground_set.n, seconds
         self.faults: dict[str, Finding] = {}
         self.calls = self.work = 0
         self.exact, self.single, self.half = True, True, False
@@ -62,7 +66,7 @@ class Oracle:
         try:
             with silenced(), np.errstate(all="ignore"), self.watchdog.watching():
                 yield
-        except (Hung, OutOfTime):
+        except (Hung, StageTimeout):
             pass
         except KeyboardInterrupt:
             self.interrupted = True
@@ -74,7 +78,7 @@ class Oracle:
         self.status, self.deadline = status, time.monotonic() + seconds
         try:
             yield
-        except OutOfTime:
+        except StageTimeout:
             pass
         finally:
             self.status, self.deadline = outer
@@ -87,7 +91,7 @@ class Oracle:
     def tick(self) -> None:
         now = time.monotonic()
         if now > self.deadline:
-            raise OutOfTime
+            raise StageTimeout
         if self._progress and now > self._reported + 0.1:
             self._reported = now
             self._progress(self.calls, self.status)
@@ -97,7 +101,7 @@ class Oracle:
         self.tick()
         self.calls += 1
         self.work += _CALL_COST + len(S)
-        labelled = self.ground.labelled(S)
+        labelled = self.ground_set.labelled(S)
         try:
             return self.watchdog.call(lambda: code(labelled), self.patience)
         except TimedOut as error:
@@ -114,7 +118,7 @@ class Oracle:
             self._sizes[kind] = len(S)
             lines = user_lines(traceback.walk_tb(error.__traceback__)) if error else ""
             before, _, after = name.rpartition("{}")
-            text = f"{before}{self.ground.text(S)}{after} {what}"
+            text = f"{before}{self.ground_set.text(S)}{after} {what}"
             self.faults[kind] = Finding(text=text, holds=False, traceback=lines)
 
     def _is_smallest(self, kind: str, S: Subset) -> bool:

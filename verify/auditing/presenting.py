@@ -4,8 +4,8 @@ import time
 from fractions import Fraction
 from typing import Any
 
-from submodcheck.verify.auditing.ground import set_text
-from submodcheck.verify.auditing.oracle import Oracle
+from submodcheck.verify.auditing.ground_set import set_text
+from submodcheck.verify.auditing.oracle import AuditOracle
 from submodcheck.verify.model.statements import short_name
 from submodcheck.verify.numbers.text import figure, figures
 from submodcheck.verify.results import Audit, Case, Evidence, Result, Verdict, Violation
@@ -30,7 +30,7 @@ _FAULTS = {
 }
 
 
-def decided(audit: Audit, oracle: Oracle, doubt: str, *, exact: bool) -> tuple[Verdict, str]:
+def decided(audit: Audit, oracle: AuditOracle, doubt: str, *, exact: bool) -> tuple[Verdict, str]:
     """The verdict and its reason. ``doubt`` says why the search fell short, if it did."""
     if audit.violation:
         return "refuted", told(audit.violation)
@@ -45,12 +45,12 @@ def decided(audit: Audit, oracle: Oracle, doubt: str, *, exact: bool) -> tuple[V
     return "proved" if audit.exhaustive and exact else "passed", ""
 
 
-def out_of_time(oracle: Oracle) -> str:
+def out_of_time(oracle: AuditOracle) -> str:
     return f"There was time for only {oracle.calls:,} calls. Give it more seconds, or fewer elements."
 
 
 def evidence(
-    oracle: Oracle, method: str, searches: dict[str, int], tolerance: float | None = None
+    oracle: AuditOracle, method: str, searches: dict[str, int], tolerance: float | None = None
 ) -> Evidence:
     total = sum(searches.values())
     return Evidence(

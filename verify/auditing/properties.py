@@ -27,7 +27,7 @@ def properties(inspector: Inspector, seconds: float) -> dict[str, Finding]:
         with oracle.stage("shrinking", seconds):
             inspector.shrink_the_rest()
 
-    text, names = oracle.ground.text, oracle.ground.names
+    text, names = oracle.ground_set.text, oracle.ground_set.names
     found = dict.fromkeys(
         ("non-negative", "monotone", "symmetric"),
         Finding(text="yes" if complete else "yes, on the sets tried", holds=True, estimated=not complete),

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from submodcheck.reference.scalars import Exact
 from submodcheck.reference.subsets import Subset
-from submodcheck.verify.auditing.oracle import Oracle
+from submodcheck.verify.auditing.oracle import AuditOracle
 
 SINGLE = 4e-6
 """The default tolerance: four values, each with three times the usual float32 error of 3e-7."""
@@ -37,7 +37,7 @@ class Rounding:
     The scale is measured from ``level``. That is f(∅) while the offset may be free of float32 error, else 0.
     """
 
-    def __init__(self, oracle: Oracle, tolerance: float | None, empty: Exact | None) -> None:
+    def __init__(self, oracle: AuditOracle, tolerance: float | None, empty: Exact | None) -> None:
         self.oracle, self.given, self.empty = oracle, tolerance, empty
         self.singles: dict[int, Exact] = {}
         self.typical: Exact = 0

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from submodcheck.reference.subsets import Subset
 
 
-def pare(S: Subset, keeps: Callable[[Subset], bool]) -> Subset:
+def minimal_subset(S: Subset, keeps: Callable[[Subset], bool]) -> Subset:
     """A subset of ``S`` that ``keeps`` accepts, and from which no single element can go.
 
     Each accepted set is smaller than the last, so a caller that runs out of time can keep the latest.

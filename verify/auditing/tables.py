@@ -52,7 +52,7 @@ def smallest(masks: Array) -> int:
     return int(masks[np.argmin(np.bitwise_count(masks))])
 
 
-class Values:
+class ValueTable:
     """A function's table: ``array`` times ``unit``. Sets with no value are not ``known``, and are skipped."""
 
     def __init__(self, values: Sequence[Number | None], rounding: Rounding) -> None:

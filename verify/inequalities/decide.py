@@ -15,11 +15,17 @@ from submodcheck.verify.inequalities.counterexamples import MOST_ELEMENTS, Count
 from submodcheck.verify.inequalities.lattices import MOST_MEMBERS, lattice
 from submodcheck.verify.inequalities.naming import names
 from submodcheck.verify.inequalities.parsing import parse
-from submodcheck.verify.inequalities.programs import OutOfTime, Sum
+from submodcheck.verify.inequalities.programs import DeadlinePassed, Sum
 from submodcheck.verify.inequalities.proofs import find_proof, shortened
-from submodcheck.verify.inequalities.refuting import Violation, find_violation, shrunk, table, tiny_violation
+from submodcheck.verify.inequalities.refuting import (
+    LatticeViolation,
+    find_violation,
+    shrunk,
+    table,
+    tiny_violation,
+)
 from submodcheck.verify.inequalities.statement import as_json
-from submodcheck.verify.inequalities.venn import CONSTANT, Problem, Venn
+from submodcheck.verify.inequalities.venn import CONSTANT, AtomProblem, Venn
 from submodcheck.verify.results import Result
 
 SECONDS = 30.0
@@ -52,7 +58,7 @@ def decide(
     deadline = time.monotonic() + float(min(budget, _MOST_SECONDS))
     try:
         return _decide(Venn(statement), rng, deadline)
-    except OutOfTime:
+    except DeadlinePassed:
         reason = f"Neither a proof nor a counterexample was found in {float(budget):g} s. Allow more seconds."
         return presenting.inconclusive(statement, reason)
 
@@ -77,21 +83,21 @@ def _decide(venn: Venn, rng: Random, deadline: float) -> Result:
     return replace(result, warnings=_warnings(venn, problems[0], deadline))
 
 
-def _contradictory(problem: Problem, deadline: float) -> bool:
+def _contradictory(problem: AtomProblem, deadline: float) -> bool:
     """Only a constant can do it: the zero function meets any other hypotheses."""
     if not any(CONSTANT in form for form, _ in problem.hypotheses):
         return False
     return find_proof(replace(problem, goal={CONSTANT: Fraction(-1)}), deadline) is not None
 
 
-def _warnings(venn: Venn, problem: Problem, deadline: float) -> tuple[str, ...]:
+def _warnings(venn: Venn, problem: AtomProblem, deadline: float) -> tuple[str, ...]:
     """Signs that the side conditions say more than was meant."""
     empty = [name for name, regions in venn.sets.items() if not regions]
     warnings = [
         f"The side conditions force {name} to be empty." for name in (["X"] if "X" in empty else empty)
     ]
     if problem.hypotheses and (values := problem.goal.keys() - {CONSTANT}):
-        with suppress(OutOfTime):
+        with suppress(DeadlinePassed):
             if find_proof(replace(problem, goal=dict.fromkeys(values, Fraction(-1))), deadline) is not None:
                 warnings.append("The hypotheses force every value of f in the inequality to be 0.")
     return tuple(warnings)
@@ -110,7 +116,7 @@ def _certificate(venn: Venn, proofs: Sequence[Sum]) -> dict[str, Any]:
     return {"kind": "inequality", "statement": venn.statement.stored(), "proofs": written}
 
 
-def _refuted(venn: Venn, found: Violation) -> Result:
+def _refuted(venn: Venn, found: LatticeViolation) -> Result:
     if found.problem.n > MOST_ELEMENTS:
         reason = (
             f"It looks false, but the smallest counterexample found has {found.problem.n} elements, "
@@ -120,7 +126,7 @@ def _refuted(venn: Venn, found: Violation) -> Result:
     return presenting.refuted(Counterexample(venn.statement, table(found), venn.placed(found.problem.atoms)))
 
 
-def _undecided(problem: Problem) -> str:
+def _undecided(problem: AtomProblem) -> str:
     if lattice(problem):
         return (
             "The solver's answer could not be confirmed in exact arithmetic. "

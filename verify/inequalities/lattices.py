@@ -1,7 +1,7 @@
 """The sets that a problem's terms generate. Solving there loses nothing.
 
 The terms, ∅ and X generate a lattice under union and intersection. A non-negative submodular function on it
-extends to every set, and stays normalised or monotone: see :meth:`Lattice.extended`. Symmetry brings in
+extends to every set, and stays normalised or monotone: see :meth:`SetLattice.extended`. Symmetry brings in
 complements, and the lattice is then every set of atoms.
 """
 
@@ -12,21 +12,21 @@ from functools import reduce
 from itertools import combinations
 from operator import and_, or_
 
-from submodcheck.verify.inequalities.steps import Step, basic, monotone, submodular
-from submodcheck.verify.inequalities.venn import Problem
+from submodcheck.verify.inequalities.steps import ProofStep, basic, monotone, submodular
+from submodcheck.verify.inequalities.venn import AtomProblem
 
 MOST_MEMBERS = 1024
 
 
 @dataclass(frozen=True)
-class Lattice:
+class SetLattice:
     """``least[i]`` is the least member that holds atom i. ``covers`` maps a member to those just above it."""
 
-    problem: Problem
+    problem: AtomProblem
     least: Sequence[int]
     covers: Mapping[int, Sequence[int]]
 
-    def steps(self) -> list[Step]:
+    def steps(self) -> list[ProofStep]:
         """Every true inequality between members is a sum of these."""
         steps = [submodular(A, B) for above in self.covers.values() for A, B in combinations(above, 2)]
         if self.problem.monotone:  # an atom gains least where it is added last
@@ -48,7 +48,7 @@ class Lattice:
         return table
 
 
-def lattice(problem: Problem, most: int = MOST_MEMBERS, *, every_set: bool = False) -> Lattice | None:
+def lattice(problem: AtomProblem, most: int = MOST_MEMBERS, *, every_set: bool = False) -> SetLattice | None:
     """None if it has more than ``most`` members."""
     if problem.n >= most:
         return None
@@ -64,4 +64,4 @@ def lattice(problem: Problem, most: int = MOST_MEMBERS, *, every_set: bool = Fal
                 return None
             covers[S] = [S | bit for bit, T in zip(bits, least, strict=True) if bit == T & ~S]
             waiting += covers[S]
-    return Lattice(problem, least, covers)
+    return SetLattice(problem, least, covers)

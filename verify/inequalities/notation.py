@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from submodcheck.verify.inequalities.statement import Condition, Linear, Side, Tree
+from submodcheck.verify.inequalities.statement import Linear, SetCondition, Side, Tree
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Notation:
         """``mark`` goes before the relation, to align it."""
         return f"{self.side(linear.left)} {mark}{self.symbols[linear.relation]} {self.side(linear.right)}"
 
-    def condition(self, condition: Condition) -> str:
+    def condition(self, condition: SetCondition) -> str:
         left, relation, right = condition
         return f"{self.set(left)} {self.symbols['set' + relation]} {self.set(right)}"
 

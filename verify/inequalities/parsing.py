@@ -10,7 +10,15 @@ from itertools import combinations
 from submodcheck.reference.errors import InvalidInput, LimitExceeded
 from submodcheck.reference.scalars import as_list
 from submodcheck.verify.certificates.inequality import MOST_DEPTH, MOST_SETS, NAME
-from submodcheck.verify.inequalities.statement import Condition, Linear, Side, Statement, Tree, joined, leaves
+from submodcheck.verify.inequalities.statement import (
+    Linear,
+    SetCondition,
+    Side,
+    Statement,
+    Tree,
+    joined,
+    leaves,
+)
 from submodcheck.verify.results import Relation
 
 MOST_CHARACTERS = 4000
@@ -61,7 +69,7 @@ def parse(
 
     with _reading(inequality, "the inequality") as source:
         claim = source.claim()
-    conditions: list[Condition] = []
+    conditions: list[SetCondition] = []
     hypotheses: list[Linear] = []
     for text in texts:
         with _reading(text, "the side condition") as source:
@@ -87,14 +95,14 @@ def parse(
 
 
 @contextmanager
-def _reading(text: object, what: str) -> Iterator["_Source"]:
+def _reading(text: object, what: str) -> Iterator["_Parser"]:
     if not isinstance(text, str):
         raise InvalidInput(f"{what} must be text, got {type(text).__name__}")
     if len(text) > MOST_CHARACTERS:
         raise LimitExceeded(f"{what} has {len(text):,} characters, and the limit is {MOST_CHARACTERS:,}")
     start = f"cannot read {what} {text[:120] + '…' * (len(text) > 120)!r}"
     try:
-        yield _Source(text)
+        yield _Parser(text)
     except SyntaxError as error:
         raise InvalidInput(f"{start}: {error.msg.partition('. ')[0]}") from None
     except (RecursionError, MemoryError):
@@ -103,7 +111,7 @@ def _reading(text: object, what: str) -> Iterator["_Source"]:
         raise type(error)(f"{start}: {error}") from None
 
 
-class _Source:
+class _Parser:
     def __init__(self, text: str) -> None:
         if re.search(r"\\(cup|cap|setminus|[gl]eq?|subset|supset|emptyset|frac|cdot)", text):
             raise InvalidInput("LaTeX is not read; write | & - >= <= or the symbols ∪ ∩ ∖ ≥ ≤ ⊆")
@@ -131,14 +139,14 @@ class _Source:
     def linears(self) -> list[Linear]:
         return [Linear(self.side(a), relation, self.side(b)) for a, relation, b in self.comparisons()]
 
-    def conditions(self) -> list[Condition]:
+    def conditions(self) -> list[SetCondition]:
         match self.root:
             case ast.Call(ast.Name("disjoint"), [_, _, *_] as parts, []):
                 if len(parts) > MOST_SETS:
                     raise LimitExceeded(f"disjoint takes at most {MOST_SETS} sets")
                 pairs = combinations([self.set(part, 1) for part in parts], 2)
-                return [Condition(joined("&", A, B), "==", "empty") for A, B in pairs]
-        return [Condition(self.set(a), relation, self.set(b)) for a, relation, b in self.comparisons()]
+                return [SetCondition(joined("&", A, B), "==", "empty") for A, B in pairs]
+        return [SetCondition(self.set(a), relation, self.set(b)) for a, relation, b in self.comparisons()]
 
     def comparisons(self) -> Iterator[tuple[ast.expr, Relation, ast.expr]]:
         if not isinstance(self.root, ast.Compare):

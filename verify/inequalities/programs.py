@@ -12,12 +12,12 @@ from fractions import Fraction
 import highspy
 import numpy as np
 
-from submodcheck.verify.inequalities.steps import Step
+from submodcheck.verify.inequalities.steps import ProofStep
 from submodcheck.verify.inequalities.venn import CONSTANT, Form, collected
 from submodcheck.verify.lp.exactness import Point, rational_point
 from submodcheck.verify.lp.models import INFINITY, Row, add_rows, empty_model
 
-Sum = list[tuple[Step, Fraction]]
+Sum = list[tuple[ProofStep, Fraction]]
 """Steps with their weights."""
 
 _Exact = Mapping[int, Fraction | int]
@@ -26,11 +26,13 @@ _TIGHT = 1e-11
 _MOST_NODES = 200
 
 
-class OutOfTime(Exception):
+class DeadlinePassed(Exception):
     """The deadline, a reading of ``time.monotonic``, has passed."""
 
 
-def cheapest_sum(goal: Form, steps: Sequence[Step], costs: Sequence[float], deadline: float) -> Sum | None:
+def cheapest_sum(
+    goal: Form, steps: Sequence[ProofStep], costs: Sequence[float], deadline: float
+) -> Sum | None:
     """Weights of least total cost under which ``steps`` add up to ``goal``."""
     if not goal:
         return []
@@ -63,7 +65,7 @@ def cheapest_sum(goal: Form, steps: Sequence[Step], costs: Sequence[float], dead
     return None if exact is None else weighted(exact)
 
 
-def violation(goal: Form, steps: Sequence[Step], deadline: float, *, whole: bool = False) -> Form | None:
+def violation(goal: Form, steps: Sequence[ProofStep], deadline: float, *, whole: bool = False) -> Form | None:
     """Small values, by mask, on which every step holds and ``goal`` is negative.
 
     The constant is a variable too, at least 1, so that the strict inequality can be scaled to "at most -1".
@@ -113,7 +115,7 @@ def _minimise(
 ) -> list[float] | None:
     """A non-negative solution of least cost, or None if the solver finds none."""
     if (seconds := deadline - time.monotonic()) <= 0:
-        raise OutOfTime
+        raise DeadlinePassed
     size = len(costs)
     model, columns = empty_model(size), np.arange(size, dtype=np.int32)
     model.setOptionValue("time_limit", seconds)
@@ -128,6 +130,6 @@ def _minimise(
     model.run()
     status = model.getModelStatus()
     if status == highspy.HighsModelStatus.kTimeLimit:
-        raise OutOfTime
+        raise DeadlinePassed
     solved = status in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kSolutionLimit)
     return list(model.getSolution().col_value) if solved and model.getSolution().value_valid else None

@@ -6,9 +6,9 @@ from itertools import combinations
 from operator import and_, or_
 
 from submodcheck.verify.inequalities.lattices import lattice
-from submodcheck.verify.inequalities.programs import OutOfTime, Sum, cheapest_sum
-from submodcheck.verify.inequalities.steps import Step, into_chain, uncrossings
-from submodcheck.verify.inequalities.venn import Problem
+from submodcheck.verify.inequalities.programs import DeadlinePassed, Sum, cheapest_sum
+from submodcheck.verify.inequalities.steps import ProofStep, into_chain, uncrossings
+from submodcheck.verify.inequalities.venn import AtomProblem
 
 _MOST_PAIRED = 130
 """The most sets whose every pair is uncrossed."""
@@ -17,7 +17,7 @@ _MOST_PAIRED_AT_ONCE = 48
 _MOST_ROUNDS = 6
 
 
-def find_proof(problem: Problem, deadline: float) -> Sum | None:
+def find_proof(problem: AtomProblem, deadline: float) -> Sum | None:
     """Raises OutOfTime. Where the lattice is within its limit, None means that the solver holds it false."""
     for steps in _attempts(problem):
         proof = cheapest_sum(problem.goal, steps, [_cost(problem, step) for step in steps], deadline)
@@ -26,9 +26,9 @@ def find_proof(problem: Problem, deadline: float) -> Sum | None:
     return None
 
 
-def shortened(problem: Problem, proof: Sum, deadline: float) -> Sum:
+def shortened(problem: AtomProblem, proof: Sum, deadline: float) -> Sum:
     """Solve again on the pairs of the proof's own sets, with its heavier steps made cheaper."""
-    with suppress(OutOfTime):
+    with suppress(DeadlinePassed):
         for _ in range(_MOST_ROUNDS):
             family = _start(problem) | {S for step, _ in proof for S in step.sets}
             if len(proof) <= 2 or len(family) > _MOST_PAIRED:
@@ -41,14 +41,16 @@ def shortened(problem: Problem, proof: Sum, deadline: float) -> Sum:
                 cost / (1 + 3 * float(share.get((step.rule, step.sets, step.hypothesis), 0)))
                 for step, cost in zip(steps, plain, strict=True)
             ]
-            rivals = (cheapest_sum(problem.goal, steps, costs, deadline) for costs in (plain, reweighted))
-            if (shorter := next((each for each in rivals if each and len(each) < len(proof)), None)) is None:
+            attempts = (cheapest_sum(problem.goal, steps, costs, deadline) for costs in (plain, reweighted))
+            if (
+                shorter := next((each for each in attempts if each and len(each) < len(proof)), None)
+            ) is None:
                 break
             proof = shorter
     return proof
 
 
-def _attempts(problem: Problem) -> Iterator[list[Step]]:
+def _attempts(problem: AtomProblem) -> Iterator[list[ProofStep]]:
     """Collections of steps to try, the cheapest first."""
     whole = lattice(problem)
     if whole and len(whole.covers) <= _MOST_PAIRED_AT_ONCE:
@@ -69,7 +71,7 @@ def _attempts(problem: Problem) -> Iterator[list[Step]]:
         yield whole.steps()
 
 
-def _start(problem: Problem) -> set[int]:
+def _start(problem: AtomProblem) -> set[int]:
     family = {0, problem.full, *problem.terms}
     return family | {problem.full ^ S for S in family if problem.symmetric}
 
@@ -92,10 +94,10 @@ def _closure(family: set[int], operation: Callable[[int, int], int]) -> set[int]
     return family if larger == family else _closure(larger, operation)
 
 
-def _cost(problem: Problem, step: Step) -> float:
+def _cost(problem: AtomProblem, step: ProofStep) -> float:
     """Among equally short proofs, prefer the one that brings in the fewest sets of its own."""
-    return 1 + 0.01 * _strangers(step.sets, problem.terms)
+    return 1 + 0.01 * _new_sets(step.sets, problem.terms)
 
 
-def _strangers(sets: Collection[int], terms: Collection[int]) -> int:
+def _new_sets(sets: Collection[int], terms: Collection[int]) -> int:
     return sum(S != 0 and S not in terms for S in sets)

@@ -13,9 +13,9 @@ from itertools import combinations
 from random import Random
 from typing import NamedTuple
 
-from submodcheck.verify.inequalities.lattices import Lattice, lattice
-from submodcheck.verify.inequalities.programs import OutOfTime, violation
-from submodcheck.verify.inequalities.venn import Form, Problem
+from submodcheck.verify.inequalities.lattices import SetLattice, lattice
+from submodcheck.verify.inequalities.programs import DeadlinePassed, violation
+from submodcheck.verify.inequalities.venn import AtomProblem, Form
 
 _MOST_TINY, _MOST_CHOICES = 150, 1500
 _SAMPLES, _SAMPLE_MEMBERS = 150, 128
@@ -23,33 +23,33 @@ _MOST_POLISHED = 6
 _POLISH_SECONDS = 5.0
 
 
-class Violation(NamedTuple):
+class LatticeViolation(NamedTuple):
     """Values on the members of a lattice that break its problem's goal."""
 
-    members: Lattice
+    members: SetLattice
     values: Form
 
     @property
-    def problem(self) -> Problem:
+    def problem(self) -> AtomProblem:
         return self.members.problem
 
 
-def tiny_violation(problems: Sequence[Problem], deadline: float) -> Violation | None:
+def tiny_violation(problems: Sequence[AtomProblem], deadline: float) -> LatticeViolation | None:
     """One on at most two elements, if they are quick to try. Raises OutOfTime."""
     n = problems[0].n
     return _first(_choices(problems, range(min(n, 1), min(n, 2) + 1), _MOST_TINY), deadline)
 
 
-def find_violation(problem: Problem, rng: Random, deadline: float) -> Violation | None:
+def find_violation(problem: AtomProblem, rng: Random, deadline: float) -> LatticeViolation | None:
     """On all the atoms if their lattice is within its limit, and otherwise on samples. Raises OutOfTime."""
     if lattice(problem):
         return _first([problem], deadline)
     return _first((_sample(problem, rng) for _ in range(_SAMPLES)), deadline)
 
 
-def shrunk(found: Violation, problems: Sequence[Problem], deadline: float) -> Violation:
+def shrunk(found: LatticeViolation, problems: Sequence[AtomProblem], deadline: float) -> LatticeViolation:
     """A violation of any of ``problems``, the directions of one claim, on as few atoms as time allows."""
-    with suppress(OutOfTime):
+    with suppress(DeadlinePassed):
         for atom in found.problem.atoms:
             if others := [i for i, other in enumerate(found.problem.atoms) if other != atom]:
                 found = _first([found.problem.on(others)], deadline) or found
@@ -57,13 +57,13 @@ def shrunk(found: Violation, problems: Sequence[Problem], deadline: float) -> Vi
     return found
 
 
-def table(found: Violation) -> tuple[Fraction, ...]:
+def table(found: LatticeViolation) -> tuple[Fraction, ...]:
     """The value of every set, in integers unless the statement's constants forbid it."""
     problem = found.problem
     values = found.members.extended(found.values)
     if problem.n <= _MOST_POLISHED and (cube := lattice(problem, every_set=True)):
         deadline = time.monotonic() + _POLISH_SECONDS
-        with suppress(OutOfTime):
+        with suppress(DeadlinePassed):
             for whole in (False, True):
                 if better := violation(problem.goal, cube.steps(), deadline, whole=whole):
                     values = cube.extended(better)
@@ -73,7 +73,7 @@ def table(found: Violation) -> tuple[Fraction, ...]:
     return tuple(x / unit for x in values)
 
 
-def _first(problems: Iterable[Problem], deadline: float) -> Violation | None:
+def _first(problems: Iterable[AtomProblem], deadline: float) -> LatticeViolation | None:
     tried = set()
     for problem in problems:
         forms = [problem.goal, *(form for form, _ in problem.hypotheses)]
@@ -82,11 +82,11 @@ def _first(problems: Iterable[Problem], deadline: float) -> Violation | None:
             continue
         tried.add(key)
         if (members := lattice(problem)) and (values := violation(problem.goal, members.steps(), deadline)):
-            return Violation(members, values)
+            return LatticeViolation(members, values)
     return None
 
 
-def _choices(problems: Sequence[Problem], sizes: range, most: int) -> Iterator[Problem]:
+def _choices(problems: Sequence[AtomProblem], sizes: range, most: int) -> Iterator[AtomProblem]:
     """The problems on every choice of atoms of each size, while the choices number at most ``most``."""
     for size in sizes:
         most -= math.comb(problems[0].n, size)
@@ -96,7 +96,7 @@ def _choices(problems: Sequence[Problem], sizes: range, most: int) -> Iterator[P
             yield from map(problem.on, combinations(range(problem.n), size))
 
 
-def _sample(problem: Problem, rng: Random) -> Problem:
+def _sample(problem: AtomProblem, rng: Random) -> AtomProblem:
     """The problem on as many random atoms as keep its lattice small."""
     order = rng.sample(range(problem.n), problem.n)
     size = _SAMPLE_MEMBERS.bit_length() - 1

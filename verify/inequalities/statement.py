@@ -20,7 +20,7 @@ CLASSES = ("monotone", "normalized", "symmetric")
 _SIGNS = {">=": (1,), "<=": (-1,), "==": (1, -1)}
 
 
-class Condition(NamedTuple):
+class SetCondition(NamedTuple):
     """An inclusion or equation between sets."""
 
     left: Tree
@@ -56,7 +56,7 @@ class Statement:
 
     sets: tuple[str, ...]
     claim: Linear
-    conditions: tuple[Condition, ...] = ()
+    conditions: tuple[SetCondition, ...] = ()
     hypotheses: tuple[Linear, ...] = ()
     monotone: bool = False
     normalized: bool = False
@@ -77,7 +77,7 @@ class Statement:
         return cls(
             sets=tuple(data["sets"]),
             claim=_linear(*data["claim"]),
-            conditions=tuple(Condition(as_tree(a), how, as_tree(b)) for a, how, b in data["conditions"]),
+            conditions=tuple(SetCondition(as_tree(a), how, as_tree(b)) for a, how, b in data["conditions"]),
             hypotheses=tuple(_linear(*each) for each in data["hypotheses"]),
             **{name: data[name] for name in CLASSES},
         )

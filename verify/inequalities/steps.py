@@ -7,13 +7,13 @@ from fractions import Fraction
 from itertools import combinations, islice, permutations, product
 from typing import NamedTuple
 
-from submodcheck.verify.inequalities.venn import CONSTANT, Problem
+from submodcheck.verify.inequalities.venn import CONSTANT, AtomProblem
 
 _LONGEST_CHAIN = 128
 _MOST_TIES = 50_000
 
 
-class Step(NamedTuple):
+class ProofStep(NamedTuple):
     """``form`` is at least 0, or exactly 0 for an equation. The rest is as in the certificate."""
 
     rule: str
@@ -23,39 +23,39 @@ class Step(NamedTuple):
     hypothesis: int | None = None
 
 
-def submodular(A: int, B: int) -> Step:
+def submodular(A: int, B: int) -> ProofStep:
     """Neither set may hold the other."""
-    return Step("submodular", (A, B, A | B, A & B), {A: 1, B: 1, A | B: -1, A & B: -1})
+    return ProofStep("submodular", (A, B, A | B, A & B), {A: 1, B: 1, A | B: -1, A & B: -1})
 
 
-def monotone(A: int, B: int) -> Step:
-    return Step("monotone", (A, B), {A: 1, B: -1})
+def monotone(A: int, B: int) -> ProofStep:
+    return ProofStep("monotone", (A, B), {A: 1, B: -1})
 
 
-def basic(problem: Problem, family: Collection[int]) -> Iterator[Step]:
+def basic(problem: AtomProblem, family: Collection[int]) -> Iterator[ProofStep]:
     """The hypotheses, and the facts about one set or its complement. ``family`` holds ∅ and the terms."""
     for index, (form, is_equation) in enumerate(problem.hypotheses):
         if form:
-            yield Step("hypothesis", (), form, is_equation, index)
+            yield ProofStep("hypothesis", (), form, is_equation, index)
     if problem.symmetric:
         for S in sorted(family):
             if (other := problem.full ^ S) > S and other in family:
-                yield Step("symmetric", (S, other), {S: 1, other: -1}, True)
+                yield ProofStep("symmetric", (S, other), {S: 1, other: -1}, True)
     if problem.normalized:
-        yield Step("normalized", (), {0: 1}, True)
+        yield ProofStep("normalized", (), {0: 1}, True)
     for S in sorted(family):
-        yield Step("non-negative", (S,), {S: 1})
+        yield ProofStep("non-negative", (S,), {S: 1})
     if problem.has_constants:
-        yield Step("constant", (), {CONSTANT: 1})
+        yield ProofStep("constant", (), {CONSTANT: 1})
 
 
-def uncrossings(problem: Problem, family: Collection[int]) -> list[Step]:
+def uncrossings(problem: AtomProblem, family: Collection[int]) -> list[ProofStep]:
     """Submodularity on every pair in ``family``."""
     steps = [submodular(A, B) for A, B in combinations(sorted(family), 2) if A & ~B and B & ~A]
     return _completed(problem, steps, family)
 
 
-def into_chain(problem: Problem, family: Collection[int]) -> list[Step]:
+def into_chain(problem: AtomProblem, family: Collection[int]) -> list[ProofStep]:
     """The steps that uncross the sets of the goal's larger side, each as often as it counts, into a chain."""
     larger = {S: a for S, a in problem.goal.items() if a > 0 and S != CONSTANT}
     counts = {S: round(a / min(larger.values())) for S, a in larger.items()}
@@ -72,10 +72,10 @@ def into_chain(problem: Problem, family: Collection[int]) -> list[Step]:
     return _completed(problem, [submodular(A, B) for A, B in sorted(pairs)], family)
 
 
-def _completed(problem: Problem, steps: list[Step], family: Collection[int]) -> list[Step]:
+def _completed(problem: AtomProblem, steps: list[ProofStep], family: Collection[int]) -> list[ProofStep]:
     """``steps``, and the facts that tie the sets that they reach back to ``family``."""
     own, reached = sorted(family), sorted({S for step in steps for S in step.sets}.difference(family))
-    ties: Iterable[Step] = ()
+    ties: Iterable[ProofStep] = ()
     if problem.monotone:
         pairs = itertools.chain(permutations(own, 2), product(reached, own), product(own, reached))
         ties = islice((monotone(A, B) for A, B in pairs if not B & ~A), _MOST_TIES)

@@ -19,7 +19,7 @@ Form = dict[int, Fraction]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Problem:
+class AtomProblem:
     """Is ``goal`` at least 0 for every f of the class on ``atoms`` that meets the ``hypotheses``?
 
     Bit i of a mask stands for ``atoms[i]``, a position in :attr:`Venn.atoms`. A hypothesis is a form that is
@@ -46,7 +46,7 @@ class Problem:
     def has_constants(self) -> bool:
         return CONSTANT in self.goal or any(CONSTANT in form for form, _ in self.hypotheses)
 
-    def on(self, kept: Sequence[int]) -> "Problem":
+    def on(self, kept: Sequence[int]) -> "AtomProblem":
         """The problem when every atom is empty but those at the positions ``kept``."""
         image = {S: sum((S >> bit & 1) << i for i, bit in enumerate(kept)) for S in self.terms}
 
@@ -87,11 +87,11 @@ class Venn:
             tree: sum(1 << i for i, atom in enumerate(self.atoms) if atom & S) for tree, S in covered.items()
         }
 
-    def problems(self) -> list[Problem]:
+    def problems(self) -> list[AtomProblem]:
         """One for an inequality, and one for each direction of an equation."""
         statement = self.statement
         return [
-            Problem(
+            AtomProblem(
                 atoms=tuple(range(len(self.atoms))),
                 terms=frozenset(self._masks.values()),
                 goal=self._form(statement.claim, sign),

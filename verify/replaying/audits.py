@@ -8,9 +8,9 @@ from submodcheck.reference import InvalidInput
 from submodcheck.reference.subsets import Subset, mask_of
 from submodcheck.verify.auditing import presenting
 from submodcheck.verify.auditing.function import audit_function
-from submodcheck.verify.auditing.ground import Ground
+from submodcheck.verify.auditing.ground_set import GroundSet
 from submodcheck.verify.auditing.matroid import Breach, audit_matroid
-from submodcheck.verify.auditing.oracle import Oracle
+from submodcheck.verify.auditing.oracle import AuditOracle
 from submodcheck.verify.auditing.rounding import SINGLE
 from submodcheck.verify.replaying.stored import unconfirmed
 from submodcheck.verify.results import Audit, Result, Violation
@@ -102,13 +102,13 @@ def _audit_again(audit: Audit, tolerance: float | None) -> Result:
     if tolerance is not None and not (0 <= tolerance < 1 and max(map(abs, audit.table)) < 2**1024 - 2**970):
         raise InvalidInput("its tolerance or its floats are out of range")
     kind = bool if audit.kind == "matroid" else Fraction if tolerance is None else float
-    ground = Ground(range(audit.n))
+    ground = GroundSet(range(audit.n))
     ground.names = audit.elements
 
     def lookup(S: Subset) -> object:
         return kind(audit.table[mask_of(S)])
 
-    oracle = Oracle(lookup, ground, _SECONDS)
+    oracle = AuditOracle(lookup, ground, _SECONDS)
     if audit.kind == "matroid":
         return audit_matroid(oracle, audit.target, rank=None, seed=0)
     given = None if tolerance == SINGLE else tolerance

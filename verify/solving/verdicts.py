@@ -9,17 +9,18 @@ from submodcheck.reference import InvalidInput, LimitExceeded, PackingPolytope
 from submodcheck.reference.subsets import Subset
 from submodcheck.verify.numbers.text import in_decimal
 from submodcheck.verify.results import Case, Execution, Result, Solution
-from submodcheck.verify.solving.algorithms import PAPER
-from submodcheck.verify.solving.bounds import TOLERANCE, Bounds, bound_optimum
-from submodcheck.verify.solving.classics import CLASSICS
-from submodcheck.verify.solving.instance import Algorithm, Answer, Failure, Instance
-from submodcheck.verify.solving.volume import Volume
+from submodcheck.verify.solving.algorithms.incremental import INCREMENTAL
+from submodcheck.verify.solving.algorithms.paper import PAPER
+from submodcheck.verify.solving.algorithms.solver import Failure, Solver, SolverOutput
+from submodcheck.verify.solving.bounds.optimum import TOLERANCE, OptimumBounds, bound_optimum
+from submodcheck.verify.solving.instances.instance import DataInstance
+from submodcheck.verify.solving.instances.log_determinant import FloatLogDeterminant
 
-ALGORITHMS = (*PAPER, *CLASSICS)
+ALGORITHMS = (*PAPER, *INCREMENTAL)
 
 
 def solve_instance(
-    instance: Instance, *, seconds: float, seed: int, command: str = "", chosen: Sequence[Algorithm] = ()
+    instance: DataInstance, *, seconds: float, seed: int, command: str = "", chosen: Sequence[Solver] = ()
 ) -> list[Result]:
     """One result for each ``chosen`` algorithm, or else for each built-in one that applies.
 
@@ -47,7 +48,7 @@ def solve_instance(
     sets = [answer.elements for _, _, answer in answers if answer.elements is not None]
     bounds = bound_optimum(instance, seconds, sets)
     if bounds.optimum is None and bounds.elements not in sets:
-        answers.append(("best-found", "Best set found", Answer(elements=bounds.elements)))
+        answers.append(("best-found", "Best set found", SolverOutput(elements=bounds.elements)))
 
     note = _note(instance, bounds, too_slow)
     return [
@@ -56,7 +57,7 @@ def solve_instance(
     ]
 
 
-def _note(instance: Instance, bounds: Bounds, too_slow: Sequence[str]) -> str:
+def _note(instance: DataInstance, bounds: OptimumBounds, too_slow: Sequence[str]) -> str:
     notes = [instance.note]
     if (baseline := instance.baseline) is not None:
         least, most = in_decimal(baseline - bounds.upper), in_decimal(baseline - bounds.lower)
@@ -75,7 +76,9 @@ def _note(instance: Instance, bounds: Bounds, too_slow: Sequence[str]) -> str:
     return " ".join(filter(None, notes))
 
 
-def _judge(instance: Instance, name: str, title: str, answer: Answer, bounds: Bounds) -> Result:
+def _judge(
+    instance: DataInstance, name: str, title: str, answer: SolverOutput, bounds: OptimumBounds
+) -> Result:
     elements, optimum, failure = answer.elements, bounds.optimum, answer.failure
     value = None if elements is None else Fraction(instance.f(elements))
     feasible = elements is not None and instance.allows(elements)
@@ -91,7 +94,7 @@ def _judge(instance: Instance, name: str, title: str, answer: Answer, bounds: Bo
         else None
     )
     ratio = answer.sure_ratio
-    if ratio is not None and isinstance(instance.f, Volume):
+    if ratio is not None and isinstance(instance.f, FloatLogDeterminant):
         ratio *= 1 - TOLERANCE
     if not failure and value is not None and ratio is not None and value < ratio * bounds.lower:
         failure = Failure(
@@ -127,25 +130,24 @@ def _judge(instance: Instance, name: str, title: str, answer: Answer, bounds: Bo
     )
 
 
-def _breach(instance: Instance, elements: Subset) -> str:
-    room, constraint = instance.room, instance.constraint
-    if len(elements) > room.most or (room.exactly and len(elements) < room.most):
-        return (
-            f"its size is {len(elements)}, and must be {'exactly' if room.exactly else 'at most'} {room.most}"
-        )
+def _breach(instance: DataInstance, elements: Subset) -> str:
+    limits, constraint = instance.limits, instance.constraint
+    if len(elements) > limits.most or (limits.exactly and len(elements) < limits.most):
+        relation = "exactly" if limits.exactly else "at most"
+        return f"its size is {len(elements)}, and must be {relation} {limits.most}"
     if isinstance(constraint, PackingPolytope):
         for number, (weights, most) in enumerate(
             zip(constraint.weights, constraint.capacities, strict=True), 1
         ):
             if (load := weights.total(elements)) > most:
-                where = f" in knapsack {number}" if len(room.knapsacks) > 1 else ""
+                where = f" in knapsack {number}" if len(limits.knapsacks) > 1 else ""
                 return (
                     f"it costs {in_decimal(load)}{where}, and may cost at most {in_decimal(Fraction(most))}"
                 )
     return "it opens no facility"
 
 
-def _guarantee(words: str, ratio: Fraction | None, value: Fraction | None, bounds: Bounds) -> str:
+def _guarantee(words: str, ratio: Fraction | None, value: Fraction | None, bounds: OptimumBounds) -> str:
     """The theorem's guarantee, and how much of it this one run has checked."""
     if not words or value is None:
         return "no guarantee claimed, only feasibility checked"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True, kw_only=True)
-class Cell:
+class Table1Entry:
     """One figure. ``row``, ``column``, ``figure`` and the row's ``claim`` are as printed.
 
     ``algorithm`` is the name in the catalogue that measures it. ``remark`` says where the figure disagrees
@@ -21,8 +21,8 @@ class Cell:
     printed: bool = True
 
 
-TABLE1: tuple[Cell, ...] = (
-    Cell(
+TABLE1: tuple[Table1Entry, ...] = (
+    Table1Entry(
         row="Exact Cardinality",
         column="[LMNS09]",
         figure="0.15",
@@ -30,8 +30,8 @@ TABLE1: tuple[Cell, ...] = (
         algorithm="lee-exact-cardinality",
         remark="The abstract of [V09] gives this result as 1/6 - o(1), which tends to 0.167.",
     ),
-    Cell(row="Exact Cardinality", column="[V09]", figure="0.25", claim="Simpler", algorithm="vondrak"),
-    Cell(
+    Table1Entry(row="Exact Cardinality", column="[V09]", figure="0.25", claim="Simpler", algorithm="vondrak"),
+    Table1Entry(
         row="Exact Cardinality",
         column="[GRST10]",
         figure="0.17",
@@ -40,8 +40,10 @@ TABLE1: tuple[Cell, ...] = (
         remark="The paper's text gives this figure for a knapsack, and the abstract of [GRST10] has no "
         "result for exactly k elements. It is measured here with at most k, which is a different problem.",
     ),
-    Cell(row="Exact Cardinality", column="Our Result", figure="0.25", claim="Simpler", algorithm="theorem1"),
-    Cell(
+    Table1Entry(
+        row="Exact Cardinality", column="Our Result", figure="0.25", claim="Simpler", algorithm="theorem1"
+    ),
+    Table1Entry(
         row="k-Knapsacks",
         column="[LMNS09]",
         figure="0.2",
@@ -50,7 +52,7 @@ TABLE1: tuple[Cell, ...] = (
         remark="The source states 1/5 - ε. With an ε that keeps this positive, small instances are solved "
         "almost wholly by brute force.",
     ),
-    Cell(
+    Table1Entry(
         row="k-Knapsacks",
         column="[GRST10]",
         figure="0.17",
@@ -59,7 +61,7 @@ TABLE1: tuple[Cell, ...] = (
         remark="From the text of §1, for one knapsack. The table has a dash here.",
         printed=False,
     ),
-    Cell(
+    Table1Entry(
         row="k-Knapsacks",
         column="Our Result",
         figure="0.25",
@@ -68,7 +70,7 @@ TABLE1: tuple[Cell, ...] = (
         remark="Theorem 2 states 0.25 - 2ε. With an ε that keeps this positive, small instances are solved "
         "by brute force.",
     ),
-    Cell(
+    Table1Entry(
         row="Packing Polytope",
         column="[CVZ11]",
         figure="0.325",
@@ -77,7 +79,7 @@ TABLE1: tuple[Cell, ...] = (
         remark="From §1.3, which calls it concurrent work. The table has no such column.",
         printed=False,
     ),
-    Cell(
+    Table1Entry(
         row="Packing Polytope", column="Our Result", figure="0.13", claim="New ratio", algorithm="algorithm2"
     ),
 )

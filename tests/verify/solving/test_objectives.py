@@ -20,12 +20,16 @@ from submodcheck.reference import (
 from submodcheck.reference.algorithms.monotone.greedy import greedy
 from submodcheck.reference.algorithms.nonmonotone.double_greedy import double_greedy
 from submodcheck.reference.subsets import all_subsets
-from submodcheck.verify.solving import Instance, bounds, entries, milp, pairwise, solve_instance
-from submodcheck.verify.solving.classics import CLASSICS
-from submodcheck.verify.solving.entries import Entries
-from submodcheck.verify.solving.pairwise import Pairwise
-from submodcheck.verify.solving.service import Service
-from submodcheck.verify.solving.volume import Volume
+from submodcheck.verify.solving.algorithms.incremental import INCREMENTAL
+from submodcheck.verify.solving.bounds import milp
+from submodcheck.verify.solving.bounds import optimum as bounds
+from submodcheck.verify.solving.instances import entries, pairwise
+from submodcheck.verify.solving.instances.entries import Entries
+from submodcheck.verify.solving.instances.facility_location import SparseFacilityLocation
+from submodcheck.verify.solving.instances.instance import DataInstance
+from submodcheck.verify.solving.instances.log_determinant import FloatLogDeterminant
+from submodcheck.verify.solving.instances.pairwise import Pairwise
+from submodcheck.verify.solving.verdicts import solve_instance
 
 
 def signed_cut(rng, n):
@@ -51,7 +55,9 @@ def summary(rng, n):
 
 def coverage(rng, n):
     covers = [rng.sample(range(12), rng.randint(0, 5)) for _ in range(n)]
-    return Service(Entries.of_lists(covers, 12)), lambda S: len({row for e in S for row in covers[e]})
+    return SparseFacilityLocation(Entries.of_lists(covers, 12)), lambda S: len(
+        {row for e in S for row in covers[e]}
+    )
 
 
 def similarities(number):
@@ -61,28 +67,30 @@ def similarities(number):
         def value(S):
             return sum(max((Fraction(str(rows[e][c])) for e in S), default=0) for c in range(6))
 
-        return Service.of_similarities(Entries.of(np.array(rows))), value
+        return SparseFacilityLocation.of_similarities(Entries.of(np.array(rows))), value
 
     return build
 
 
 def facilities(rng, n):
     fixed = [Fraction(rng.randint(0, rng.choice([20, 900])), 8) for _ in range(n)]
-    service = [[rng.randint(0, 20) for _ in range(n)] for _ in range(5)]
-    f, baseline = Service.of_costs(fixed, service)
+    service_costs = [[rng.randint(0, 20) for _ in range(n)] for _ in range(5)]
+    f, baseline = SparseFacilityLocation.of_costs(fixed, service_costs)
 
     def value(S):
         return (
-            baseline - sum(fixed[e] for e in S) - sum(min(row[e] for e in S) for row in service) if S else 0
+            baseline - sum(fixed[e] for e in S) - sum(min(row[e] for e in S) for row in service_costs)
+            if S
+            else 0
         )
 
     assert all(value({e}) > 0 for e in range(n))
     return f, value
 
 
-def volume(rng, n):
+def log_determinant(rng, n):
     points = np.array([[rng.gauss(0, 1) for _ in range(3)] for _ in range(n)])
-    return Volume(points @ points.T), reference.LogDeterminant(points @ points.T)
+    return FloatLogDeterminant(points @ points.T), reference.LogDeterminant(points @ points.T)
 
 
 EXACT = {
@@ -109,7 +117,7 @@ def cases(build, count, largest=7):
         knapsack = [[rng.randint(0, 9) for _ in range(n)]], [rng.randint(0, 20)]
         limits = [FreeMatroid(n), Cardinality(n, k), ExactCardinality(n, k), Knapsacks(*knapsack)]
         constraint = rng.choice([*limits, MatroidKnapsacks(Cardinality(n, k), *knapsack)])
-        yield Instance(name="it", f=f, constraint=constraint, labels=tuple(map(str, range(n)))), value
+        yield DataInstance(name="it", f=f, constraint=constraint, labels=tuple(map(str, range(n)))), value
 
 
 def best(instance, value):
@@ -124,11 +132,11 @@ def test_values_tables_gains_and_properties(build, monkeypatch):
         f, sets = instance.f, list(all_subsets(instance.f.n))
         values = {S: value(S) for S in sets}
         assert [f(S) for S in sets] == list(f.table().values) == list(values.values())
-        walk = f.walk(full=rng.random() < 0.5)
+        tracker = f.tracker(full=rng.random() < 0.5)
         for _ in range(10):
-            walk.flip(rng.randrange(f.n))
-            S = walk.elements
-            assert [walk.gain(e) * f.unit for e in range(f.n)] == [
+            tracker.flip(rng.randrange(f.n))
+            S = tracker.elements
+            assert [tracker.gain(e) * f.unit for e in range(f.n)] == [
                 values[S | {e}] - values[S - {e}] for e in range(f.n)
             ]
         gains = {(S, e): values[S | {e}] - values[S] for S in sets for e in range(f.n) if e not in S}
@@ -140,30 +148,30 @@ def test_values_tables_gains_and_properties(build, monkeypatch):
 @each(EXACT)
 def test_the_milp_alone_agrees_with_enumeration(build):
     for instance, value in cases(build, 20):
-        if len(instance.room.barred) < instance.f.n:
+        if len(instance.limits.barred) < instance.f.n:
             found = milp.search(instance, 30, lambda lower, upper: upper - lower <= abs(lower) / 10**6)
-            floor = [] if instance.room.exactly else [0]
+            floor = [] if instance.limits.exactly else [0]
             lower, upper = max([value(found.elements), *floor]), max([found.bound, *floor])
             assert instance.constraint.is_feasible(found.elements)
             assert lower <= best(instance, value) <= upper
             assert upper - lower <= (lower / 10**6 if instance.f.in_floats else 0)
 
 
-@each(EXACT | {"volume": volume})
+@each(EXACT | {"log-determinant": log_determinant})
 def test_bounds_without_a_solver_are_bounds(build, monkeypatch):
     monkeypatch.setattr(bounds, "ENUMERATION_LIMIT", 0)
     monkeypatch.setattr(bounds, "LISTING_LIMIT", 0)
-    slack = 1e-9 if build is volume else 0
+    slack = 1e-9 if build is log_determinant else 0
     for instance, value in cases(build, 25):
         f, optimum = instance.f, best(instance, value)
         found = bounds.bound_optimum(instance, 0)
         assert instance.constraint.is_feasible(found.elements)
         assert found.lower - slack <= optimum <= found.upper * (1 + bounds.TOLERANCE * f.in_floats) + slack
-        assert max(f.ceiling(instance.room, found.lower - f.unit)[0], 0) + slack >= optimum
+        assert max(f.upper_bound(instance.limits, found.lower - f.unit)[0], 0) + slack >= optimum
         assert not f.monotone or bounds.marginal_bound(instance) + slack >= optimum
 
 
-@each(EXACT | {"volume": volume})
+@each(EXACT | {"log-determinant": log_determinant})
 def test_every_built_in_is_feasible_and_meets_what_it_claims(build):
     for instance, value in cases(build, 12, largest=4):
         for result in solve_instance(instance, seconds=0, seed=0):
@@ -172,13 +180,13 @@ def test_every_built_in_is_feasible_and_meets_what_it_claims(build):
             assert not instance.f.flaw or result.solution.guarantee.startswith("no guarantee")
 
 
-@each(EXACT | {"volume": volume})
+@each(EXACT | {"log-determinant": log_determinant})
 def test_the_fast_algorithms_make_the_references_moves(build):
-    lazy, _, double, _ = CLASSICS
+    lazy, _, double, _ = INCREMENTAL
     for instance, _ in cases(build, 15):
-        f, labels, k = instance.f, instance.labels, instance.room.most
-        exactly = Instance(name="it", f=f, constraint=ExactCardinality(f.n, k), labels=labels)
-        free = Instance(name="it", f=f, constraint=FreeMatroid(f.n), labels=labels)
+        f, labels, k = instance.f, instance.labels, instance.limits.most
+        exactly = DataInstance(name="it", f=f, constraint=ExactCardinality(f.n, k), labels=labels)
+        free = DataInstance(name="it", f=f, constraint=FreeMatroid(f.n), labels=labels)
         assert lazy.run(exactly, None).elements == greedy(f, Cardinality(f.n, k))
         assert double.run(free, None).elements == double_greedy(f, FreeMatroid(f.n))
 
@@ -204,7 +212,7 @@ def test_many_floats_are_rounded_and_marked(monkeypatch):
 
 def test_the_lagrangian_bound_is_close_where_the_marginal_one_is_not():
     points = np.random.default_rng(0).normal(size=(80, 2))
-    f = Service(Entries.of(np.exp(-((points[:, None] - points) ** 2).sum(axis=2)).round(3)))
-    instance = Instance(name="it", f=f, constraint=Cardinality(80, 8), labels=("",) * 80)
+    f = SparseFacilityLocation(Entries.of(np.exp(-((points[:, None] - points) ** 2).sum(axis=2)).round(3)))
+    instance = DataInstance(name="it", f=f, constraint=Cardinality(80, 8), labels=("",) * 80)
     found = bounds.bound_optimum(instance, 0)
     assert found.upper < 1.05 * found.lower < bounds.marginal_bound(instance)

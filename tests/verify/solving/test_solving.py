@@ -18,9 +18,14 @@ from submodcheck.reference import (
 )
 from submodcheck.reference.lp.solver import FloatSolution
 from submodcheck.verify.optima import optimum
-from submodcheck.verify.solving import Instance, algorithms, bounds, classics, milp, pairwise, solve_instance
-from submodcheck.verify.solving.pairwise import Pairwise
-from submodcheck.verify.solving.swaps import FastTheorem1
+from submodcheck.verify.solving.algorithms import incremental, paper
+from submodcheck.verify.solving.algorithms.fast_theorem1 import FastTheorem1
+from submodcheck.verify.solving.bounds import milp
+from submodcheck.verify.solving.bounds import optimum as bounds
+from submodcheck.verify.solving.instances import pairwise
+from submodcheck.verify.solving.instances.instance import DataInstance
+from submodcheck.verify.solving.instances.pairwise import Pairwise
+from submodcheck.verify.solving.verdicts import solve_instance
 
 SCALES = [1, Fraction(1, 10**30), 10**30]
 
@@ -32,7 +37,7 @@ def objective(f):
 
 
 def instance(f, constraint):
-    return Instance(name="it", f=objective(f), constraint=constraint, labels=tuple(map(str, range(f.n))))
+    return DataInstance(name="it", f=objective(f), constraint=constraint, labels=tuple(map(str, range(f.n))))
 
 
 def results(f, constraint, seconds=30, seed=0, chosen=()):
@@ -76,7 +81,7 @@ def test_the_fast_theorem1_returns_the_references_set(largest):
     rng = random.Random(largest)
     for _ in range(40):
         f = random_function(rng, rng.randint(1, 12), largest)
-        fast = FastTheorem1(objective(f).terms)
+        fast = FastTheorem1(objective(f).coefficients)
         for k in range(f.n + 1):
             assert fast.run(k, math.inf) == (reference.theorem1(f, ExactCardinality(f.n, k)), True)
 
@@ -145,15 +150,15 @@ def test_theorem1_is_refuted_just_below_a_quarter(monkeypatch, best, verdict):
 
 def test_an_upper_bound_never_refutes(monkeypatch):
     monkeypatch.setattr(reference, "theorem1", lambda *_: frozenset(range(15)))
-    monkeypatch.setattr(bounds, "CLASSICS", ())
-    result = results(cycle(30), ExactCardinality(30, 15), seconds=0, chosen=algorithms.PAPER[:1])["theorem1"]
+    monkeypatch.setattr(bounds, "INCREMENTAL", ())
+    result = results(cycle(30), ExactCardinality(30, 15), seconds=0, chosen=paper.PAPER[:1])["theorem1"]
     assert (result.verdict, result.value, result.solution.upper_bound) == ("passed", 2, 30)
     assert "too loose" in result.solution.guarantee
 
 
 def test_the_best_set_found_is_given_beside_a_bound(no_eigenvalues, monkeypatch):
     monkeypatch.setattr(reference, "theorem1", lambda *_: frozenset(range(15)))
-    found = results(cycle(31), ExactCardinality(31, 16), seconds=0, chosen=algorithms.PAPER[:1])
+    found = results(cycle(31), ExactCardinality(31, 16), seconds=0, chosen=paper.PAPER[:1])
     assert list(found) == ["theorem1", "best-found"]
     assert (found["best-found"].value, found["best-found"].solution.upper_bound) == (30, 31)
 
@@ -168,7 +173,7 @@ def test_an_eigenvalue_settles_an_odd_cycle():
     [("lazy-greedy", Cardinality(3, 2)), ("density-greedy", Knapsacks([[1] * 3], [2]))],
 )
 def test_a_broken_greedy_is_refuted(monkeypatch, name, constraint):
-    monkeypatch.setattr(classics, "_best", lambda *_: frozenset({0}))
+    monkeypatch.setattr(incremental, "_best", lambda *_: frozenset({0}))
     result = results(Modular([3, 5, 5]), constraint)[name]
     assert (result.verdict, result.fault) == ("refuted", "ratio")
 
@@ -184,7 +189,7 @@ def test_an_unlucky_draw_never_refutes():
 
 
 def test_a_search_that_stops_early_claims_nothing(monkeypatch):
-    monkeypatch.setattr(algorithms, "SWAP_WORK", 0)
+    monkeypatch.setattr(paper, "SWAP_WORK", 0)
     result = results(cycle(60), ExactCardinality(60, 30))["theorem1"]
     assert result.verdict == "passed"
     assert result.solution.parameters == {"local search": "stopped early"}

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from submodcheck.reference import SetFunction
-from submodcheck.verify.solving.room import Room
+from submodcheck.verify.solving.instances.limits import Limits
 
 Row = tuple[Mapping[int, float], float]
 """Coefficients by variable, and the most that they may sum to."""
@@ -29,7 +29,7 @@ class Programme:
     constant: Fraction = Fraction(0)
 
 
-class Walk(ABC):
+class GainTracker(ABC):
     """A set that changes one element at a time. Gains are counted in the function's ``unit``."""
 
     def __init__(self, n: int) -> None:
@@ -63,11 +63,11 @@ class Objective(SetFunction):
     in_floats: bool = False
 
     @abstractmethod
-    def walk(self, *, full: bool = False) -> Walk:
-        """A walk from the empty set, or from the whole ground set."""
+    def tracker(self, *, full: bool = False) -> GainTracker:
+        """A tracker that starts at the empty set, or at the whole ground set."""
 
     @abstractmethod
-    def ceiling(self, room: Room, reached: Fraction) -> tuple[Fraction, str]:
+    def upper_bound(self, limits: Limits, reached: Fraction) -> tuple[Fraction, str]:
         """A value that no non-empty feasible set exceeds, and its name. Some set is worth ``reached``."""
 
     def programme(self, largest: int, barred: Collection[int]) -> Programme | None:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from submodcheck.reference.subsets import Subset
-from submodcheck.verify.solving.terms import Adjacency, Terms
+from submodcheck.verify.solving.instances.coefficients import Adjacency, Coefficients
 
 _STEP_WORK = 5_000
 _BIG_INTEGER_SLOWDOWN = 8
@@ -17,12 +17,12 @@ _BIG_INTEGER_SLOWDOWN = 8
 class FastTheorem1:
     """Theorem 1 on one function, for any k."""
 
-    def __init__(self, terms: Terms) -> None:
-        self._terms = terms
+    def __init__(self, coefficients: Coefficients) -> None:
+        self._coefficients = coefficients
 
     def run(self, k: int, work: float) -> tuple[Subset, bool]:
         """A set of k elements, and whether the local search ended within ``work`` array entries read."""
-        n = len(self._terms.gains)
+        n = len(self._coefficients.gains)
         complemented = 2 * k > n
         g, k = (self._complement, n - k) if complemented else (self._direct, k)
         S1, finished = g.swap_local_search(k, work)
@@ -31,15 +31,15 @@ class FastTheorem1:
         return frozenset(np.flatnonzero(~better if complemented else better).tolist()), finished
 
     @cached_property
-    def _direct(self) -> "_Arrays":
-        return _Arrays(self._terms)
+    def _direct(self) -> "_Searches":
+        return _Searches(self._coefficients)
 
     @cached_property
-    def _complement(self) -> "_Arrays":
-        return _Arrays(self._terms.complemented())
+    def _complement(self) -> "_Searches":
+        return _Searches(self._coefficients.complemented())
 
 
-class _Arrays(Adjacency):
+class _Searches(Adjacency):
     """Theorem 1's two searches, for overlaps that are not negative. Sets are Boolean arrays."""
 
     @property

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from submodcheck.reference import Constraint, ExactCardinality, PackingPolytope, UniformMatroid
 
 
-class Room:
+class Limits:
     """At most ``most`` elements, or ``exactly`` that many, within ``knapsacks`` of (weights, capacity).
 
     The ``barred`` elements do not fit even alone.

@@ -8,8 +8,8 @@ import math
 from dataclasses import dataclass
 
 from submodcheck.reference import LimitExceeded
-from submodcheck.verify.solving.instance import Instance
-from submodcheck.verify.solving.pairwise import Pairwise
+from submodcheck.verify.solving.instances.instance import DataInstance
+from submodcheck.verify.solving.instances.pairwise import Pairwise
 
 BUDGET = 4_000_000
 """What one algorithm aims to spend."""
@@ -26,7 +26,7 @@ _MOST_DRAWS = 200
 
 
 @dataclass(frozen=True)
-class Effort:
+class CostModel:
     """The costs of the algorithms' parts, for ``n`` elements, ``pairs`` edges and ``rows`` constraints."""
 
     n: int
@@ -34,10 +34,10 @@ class Effort:
     rows: int
 
     @classmethod
-    def of(cls, instance: Instance) -> "Effort":
-        f, room = instance.f, instance.room
+    def of(cls, instance: DataInstance) -> "CostModel":
+        f, limits = instance.f, instance.limits
         pairs = f.size if isinstance(f, Pairwise) else f.size + _ARRAY_CALLS
-        return cls(f.n, pairs, len(room.knapsacks) + (room.most < f.n))
+        return cls(f.n, pairs, len(limits.knapsacks) + (limits.most < f.n))
 
     @property
     def step(self) -> float:

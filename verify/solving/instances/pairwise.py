@@ -11,10 +11,17 @@ from submodcheck.reference import SetFunction, Table, Vector
 from submodcheck.reference.functions.quadratic import _Quadratic
 from submodcheck.reference.scalars import Exact, Number, quotient, simplest
 from submodcheck.reference.subsets import Subset
-from submodcheck.verify.solving.objective import Objective, Programme, Row, Walk, divided_up, spans
-from submodcheck.verify.solving.room import Room
-from submodcheck.verify.solving.spectral import SPECTRAL_LIMIT, spectral_bound
-from submodcheck.verify.solving.terms import Adjacency, Terms
+from submodcheck.verify.solving.instances.coefficients import Adjacency, Coefficients
+from submodcheck.verify.solving.instances.limits import Limits
+from submodcheck.verify.solving.instances.objective import (
+    GainTracker,
+    Objective,
+    Programme,
+    Row,
+    divided_up,
+    spans,
+)
+from submodcheck.verify.solving.instances.spectral import SPECTRAL_LIMIT, spectral_bound
 
 Edge = tuple[int, int, Exact]
 
@@ -23,25 +30,32 @@ _FEW_PAIRS = 400
 
 
 class Pairwise(Objective):
-    """The function that ``terms`` describes. No set is worth more than ``total``, if that is given.
+    """The function that ``coefficients`` describe. No set is worth more than ``total``, if that is given.
 
-    A cut keeps its ``edges``, since the terms do not say which way a ``directed`` one points.
+    A cut keeps its ``edges``, since the coefficients do not say which way a ``directed`` one points.
     """
 
     edges: Sequence[Edge] | None = None
     directed = False
 
-    def __init__(self, terms: Terms, *, flaw: str = "", total: Exact | None = None) -> None:
-        super().__init__(len(terms.gains))
-        self.terms, self.unit, self.size, self.flaw = terms, terms.unit, len(terms.overlaps), flaw
-        self.submodular = all(overlap > 0 for overlap in terms.overlaps.values())
-        self.monotone = self.submodular and max(terms.complemented().gains, default=0) <= 0
+    def __init__(self, coefficients: Coefficients, *, flaw: str = "", total: Exact | None = None) -> None:
+        super().__init__(len(coefficients.gains))
+        self.coefficients, self.unit, self.size, self.flaw = (
+            coefficients,
+            coefficients.unit,
+            len(coefficients.overlaps),
+            flaw,
+        )
+        self.submodular = all(overlap > 0 for overlap in coefficients.overlaps.values())
+        self.monotone = self.submodular and max(coefficients.complemented().gains, default=0) <= 0
         self._total = total
 
     @classmethod
     def modular(cls, weights: Sequence[Exact]) -> "Pairwise":
         negative = any(weight < 0 for weight in weights)
-        return cls(Terms.of(weights), flaw="negative values make the objective negative" if negative else "")
+        return cls(
+            Coefficients.of(weights), flaw="negative values make the objective negative" if negative else ""
+        )
 
     @classmethod
     def cut(cls, n: int, edges: Iterable[Edge], *, directed: bool) -> "Pairwise":
@@ -54,8 +68,10 @@ class Pairwise(Objective):
         flaw = ""
         if any(weight < 0 for _, _, weight in proper):
             flaw = "with negative edge weights a cut need not be submodular or non-negative"
-        terms = Terms.of(gains, ((u, v, weight if directed else 2 * weight) for u, v, weight in proper))
-        f = cls(terms, flaw=flaw, total=sum(weight for _, _, weight in proper if weight > 0))
+        coefficients = Coefficients.of(
+            gains, ((u, v, weight if directed else 2 * weight) for u, v, weight in proper)
+        )
+        f = cls(coefficients, flaw=flaw, total=sum(weight for _, _, weight in proper if weight > 0))
         f.edges, f.directed = proper, directed
         return f
 
@@ -70,17 +86,17 @@ class Pairwise(Objective):
         if any(similarity < 0 for _, _, similarity in entries):
             flaw = "with negative similarities the objective need not be submodular or non-negative"
         overlaps = ((u, v, p * similarity) for u, v, similarity in entries if u != v)
-        return cls(Terms.of(gains, overlaps, Fraction(unit, q)), flaw=flaw)
+        return cls(Coefficients.of(gains, overlaps, Fraction(unit, q)), flaw=flaw)
 
     @cached_property
     def _arrays(self) -> Adjacency:
-        return Adjacency(self.terms)
+        return Adjacency(self.coefficients)
 
     @cached_property
     def _polynomial(self) -> SetFunction:
         unit = simplest(self.unit)
-        pairs = ((u, v, -overlap * unit) for (u, v), overlap in self.terms.overlaps.items())
-        return _Quadratic(0, [gain * unit for gain in self.terms.gains], pairs, exact=True)
+        pairs = ((u, v, -overlap * unit) for (u, v), overlap in self.coefficients.overlaps.items())
+        return _Quadratic(0, [gain * unit for gain in self.coefficients.gains], pairs, exact=True)
 
     def _value(self, S: Subset) -> Number:
         if self.size <= _FEW_PAIRS:
@@ -112,28 +128,30 @@ class Pairwise(Objective):
     def _gradient(self, x: Vector) -> Vector:
         return self._polynomial._gradient(x)
 
-    def walk(self, *, full: bool = False) -> Walk:
-        walk = _Walk(self._arrays)
+    def tracker(self, *, full: bool = False) -> GainTracker:
+        tracker = _PairwiseTracker(self._arrays)
         for e in range(self.n if full else 0):
-            walk.flip(e)
-        return walk
+            tracker.flip(e)
+        return tracker
 
-    def ceiling(self, room: Room, reached: Fraction) -> tuple[Fraction, str]:
+    def upper_bound(self, limits: Limits, reached: Fraction) -> tuple[Fraction, str]:
         """A pair that adds value needs both its ends, so each is credited with half."""
-        doubled = [2 * gain for gain in self.terms.gains]
-        for pair, overlap in self.terms.overlaps.items():
+        doubled = [2 * gain for gain in self.coefficients.gains]
+        for pair, overlap in self.coefficients.overlaps.items():
             for end in pair if overlap < 0 else ():
                 doubled[end] -= overlap
-        alone = math.floor(room.most_gain(doubled) / 2) * self.unit
+        alone = math.floor(limits.most_gain(doubled) / 2) * self.unit
         bounds = [(alone if self._total is None else min(alone, Fraction(self._total)), "a sum of weights")]
         # Under a tight limit on the number of elements, a bound that ignores it is of no use.
-        if self.size and bounds[0][0] > reached and self.n <= min(SPECTRAL_LIMIT, 4 * room.most):
-            bounds.append((spectral_bound(self.terms) * self.unit, "from an eigenvalue"))
+        if self.size and bounds[0][0] > reached and self.n <= min(SPECTRAL_LIMIT, 4 * limits.most):
+            bounds.append((spectral_bound(self.coefficients) * self.unit, "from an eigenvalue"))
         return min(bounds)
 
     def programme(self, largest: int, barred: Collection[int]) -> Programme:
-        pairs = {pair: w for pair, w in self.terms.overlaps.items() if not any(e in barred for e in pair)}
-        earnings = [0 if e in barred else gain for e, gain in enumerate(self.terms.gains)]
+        pairs = {
+            pair: w for pair, w in self.coefficients.overlaps.items() if not any(e in barred for e in pair)
+        }
+        earnings = [0 if e in barred else gain for e, gain in enumerate(self.coefficients.gains)]
         rows: list[Row] = []
         for (u, v), overlap in pairs.items():
             both = len(earnings)
@@ -144,7 +162,7 @@ class Pairwise(Objective):
         return Programme([divided_up(earning, grid) for earning in earnings], rows, grid * self.unit)
 
 
-class _Walk(Walk):
+class _PairwiseTracker(GainTracker):
     def __init__(self, arrays: Adjacency) -> None:
         super().__init__(arrays.n)
         self._arrays, self._gains = arrays, arrays.gains.copy()

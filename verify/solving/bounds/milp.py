@@ -15,9 +15,9 @@ from functools import partial
 
 from submodcheck.reference.lp.solver import FloatSolution, maximize_floats
 from submodcheck.reference.subsets import Subset
-from submodcheck.verify.solving.instance import Instance
-from submodcheck.verify.solving.objective import Row, divided_up
-from submodcheck.verify.solving.room import Room
+from submodcheck.verify.solving.instances.instance import DataInstance
+from submodcheck.verify.solving.instances.limits import Limits
+from submodcheck.verify.solving.instances.objective import Row, divided_up
 
 LARGEST_VALUE = 10**7
 LARGEST_CAPACITY = 10**6
@@ -27,7 +27,7 @@ NEAR_TIES = 6
 
 
 @dataclass(frozen=True)
-class Search:
+class MilpOutcome:
     """The solver's best exactly feasible set, its bound on the non-empty sets, and whether it finished."""
 
     elements: Subset | None = None
@@ -36,15 +36,15 @@ class Search:
 
 
 def search(
-    instance: Instance, seconds: float, settled: Callable[[Fraction, Fraction], bool]
-) -> Search | None:
+    instance: DataInstance, seconds: float, settled: Callable[[Fraction, Fraction], bool]
+) -> MilpOutcome | None:
     """Look for about ``seconds``, or until value and bound are ``settled``. None if f has no programme."""
-    f, room = instance.f, instance.room
-    if (programme := f.programme(LARGEST_VALUE, room.barred)) is None:
+    f, limits = instance.f, instance.limits
+    if (programme := f.programme(LARGEST_VALUE, limits.barred)) is None:
         return None
     objective = list(map(float, programme.earnings))
-    upper = [float(i not in room.barred) for i in range(len(objective))]
-    rows = [*programme.rows, *_constraint_rows(room)]
+    upper = [float(i not in limits.barred) for i in range(len(objective))]
+    rows = [*programme.rows, *_constraint_rows(limits)]
     if programme.constant:
         rows.append((dict.fromkeys(range(f.n), -1), -1))
 
@@ -63,7 +63,7 @@ def search(
             latest = max([programme.constant + whole * programme.step, *seen.values()])
             bound = latest if bound is None else min(bound, latest)
         chosen = frozenset(e for e in range(f.n) if solution.values[e] > 0.5)
-        if room.knapsacks and not instance.constraint.is_feasible(chosen):
+        if limits.knapsacks and not instance.constraint.is_feasible(chosen):
             rows.append((dict.fromkeys(chosen, 1), len(chosen) - 1))  # it fitted only after rounding
             continue
         if instance.constraint.is_feasible(chosen) and chosen not in seen:
@@ -78,14 +78,14 @@ def search(
                 continue
         finished = solution.optimal
         break
-    return Search(max(seen, key=seen.__getitem__, default=None), bound, finished)
+    return MilpOutcome(max(seen, key=seen.__getitem__, default=None), bound, finished)
 
 
-def _constraint_rows(room: Room) -> Iterator[Row]:
-    yield dict.fromkeys(range(room.n), 1), room.most
-    if room.exactly:
-        yield dict.fromkeys(range(room.n), -1), -room.most
-    for weights, capacity in room.knapsacks:
+def _constraint_rows(limits: Limits) -> Iterator[Row]:
+    yield dict.fromkeys(range(limits.n), 1), limits.most
+    if limits.exactly:
+        yield dict.fromkeys(range(limits.n), -1), -limits.most
+    for weights, capacity in limits.knapsacks:
         light = {e: weight for e, weight in enumerate(weights) if 0 < weight <= capacity}
         if sum(light.values()) > capacity:
             grid = max(math.gcd(*light.values()), divided_up(capacity, LARGEST_CAPACITY))

@@ -15,16 +15,23 @@ from submodcheck.reference import LimitExceeded, Table, Vector
 from submodcheck.reference.functions.facility import touched_table
 from submodcheck.reference.scalars import Exact, Number, quotient
 from submodcheck.reference.subsets import Subset, fill_subset_sums, integer_dtype, integer_limit
-from submodcheck.verify.solving.entries import Entries
-from submodcheck.verify.solving.objective import Objective, Programme, Row, Walk, divided_up, spans
-from submodcheck.verify.solving.relaxing import SmoothService, lagrangian_bound
-from submodcheck.verify.solving.room import Room
+from submodcheck.verify.solving.instances.entries import Entries
+from submodcheck.verify.solving.instances.facility_relaxations import FacilityExtension, lagrangian_bound
+from submodcheck.verify.solving.instances.limits import Limits
+from submodcheck.verify.solving.instances.objective import (
+    GainTracker,
+    Objective,
+    Programme,
+    Row,
+    divided_up,
+    spans,
+)
 
 NEGATIVE_LIMIT = 25_000_000
 """The most cells of a matrix with negative entries, in which every zero counts and so is stored."""
 
 
-class Service(Objective):
+class SparseFacilityLocation(Objective):
     """f(S) = ``base`` + each column's best entry in the rows S - the ``costs`` of S, and f(∅) = 0.
 
     All three are counted in the unit of the ``entries``. Entries and costs are not negative.
@@ -38,7 +45,7 @@ class Service(Objective):
         self.monotone = self.submodular and not any(self.costs)
 
     @classmethod
-    def of_similarities(cls, entries: Entries) -> "Service":
+    def of_similarities(cls, entries: Entries) -> "SparseFacilityLocation":
         """Negative entries are allowed: each column is raised to zero, and ``base`` takes that back."""
         if entries.values.min(initial=0) >= 0:
             return cls(entries)
@@ -55,16 +62,17 @@ class Service(Objective):
 
     @classmethod
     def of_costs(
-        cls, fixed: Sequence[Exact], service: Sequence[Sequence[Exact]]
-    ) -> tuple["Service", Fraction]:
-        """A baseline less the total cost, and that baseline. Customer c costs ``service[c][i]`` at i.
+        cls, fixed: Sequence[Exact], service_costs: Sequence[Sequence[Exact]]
+    ) -> tuple["SparseFacilityLocation", Fraction]:
+        """A baseline less the total cost, and that baseline. Customer c costs ``service_costs[c][i]`` at i.
 
         The baseline serves each customer from the dearest facility. It is raised if need be, so that opening
         any one facility is better than opening none.
         """
-        dearest = [max(row) for row in service]
+        dearest = [max(row) for row in service_costs]
         savings = [
-            [most - row[i] for most, row in zip(dearest, service, strict=True)] for i in range(len(fixed))
+            [most - row[i] for most, row in zip(dearest, service_costs, strict=True)]
+            for i in range(len(fixed))
         ]
         entries = Entries.of_rows(savings, fixed)
         least = min(sum(row) - cost for row, cost in zip(savings, fixed, strict=True))
@@ -118,8 +126,8 @@ class Service(Objective):
         return Table._wrap(table, self.unit.denominator)
 
     @cached_property
-    def _smooth(self) -> SmoothService:
-        return SmoothService(self.n, *self.by_column, self.unit)
+    def _smooth(self) -> FacilityExtension:
+        return FacilityExtension(self.n, *self.by_column, self.unit)
 
     @property
     def _has_closed_form(self) -> bool:
@@ -131,12 +139,12 @@ class Service(Objective):
     def _gradient(self, x: Vector) -> Vector:
         return self._smooth.gradient(x)
 
-    def walk(self, *, full: bool = False) -> Walk:
-        return _Walk(self, full)
+    def tracker(self, *, full: bool = False) -> GainTracker:
+        return _FacilityTracker(self, full)
 
-    def ceiling(self, room: Room, reached: Fraction) -> tuple[Fraction, str]:
+    def upper_bound(self, limits: Limits, reached: Fraction) -> tuple[Fraction, str]:
         everything = int(self.served(range(self.n)).sum())
-        relaxed = lagrangian_bound(self.entries, self.costs, room, reached / self.unit - self.base)
+        relaxed = lagrangian_bound(self.entries, self.costs, limits, reached / self.unit - self.base)
         name = "that of serving every point best" if everything <= relaxed else "a Lagrangian relaxation's"
         return (self.base + min(everything, math.floor(relaxed))) * self.unit, name
 
@@ -160,8 +168,8 @@ class Service(Objective):
         return Programme(earnings, rows, grid * self.unit, self.base * self.unit)
 
 
-class _Walk(Walk):
-    def __init__(self, f: Service, full: bool) -> None:
+class _FacilityTracker(GainTracker):
+    def __init__(self, f: SparseFacilityLocation, full: bool) -> None:
         super().__init__(f.n)
         self.inside[:] = full
         self._f, self._count = f, f.n if full else 0

@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from submodcheck.reference import InvalidInput
 from submodcheck.reference.subsets import Subset
-from submodcheck.verify.solving.objective import Objective, Walk
-from submodcheck.verify.solving.room import Room
+from submodcheck.verify.solving.instances.limits import Limits
+from submodcheck.verify.solving.instances.objective import GainTracker, Objective
 
 _ASYMMETRY = 1e-6
 _ROUNDING = 1e-12
 
 
-class Volume(Objective):
+class FloatLogDeterminant(Objective):
     """f(S) = log det(I + ``kernel``[S, S]), in floats."""
 
     unit = Fraction(1)
@@ -42,12 +42,12 @@ class Volume(Objective):
         rows = np.array(sorted(S), np.intp)
         return float(np.log1p(np.linalg.eigvalsh(self.kernel[np.ix_(rows, rows)]).clip(_ROUNDING - 1)).sum())
 
-    def walk(self, *, full: bool = False) -> Walk:
-        return _Walk(self, range(self.n if full else 0))
+    def tracker(self, *, full: bool = False) -> GainTracker:
+        return _CholeskyTracker(self, range(self.n if full else 0))
 
-    def ceiling(self, room: Room, reached: Fraction) -> tuple[Fraction, str]:
+    def upper_bound(self, limits: Limits, reached: Fraction) -> tuple[Fraction, str]:
         alone = [Fraction(gain) for gain in np.log1p(self.kernel.diagonal()).tolist()]
-        return room.most_gain(alone), "the sum of the elements' own values"
+        return limits.most_gain(alone), "the sum of the elements' own values"
 
 
 def _is_definite(kernel: NDArray[np.float64], ridge: float) -> bool:
@@ -58,10 +58,10 @@ def _is_definite(kernel: NDArray[np.float64], ridge: float) -> bool:
     return True
 
 
-class _Walk(Walk):
+class _CholeskyTracker(GainTracker):
     """A Cholesky factor that grows by a row with each element."""
 
-    def __init__(self, f: Volume, members: Iterable[int]) -> None:
+    def __init__(self, f: FloatLogDeterminant, members: Iterable[int]) -> None:
         super().__init__(f.n)
         self._f = f
         self._restart(members)

@@ -10,8 +10,9 @@ from submodcheck.reference.scalars import Number
 from submodcheck.reference.subsets import Subset, subset_of
 from submodcheck.verify.model.specification import kind_of
 from submodcheck.verify.running.guard import Watchdog, silenced, with_rng
-from submodcheck.verify.solving.handing import data_of
-from submodcheck.verify.solving.instance import Algorithm, Answer, Failure, Instance
+from submodcheck.verify.solving.algorithms.declared_data import data_of
+from submodcheck.verify.solving.algorithms.solver import Failure, Solver, SolverOutput
+from submodcheck.verify.solving.instances.instance import DataInstance
 
 if TYPE_CHECKING:
     from submodcheck.verify.running.declaration import Declaration
@@ -24,30 +25,34 @@ _GIVES = {
 }
 
 
-def selection(elements: Subset) -> Algorithm:
-    return Algorithm("selection", "Your selection", lambda instance, rng: Answer(elements=elements))
+def selection(elements: Subset) -> Solver:
+    return Solver("selection", "Your selection", lambda instance, rng: SolverOutput(elements=elements))
 
 
-def own_algorithm(function: Callable[..., Any], name: str, timeout: float) -> Algorithm:
+def own_algorithm(function: Callable[..., Any], name: str, timeout: float) -> Solver:
     """``function`` runs once, as under ``fuzz``. Raises ``InvalidInput`` now if its signature is wrong."""
     from submodcheck.verify.running.declaration import declaration_of
 
     with_rng(function)
     if declaration := declaration_of(function):
         return _on_data(function, declaration, name, timeout)
-    return Algorithm(name, name, partial(_answer, function, timeout))
+    return Solver(name, name, partial(_answer, function, timeout))
 
 
-def _answer(function: Callable[..., Any], timeout: float, instance: Instance, rng: Random) -> Answer:
+def _answer(
+    function: Callable[..., Any], timeout: float, instance: DataInstance, rng: Random
+) -> SolverOutput:
     from submodcheck.verify.running.answers import Broken, read_set
     from submodcheck.verify.running.runner import Runner
 
     watchdog = Watchdog()
     try:
         with watchdog.watching(), silenced():
-            returned = Runner(function, watchdog, timeout).call(_Values(instance.f), instance.constraint, rng)
+            returned = Runner(function, watchdog, timeout).call(
+                _OpaqueFunction(instance.f), instance.constraint, rng
+            )
         # Feasibility is judged with every other answer's, in the user's labels.
-        return Answer(elements=subset_of(read_set(returned, FreeMatroid(instance.f.n))))
+        return SolverOutput(elements=subset_of(read_set(returned, FreeMatroid(instance.f.n))))
     except Broken as error:
         _require_its_constraint(error.__context__, instance)
         # A process of its own has already named the fault.
@@ -55,10 +60,10 @@ def _answer(function: Callable[..., Any], timeout: float, instance: Instance, rn
         hint = " (--timeout gives it longer)" if broken.fault == "hang" else ""
         failure = Failure(broken.fault, f"The algorithm {broken.message}{hint}.", broken.lines)
         elements = subset_of(broken.answer) if isinstance(broken.answer, int) else None
-        return Answer(elements=elements, failure=failure)
+        return SolverOutput(elements=elements, failure=failure)
 
 
-def _require_its_constraint(error: BaseException | None, instance: Instance) -> None:
+def _require_its_constraint(error: BaseException | None, instance: DataInstance) -> None:
     """Code for another kind of constraint is not at fault: the kind may be only a default."""
     if isinstance(error, AttributeError) and type(error.obj) is type(instance.constraint):
         advice = _GIVES.get(error.name or "")
@@ -69,9 +74,7 @@ def _require_its_constraint(error: BaseException | None, instance: Instance) -> 
             ) from None
 
 
-def _on_data(
-    function: Callable[..., Any], declaration: "Declaration", name: str, timeout: float
-) -> Algorithm:
+def _on_data(function: Callable[..., Any], declaration: "Declaration", name: str, timeout: float) -> Solver:
     """Code that takes data in place of f. An instance outside its declaration is bad input, not its fault."""
     from submodcheck.verify.running.answers import collect
     from submodcheck.verify.running.declaration import hook
@@ -79,7 +82,7 @@ def _on_data(
 
     code, family = with_rng(function)[0], declaration.family.name
 
-    def require(instance: Instance) -> None:
+    def require(instance: DataInstance) -> None:
         data_of(instance.f, family, name)
         if (kind := kind_of(instance.constraint)) not in declaration.constraints:
             raise InvalidInput(
@@ -91,7 +94,7 @@ def _on_data(
             with silenced():
                 hook("prepare", declaration.prepare)
 
-    def run(instance: Instance, rng: Random) -> Answer:
+    def run(instance: DataInstance, rng: Random) -> SolverOutput:
         data = data_of(instance.f, family, name)
         if not (declaration.isolated and CAN_FORK):
             return _answer(lambda f, constraint, rng: code(data, constraint, rng), timeout, instance, rng)
@@ -107,10 +110,10 @@ def _on_data(
         finally:
             worker.close()
 
-    return Algorithm(name, name, run, require=require)
+    return Solver(name, name, run, require=require)
 
 
-class _Values(SetFunction):
+class _OpaqueFunction(SetFunction):
     """``f`` without its data, so that an algorithm cannot change what it is judged by."""
 
     def __init__(self, f: SetFunction) -> None:

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from submodcheck.reference import Vector
-from submodcheck.verify.solving.entries import Entries
-from submodcheck.verify.solving.room import Room
+from submodcheck.verify.solving.instances.entries import Entries
+from submodcheck.verify.solving.instances.limits import Limits
 
 _WORK = 200_000_000
 """The entries that the search for prices may read."""
@@ -19,21 +19,23 @@ _PATIENCE = 8
 _GRID = 1 << 40
 
 
-def lagrangian_bound(entries: Entries, costs: Sequence[int], room: Room, reached: Fraction) -> Fraction:
+def lagrangian_bound(entries: Entries, costs: Sequence[int], limits: Limits, reached: Fraction) -> Fraction:
     """A bound, in the entries' unit, on the best entries of a feasible set less its ``costs``.
 
     Whatever price u each column has, its best entry is at most u plus every chosen entry's excess over u.
-    That is modular, so ``room`` bounds it. The prices are searched for in floats; the bound is exact.
+    That is modular, so ``limits`` bounds it. The prices are searched for in floats; the bound is exact.
     """
     scale = max(int(entries.values.max(initial=1)), *costs)
-    found = _prices(entries, np.array([cost / scale for cost in costs]), scale, room, float(reached / scale))
+    found = _prices(
+        entries, np.array([cost / scale for cost in costs]), scale, limits, float(reached / scale)
+    )
     # Small entries, such as coverage's ones, need prices finer than their unit.
     finer, largest = max(_GRID // (scale * entries.width + 1), 1), int(entries.values.max(initial=0))
     whole = [min(round(price * _GRID) * scale * finer // _GRID, largest * finer) for price in found.tolist()]
     prices = np.array(whole, entries.values.dtype)
     excess = _by_row(entries, np.maximum(entries.values * finer - prices[entries.columns], 0)).tolist()
     gains = [gain - cost * finer for gain, cost in zip(excess, costs, strict=True)]
-    return (int(prices.sum()) + room.most_gain(gains)) / finer
+    return (int(prices.sum()) + limits.most_gain(gains)) / finer
 
 
 def _by_row(entries: Entries, numbers: NDArray[Any]) -> NDArray[Any]:
@@ -44,7 +46,7 @@ def _by_row(entries: Entries, numbers: NDArray[Any]) -> NDArray[Any]:
 
 
 def _prices(
-    entries: Entries, costs: NDArray[np.float64], scale: int, room: Room, reached: float
+    entries: Entries, costs: NDArray[np.float64], scale: int, limits: Limits, reached: float
 ) -> NDArray[np.float64]:
     """Subgradient descent, from half of each column's best entry."""
     values, lengths = _shares(entries.values, scale), np.diff(entries.starts)
@@ -54,7 +56,7 @@ def _prices(
     for _ in range(min(_WORK // (len(values) + 20 * entries.height), _MOST_STEPS)):
         excess = (values - prices[entries.columns]).clip(0)
         gains = _by_row(entries, excess) - costs
-        point = room.best_point(gains)
+        point = limits.best_point(gains)
         bound = prices.sum() + (gains * point).sum()
         if bound < least:
             best, least, stalled = prices, bound, 0
@@ -72,7 +74,7 @@ def _shares(integers: NDArray[Any], scale: int) -> NDArray[np.float64]:
     return np.asarray((integers if scale < 1 << 62 else integers.astype(object)) / scale, np.float64)
 
 
-class SmoothService:
+class FacilityExtension:
     """The multilinear extension, in floats: a column earns an entry if that row is the first one drawn.
 
     Columns of like length are padded into one array, so a sparse matrix at most doubles.

@@ -11,13 +11,14 @@ from submodcheck.verify.model.records import guarantee_of
 from submodcheck.verify.model.specification import KINDS, Specification
 from submodcheck.verify.numbers.formulas import Undefined
 from submodcheck.verify.running.guard import TimedOut, Watchdog, with_rng
-from submodcheck.verify.solving.instance import Algorithm, Answer, Instance
+from submodcheck.verify.solving.algorithms.solver import Solver, SolverOutput
+from submodcheck.verify.solving.instances.instance import DataInstance
 
 
-def published_algorithm(record: Published, name: str, timeout: float) -> Algorithm:
+def published_algorithm(record: Published, name: str, timeout: float) -> Solver:
     """It is too slow for an instance, not at fault, if it takes more than ``timeout`` seconds."""
     kinds = tuple(KINDS[kind] for kind in record.constraints)
-    return Algorithm(
+    return Solver(
         name,
         record.title,
         partial(_answer, record, timeout),
@@ -26,7 +27,7 @@ def published_algorithm(record: Published, name: str, timeout: float) -> Algorit
     )
 
 
-def _answer(record: Published, timeout: float, instance: Instance, rng: Random) -> Answer:
+def _answer(record: Published, timeout: float, instance: DataInstance, rng: Random) -> SolverOutput:
     f, (code, randomised) = instance.f, with_rng(record.algorithm)
     returned = _within(timeout, lambda: code(f, instance.constraint, rng))
     if isinstance(returned, Vector):
@@ -40,8 +41,10 @@ def _answer(record: Published, timeout: float, instance: Instance, rng: Random) 
             ratio = Specification(guarantee_of(record)).ratio(instance.constraint).low
             words = f"{ratio * 1000 // 1 / 1000:g} of the optimum{' in expectation' * randomised}"
             if ratio > 0:
-                return Answer(elements=elements, guarantee=words, sure_ratio=None if randomised else ratio)
-    return Answer(elements=elements)
+                return SolverOutput(
+                    elements=elements, guarantee=words, sure_ratio=None if randomised else ratio
+                )
+    return SolverOutput(elements=elements)
 
 
 def _within(seconds: float, run: Callable[[], Any]) -> Any:

@@ -9,12 +9,12 @@ import numpy as np
 
 from submodcheck.reference import InvalidInput, LimitExceeded
 from submodcheck.reference.scalars import Exact
-from submodcheck.verify.solving.objective import Objective
-from submodcheck.verify.solving.pairwise import Pairwise
-from submodcheck.verify.solving.service import Service
+from submodcheck.verify.solving.instances.facility_location import SparseFacilityLocation
+from submodcheck.verify.solving.instances.objective import Objective
+from submodcheck.verify.solving.instances.pairwise import Pairwise
 
 DENSE_LIMIT = 25_000_000
-"""The most cells of a similarity matrix, which is handed over with its zeros."""
+"""The most cells of a similarity matrix, which is passed with its zeros."""
 
 _NEEDS = {
     "modular": "the objective modular",
@@ -48,12 +48,12 @@ def _plain(number: Exact) -> int | float:
 def _weights(f: Objective) -> Any:
     if not isinstance(f, Pairwise) or f.size:
         return None
-    return np.array([float(gain * f.unit) for gain in f.terms.gains])
+    return np.array([float(gain * f.unit) for gain in f.coefficients.gains])
 
 
 def _sets(f: Objective) -> Any:
-    """Coverage is service in which each column's entries are all equal."""
-    if not isinstance(f, Service):
+    """Coverage is facility location in which each column's entries are all equal."""
+    if not isinstance(f, SparseFacilityLocation):
         return None
     entries, best = f.entries, f.served(range(f.n))
     if (entries.values != best[entries.columns]).any():
@@ -63,7 +63,7 @@ def _sets(f: Objective) -> Any:
 
 
 def _similarities(f: Objective) -> Any:
-    if not isinstance(f, Service) or f.entries.width != f.n or f.base:
+    if not isinstance(f, SparseFacilityLocation) or f.entries.width != f.n or f.base:
         return None
     if f.n**2 > DENSE_LIMIT:
         raise LimitExceeded(f"code that takes a similarity matrix is limited to {DENSE_LIMIT:,} cells")

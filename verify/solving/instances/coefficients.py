@@ -14,7 +14,7 @@ from submodcheck.reference.scalars import Exact, over_common_denominator
 
 
 @dataclass(frozen=True)
-class Terms:
+class Coefficients:
     """f(S) = f(∅) + ``unit`` · (the ``gains`` of S, less the ``overlaps`` of the pairs inside S)."""
 
     gains: tuple[int, ...]
@@ -24,7 +24,7 @@ class Terms:
     @classmethod
     def of(
         cls, gains: Sequence[Exact], overlaps: Iterable[tuple[int, int, Exact]] = (), unit: Exact = 1
-    ) -> "Terms":
+    ) -> "Coefficients":
         """In lowest terms. The overlaps of one pair add up."""
         merged: dict[tuple[int, int], Exact] = defaultdict(int)
         for u, v, overlap in overlaps:
@@ -37,27 +37,27 @@ class Terms:
             Fraction(common, denominator) * unit,
         )
 
-    def complemented(self) -> "Terms":
-        """The terms of S -> f(everything outside S)."""
+    def complemented(self) -> "Coefficients":
+        """The coefficients of S -> f(everything outside S)."""
         gains = [-gain for gain in self.gains]
         for (u, v), overlap in self.overlaps.items():
             gains[u] += overlap
             gains[v] += overlap
-        return Terms(tuple(gains), self.overlaps, self.unit)
+        return Coefficients(tuple(gains), self.overlaps, self.unit)
 
 
 class Adjacency:
-    """The terms as arrays, with every pair listed from both ends and sorted by the first."""
+    """The coefficients as arrays, with every pair listed from both ends and sorted by the first."""
 
-    def __init__(self, terms: Terms) -> None:
-        self.n = len(terms.gains)
-        fits = sum(map(abs, terms.gains)) + 2 * sum(map(abs, terms.overlaps.values())) < 1 << 61
-        self.gains: NDArray[Any] = np.array(terms.gains, np.int64 if fits else object)
-        ends = np.array(list(terms.overlaps), np.intp).reshape(-1, 2)
+    def __init__(self, coefficients: Coefficients) -> None:
+        self.n = len(coefficients.gains)
+        fits = sum(map(abs, coefficients.gains)) + 2 * sum(map(abs, coefficients.overlaps.values())) < 1 << 61
+        self.gains: NDArray[Any] = np.array(coefficients.gains, np.int64 if fits else object)
+        ends = np.array(list(coefficients.overlaps), np.intp).reshape(-1, 2)
         tails, heads = ends.ravel(), ends[:, ::-1].ravel()
         order = np.lexsort((heads, tails))
         self.tails, self.heads = tails[order], heads[order]
-        self.overlaps = np.array(list(terms.overlaps.values()), self.gains.dtype)[order // 2]
+        self.overlaps = np.array(list(coefficients.overlaps.values()), self.gains.dtype)[order // 2]
         self.starts = np.searchsorted(self.tails, np.arange(self.n + 1))
 
     def flip(self, e: int, inside: NDArray[np.bool_], gains: NDArray[Any]) -> None:

@@ -14,7 +14,7 @@ MOST_ELEMENTS = 100_000
 _MOST_SHOWN = 12
 
 
-class Ground:
+class GroundSet:
     """Distinct labels in a fixed order. They need not be comparable."""
 
     def __init__(self, labels: Sequence[Hashable]) -> None:
@@ -38,12 +38,12 @@ class Ground:
         return set_text(self.named(S))
 
 
-def ground_of(subject: object, n: int | None, elements: Iterable[Hashable] | None) -> Ground:
-    """The ground set that the options, or else ``subject.n``, describe. Raises InvalidInput."""
+def ground_set_of(audited: object, n: int | None, elements: Iterable[Hashable] | None) -> GroundSet:
+    """The ground set that the options, or else ``audited.n``, describe. Raises InvalidInput."""
     if elements is None:
-        if n is None and (n := getattr(subject, "n", None)) is None:
+        if n is None and (n := getattr(audited, "n", None)) is None:
             raise InvalidInput("the ground set is unknown; give its size n, or its elements")
-        return Ground(range(_modest(as_count(n, "n"))))
+        return GroundSet(range(_modest(as_count(n, "n"))))
     if isinstance(elements, str | bytes) or not isinstance(elements, Iterable):
         raise InvalidInput(f"elements must be a list of labels, got {elements!r}")
     labels = as_labels(islice(elements, MOST_ELEMENTS + 1), "elements")
@@ -57,7 +57,7 @@ def ground_of(subject: object, n: int | None, elements: Iterable[Hashable] | Non
         seen.add(label)
     if n is not None and as_count(n, "n") != len(labels):
         raise InvalidInput(f"n is {n}, but there are {len(labels)} elements")
-    return Ground(labels)
+    return GroundSet(labels)
 
 
 def _modest(n: int) -> int:

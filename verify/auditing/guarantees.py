@@ -8,7 +8,7 @@ from submodcheck.verify.results import Finding, Verdict
 _SAMPLED = "These hold only if what was seen on the sets tried is true of every set."
 
 
-def for_function(verdict: Verdict, found: Mapping[str, Finding], *, faulty: bool) -> tuple[str, ...]:
+def function_guarantees(verdict: Verdict, found: Mapping[str, Finding], *, faulty: bool) -> tuple[str, ...]:
     if faulty:
         return ("None until the faults are mended: every guarantee needs one finite value for each set.",)
     if verdict == "inconclusive" or (verdict != "refuted" and "monotone" not in found):
@@ -22,7 +22,7 @@ def for_function(verdict: Verdict, found: Mapping[str, Finding], *, faulty: bool
     return (*lines, _SAMPLED) if sampled and not lines[0].startswith("None") else tuple(lines)
 
 
-def for_matroid(verdict: Verdict, *, exhaustive: bool, faulty: bool) -> tuple[str, ...]:
+def matroid_guarantees(verdict: Verdict, *, exhaustive: bool, faulty: bool) -> tuple[str, ...]:
     if verdict in ("refuted", "inconclusive") or faulty:
         return ("None that needs a matroid.",)
     return (

@@ -13,11 +13,11 @@ from submodcheck.reference import LimitExceeded
 from submodcheck.reference.subsets import Subset, subsets_up_to
 from submodcheck.verify.numbers.text import in_decimal
 from submodcheck.verify.optima import optimum
-from submodcheck.verify.solving import milp
-from submodcheck.verify.solving.classics import CLASSICS, greedy_steps
-from submodcheck.verify.solving.instance import Instance
-from submodcheck.verify.solving.objective import Objective
-from submodcheck.verify.solving.volume import Volume
+from submodcheck.verify.solving.algorithms.incremental import INCREMENTAL, greedy_steps
+from submodcheck.verify.solving.bounds import milp
+from submodcheck.verify.solving.instances.instance import DataInstance
+from submodcheck.verify.solving.instances.log_determinant import FloatLogDeterminant
+from submodcheck.verify.solving.instances.objective import Objective
 
 ENUMERATION_LIMIT = 24
 """Up to this n, every set is visited."""
@@ -33,7 +33,7 @@ TOLERANCE = Fraction(1, 10**6)
 
 
 @dataclass(frozen=True)
-class Bounds:
+class OptimumBounds:
     """``elements`` is feasible and worth ``lower``. The optimum is known when ``upper`` is the same."""
 
     elements: Subset
@@ -46,22 +46,22 @@ class Bounds:
         return self.lower if self.lower == self.upper else None
 
 
-def bound_optimum(instance: Instance, seconds: float, known: Iterable[Subset] = ()) -> Bounds:
+def bound_optimum(instance: DataInstance, seconds: float, known: Iterable[Subset] = ()) -> OptimumBounds:
     """The optimum, or bounds on it. The feasible sets among ``known`` also put the solver to the test."""
     f = instance.f
     if exhaustive := _enumerate(instance):
         value = Fraction(f(exhaustive[0]))
-        return Bounds(exhaustive[0], value, value, exhaustive[1])
+        return OptimumBounds(exhaustive[0], value, value, exhaustive[1])
 
     quick = (
         each.run(instance, Random(0)).elements
-        for each in CLASSICS
+        for each in INCREMENTAL
         if each.applies(instance) and each.usual(instance)
     )
-    first = frozenset(range(instance.room.most if instance.room.exactly else 0))
+    first = frozenset(range(instance.limits.most if instance.limits.exactly else 0))
     elements = max([*filter(instance.constraint.is_feasible, [*known, *filter(None, quick)]), first], key=f)
     lower = Fraction(f(elements))
-    upper, source = _ceiling(instance, lower)
+    upper, source = _direct_bound(instance, lower)
 
     found, small = None, f.n + f.size <= MILP_LIMIT
     if small and seconds > 0 and not _settled(f, lower, upper):
@@ -69,7 +69,7 @@ def bound_optimum(instance: Instance, seconds: float, known: Iterable[Subset] = 
     if found and found.elements is not None and f(found.elements) > lower:
         elements, lower = found.elements, Fraction(f(found.elements))
     bound = found.bound if found else None
-    if bound is not None and not instance.room.exactly:
+    if bound is not None and not instance.limits.exactly:
         bound = max(bound, Fraction(0))  # the empty set's
     if bound is not None and lower <= bound <= upper:
         upper, source = bound, "the solver's"
@@ -80,8 +80,8 @@ def bound_optimum(instance: Instance, seconds: float, known: Iterable[Subset] = 
             method = "by MILP (HiGHS); a set, re-checked exactly, meets its bound"
         if upper != lower:
             method += f", to within {float(TOLERANCE):g} of its size, as the data are floats"
-        return Bounds(elements, lower, lower, method)
-    if isinstance(f, Volume):
+        return OptimumBounds(elements, lower, lower, method)
+    if isinstance(f, FloatLogDeterminant):
         why = "there are too many sets to visit, and the objective has no MILP"
     elif not small:
         why = f"MILP is limited to {MILP_LIMIT:,} elements and edges or entries"
@@ -91,7 +91,7 @@ def bound_optimum(instance: Instance, seconds: float, known: Iterable[Subset] = 
         why = "the MILP solver finished, but floats could not settle the last digits"
     else:
         why = f"MILP did not finish in {seconds:g} s (--seconds gives it longer)"
-    return Bounds(
+    return OptimumBounds(
         elements,
         lower,
         upper,
@@ -103,13 +103,13 @@ def _settled(f: Objective, lower: Fraction, upper: Fraction) -> bool:
     return abs(upper - lower) <= (TOLERANCE * abs(lower) if f.in_floats else 0)
 
 
-def _enumerate(instance: Instance) -> tuple[Subset, str] | None:
-    f, room = instance.f, instance.room
-    if len(room.barred) == f.n:
+def _enumerate(instance: DataInstance) -> tuple[Subset, str] | None:
+    f, limits = instance.f, instance.limits
+    if len(limits.barred) == f.n:
         return frozenset(), "only the empty set is feasible"
-    if isinstance(f, Volume):
-        fitting = (sum(load <= most for load in accumulate(sorted(row))) for row, most in room.knapsacks)
-        size = min([room.most, *fitting])
+    if isinstance(f, FloatLogDeterminant):
+        fitting = (sum(load <= most for load in accumulate(sorted(row))) for row, most in limits.knapsacks)
+        size = min([limits.most, *fitting])
         if all(count <= LISTING_LIMIT for count in accumulate(math.comb(f.n, i) for i in range(size + 1))):
             feasible = filter(instance.constraint.is_feasible, subsets_up_to(range(f.n), size))
             return max(feasible, key=f), "by enumeration of all feasible sets, in floats"
@@ -119,24 +119,27 @@ def _enumerate(instance: Instance) -> tuple[Subset, str] | None:
     return None
 
 
-def _ceiling(instance: Instance, reached: Fraction) -> tuple[Fraction, str]:
+def _direct_bound(instance: DataInstance, reached: Fraction) -> tuple[Fraction, str]:
     """The least of the bounds that need no solver, and its name."""
-    upper, source = instance.f.ceiling(instance.room, reached)
+    upper, source = instance.f.upper_bound(instance.limits, reached)
     if instance.f.monotone and upper > reached and (marginal := marginal_bound(instance)) < upper:
         upper, source = marginal, "the marginal-gain bound"
-    return (upper if instance.room.exactly else max(upper, Fraction(0))), source
+    return (upper if instance.limits.exactly else max(upper, Fraction(0))), source
 
 
-def marginal_bound(instance: Instance) -> Fraction:
+def marginal_bound(instance: DataInstance) -> Fraction:
     """For a monotone submodular f and any S, the optimum is at most f(S) plus the best gains over S that fit.
 
     S is greedy's set after 1, 2, 4, ... steps, and at its end.
     """
-    f, walk = instance.f, instance.f.walk()
+    f, tracker = instance.f, instance.f.tracker()
 
     def here() -> Fraction:
-        gain = instance.room.most_gain([0 if walk.inside[e] else walk.gain(e) for e in range(f.n)])
-        return Fraction(f(walk.elements)) + (gain if isinstance(f, Volume) else math.floor(gain)) * f.unit
+        gain = instance.limits.most_gain([0 if tracker.inside[e] else tracker.gain(e) for e in range(f.n)])
+        return (
+            Fraction(f(tracker.elements))
+            + (gain if isinstance(f, FloatLogDeterminant) else math.floor(gain)) * f.unit
+        )
 
-    early = [here() for count, _ in enumerate(greedy_steps(instance, walk), 1) if count.bit_count() == 1]
+    early = [here() for count, _ in enumerate(greedy_steps(instance, tracker), 1) if count.bit_count() == 1]
     return min([*early, here()])

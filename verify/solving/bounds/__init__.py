@@ -1,0 +1,1 @@
+"""The optimum of an instance, or bounds on it."""

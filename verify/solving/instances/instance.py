@@ -1,0 +1,39 @@
+"""One problem to solve."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from submodcheck.reference import Constraint
+from submodcheck.reference.subsets import Subset
+from submodcheck.verify.solving.instances.limits import Limits
+from submodcheck.verify.solving.instances.objective import Objective
+
+
+@dataclass(frozen=True, kw_only=True)
+class DataInstance:
+    """Maximise ``f`` under ``constraint``.
+
+    The constraint is free, a cardinality, or knapsacks with or without a uniform matroid. ``labels`` are the
+    user's names for the elements, and ``note`` says how their data was read. ``listed_optimum`` is what
+    their file asserts: it is compared with the computed optimum and never used. With a ``baseline``, f is
+    that less the total cost of a set of facilities, and the empty set is no answer.
+    """
+
+    name: str
+    f: Objective
+    constraint: Constraint
+    labels: tuple[str, ...]
+    note: str = ""
+    listed_optimum: Fraction | None = None
+    baseline: Fraction | None = None
+
+    @cached_property
+    def limits(self) -> Limits:
+        return Limits(self.constraint)
+
+    def allows(self, elements: Subset) -> bool:
+        return self.constraint.is_feasible(elements) and (bool(elements) or self.baseline is None)
+
+    def named(self, elements: Subset) -> tuple[str, ...]:
+        return tuple(self.labels[e] for e in sorted(elements))
