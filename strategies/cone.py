@@ -3,14 +3,15 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cache
 from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
 
+from submodcheck.reference.elimination import Echelon
 from submodcheck.reference.errors import InvalidInput
+from submodcheck.reference.scalars import over_common_denominator
 
 Form = dict[int, int]
 """A linear form in a function's values: coefficients by mask."""
@@ -96,7 +97,7 @@ def seeded_ray(cone: Cone, seed: int) -> Ray:
     forms = cone.inequalities()
     while True:
         tight = [forms[i] for i in _walk(cone, rng)]
-        ray = _solve([*cone.equations(), *tight], 1 << cone.n)
+        ray = _direction([*cone.equations(), *tight], 1 << cone.n)
         if ray and max(ray) <= LARGEST_ENTRY and all(_apply(form, ray) >= 0 for form in forms):
             return ray
 
@@ -136,23 +137,10 @@ def _walk(cone: Cone, rng: np.random.Generator) -> list[int]:
     return met
 
 
-def _solve(forms: Iterable[Form], size: int) -> Ray | None:
+def _direction(forms: Iterable[Form], size: int) -> Ray | None:
     """The one direction on which all ``forms`` vanish, or None if their rank is not ``size`` - 1."""
-    pivots: dict[int, Form] = {}
-    for form in sorted(forms, key=len):
-        while form and (pivot := pivots.get(last := max(form))):
-            a, b = pivot[last], form[last]
-            form = {
-                S: c for S in form.keys() | pivot.keys() if (c := a * form.get(S, 0) - b * pivot.get(S, 0))
-            }
-        if form:
-            common = math.gcd(*form.values())
-            pivots[max(form)] = {S: c // common for S, c in form.items()}
-    if len(pivots) != size - 1:
+    echelon = Echelon((form, 0) for form in forms)
+    if echelon.rank != size - 1:
         return None
-    values: list[Fraction] = []
-    for S in range(size):
-        known = sum((c * values[T] for T, c in pivots.get(S, {}).items() if T != S), Fraction(0))
-        values.append(-known / pivots[S][S] if S in pivots else Fraction(1))
-    denominator = math.lcm(*(value.denominator for value in values))
-    return _primitive([int(value * denominator) for value in values])
+    entries, _ = over_common_denominator(echelon.solution(dict.fromkeys(range(size), 1)).values())
+    return _primitive(entries)

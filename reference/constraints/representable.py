@@ -1,8 +1,10 @@
 """Matroids given by a graph or a matrix."""
 
 from collections.abc import Hashable, Iterable, Sequence
+from operator import mul
 
 from submodcheck.reference.constraints.matroid import Matroid
+from submodcheck.reference.elimination import Echelon
 from submodcheck.reference.errors import InvalidInput
 from submodcheck.reference.scalars import Number, as_labels, as_list, as_matrix, call_source
 from submodcheck.reference.subsets import Subset
@@ -45,14 +47,10 @@ class LinearMatroid(Matroid):
         super().__init__(len(self.vectors))
 
     def _rank(self, S: Subset) -> int:
-        rows = [self.vectors[e] for e in S]
-        rank = 0
-        while rows := [row for row in rows if any(row.numerators)]:
-            pivot = rows.pop()
-            column = min(pivot.support())
-            rows = [row - pivot * (row[column] / pivot[column]) for row in rows]
-            rank += 1
-        return rank
+        rows: list[Sequence[int]] = [self.vectors[e].numerators for e in S]
+        if rows and len(rows[0]) > 4 * len(rows):  # their Gram matrix has the same rank, and is much smaller
+            rows = [[sum(map(mul, row, other)) for other in rows] for row in rows]
+        return Echelon((dict(enumerate(row)), 0) for row in rows).rank
 
     def _allows(self, S: Subset) -> bool:
         return self._rank(S) == len(S)
