@@ -12,7 +12,7 @@ from submodcheck.loading.targets import Code, Target, resolve
 from submodcheck.reference import Constraint, InvalidInput
 from submodcheck.reference.scalars import as_count, as_number
 from submodcheck.reports.files import StrPath
-from submodcheck.reports.guarantees import OTHER_DIRECTION
+from submodcheck.reports.wording import OTHER_DIRECTION
 from submodcheck.verify.judging.verdicts import literal
 from submodcheck.verify.model.provenance import versions
 from submodcheck.verify.model.specification import FIXED_BY_SIZE, Specification, kind_of

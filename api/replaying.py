@@ -9,10 +9,11 @@ from submodcheck.reference import InvalidInput
 from submodcheck.reports import read_json
 from submodcheck.reports.files import StrPath
 from submodcheck.verify.model.provenance import versions
+from submodcheck.verify.model.result_kinds import is_certified
 from submodcheck.verify.replaying.evidence import recheck
 from submodcheck.verify.replaying.guarantees import rerun
 from submodcheck.verify.replaying.proofs import rerun_proof
-from submodcheck.verify.replaying.stored import is_certified, stored_specification
+from submodcheck.verify.replaying.stored import stored_specification
 from submodcheck.verify.results import Guarantee, Result, Run
 
 

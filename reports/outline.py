@@ -5,24 +5,17 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from submodcheck.reports import audits, proofs, wording
-from submodcheck.reports.atlas import Atlas, Placed
+from submodcheck.reports.atlas.tables import Atlas, Placed
 from submodcheck.reports.text import count
+from submodcheck.reports.views import solution, view_of
 from submodcheck.verify.results import Result, Run, cell_of
 
 _MOST_APART = {"proved": 2, "passed": 5}
 """So many results with one heading and this verdict still get a row each."""
 
-_VERDICTS = {
-    "proved": "Proved “{}” for the stated class and size.",
-    "passed": "No violation of “{}” found.",
-    "refuted": "“{}” is refuted.",
-    "inconclusive": "The check of “{}” is inconclusive.",
-}
-
 
 @dataclass(frozen=True)
-class Entry:
+class OutlineEntry:
     """A result and its place: its run (from 1), a unique anchor, and an erratum's number."""
 
     result: Result
@@ -32,22 +25,22 @@ class Entry:
 
 
 @dataclass
-class Group:
+class OutlineGroup:
     """What one run has under one heading."""
 
     title: str
     run: int
-    claims: list[Entry] = field(default_factory=list)
-    steps: list[Entry] = field(default_factory=list)
-    errata: list[Entry] = field(default_factory=list)
-    solutions: list[Entry] = field(default_factory=list)
+    claims: list[OutlineEntry] = field(default_factory=list)
+    steps: list[OutlineEntry] = field(default_factory=list)
+    errata: list[OutlineEntry] = field(default_factory=list)
+    solutions: list[OutlineEntry] = field(default_factory=list)
 
     @property
     def steps_holding(self) -> int:
         return sum(entry.result.exit_status == 0 for entry in self.steps)
 
 
-def _counted(checks: dict[str, list[Entry]], verdict: str) -> str:
+def _counted(checks: dict[str, list[OutlineEntry]], verdict: str) -> str:
     """``"1 guarantee, 2 claims and 3 proof steps"``: those that have ``verdict``."""
     numbers = {noun: sum(e.result.verdict == verdict for e in entries) for noun, entries in checks.items()}
     text = " and ".join(count(number, noun) for noun, number in numbers.items() if number)
@@ -59,11 +52,11 @@ class Outline:
 
     def __init__(self, runs: Sequence[Run]) -> None:
         self.runs = runs
-        self.entries: list[Entry] = []
-        self.errata: list[Entry] = []
-        self.strengthenings: list[Entry] = []
-        self.guarantees: list[Entry] = []
-        self._groups: dict[tuple[int, str], Group] = {}
+        self.entries: list[OutlineEntry] = []
+        self.errata: list[OutlineEntry] = []
+        self.strengthenings: list[OutlineEntry] = []
+        self.guarantees: list[OutlineEntry] = []
+        self._groups: dict[tuple[int, str], OutlineGroup] = {}
         self._slugs: Counter[str] = Counter()
         placed = [
             Placed(result, number, self._anchor(result))
@@ -89,24 +82,24 @@ class Outline:
 
     def _add(self, result: Result, run: int, anchor: str) -> None:
         is_erratum = result.role == "erratum" or result.expected
-        entry = Entry(result, run, anchor, f"E{len(self.errata) + 1}" if is_erratum else "")
+        entry = OutlineEntry(result, run, anchor, f"E{len(self.errata) + 1}" if is_erratum else "")
         self.entries.append(entry)
         if result.role == "guarantee" and not is_erratum:
             self.guarantees.append(entry)
             return
-        group = self._groups.setdefault((run, result.group), Group(result.group, run))
+        group = self._groups.setdefault((run, result.group), OutlineGroup(result.group, run))
         if is_erratum:
             self.errata.append(entry)
             group.errata.append(entry)
         elif result.role == "strengthening":
             self.strengthenings.append(entry)
-        elif result.solution is not None:
+        elif view_of(result) is solution.VIEW:
             group.solutions.append(entry)
         else:
             (group.steps if result.role == "step" else group.claims).append(entry)
 
     @property
-    def lone(self) -> Entry | None:
+    def lone(self) -> OutlineEntry | None:
         """The guarantee, if there is one and nothing else. It needs no overview."""
         alone = len(self.guarantees) == len(self.entries) == 1 and self.atlas.is_beside
         return self.guarantees[0] if alone else None
@@ -117,9 +110,9 @@ class Outline:
         return not self.lone and any(cell_of(entry.result) is None for entry in self.guarantees)
 
     @property
-    def strengthening_rows(self) -> list[list[Entry]]:
+    def strengthening_rows(self) -> list[list[OutlineEntry]]:
         """A row each. Several proofs under one heading share one, as do many passes beside the paper's."""
-        alike: dict[object, list[Entry]] = {}
+        alike: dict[object, list[OutlineEntry]] = {}
         for entry in self.strengthenings:
             group, verdict = entry.result.group, entry.result.verdict
             shares = group and (verdict == "proved" or (verdict == "passed" and self.groups))
@@ -130,7 +123,7 @@ class Outline:
             rows += [entries] if folded else [[entry] for entry in entries]
         return rows
 
-    def find(self, name: str, run: int) -> Entry | None:
+    def find(self, name: str, run: int) -> OutlineEntry | None:
         """The entry called ``name``, from ``run`` if that has one."""
         named = (entry for entry in self.entries if entry.result.name == name)
         return min(named, key=lambda entry: entry.run != run, default=None)
@@ -139,12 +132,7 @@ class Outline:
     def headline(self) -> str:
         """One sentence that answers "what holds?"."""
         if self.lone:
-            result = self.lone.result
-            if result.audit:
-                return audits.headline(result)
-            if result.proof and result.verdict == "proved":
-                return proofs.headline(result, wording.title(result))
-            return _VERDICTS[result.verdict].format(wording.title(result))
+            return view_of(self.lone.result).headline(self.lone.result)
         if self.problems:
             return self._bad_news()
         if not self.atlas.is_beside:
@@ -173,18 +161,7 @@ class Outline:
     def solutions_line(self) -> str:
         """One sentence on the solved instances, or nothing."""
         results = [entry.result for group in self.instances for entry in group.solutions]
-        if not results:
-            return ""
-        feasible = sum(bool(result.solution and result.solution.feasible) for result in results)
-        sentence = f"{count(len(results), 'answer')} on {count(len(self.instances), 'instance')}: "
-        sentence += f"{feasible:,} feasible"
-        if any(result.optimum is not None for result in results):
-            optimal = sum(
-                bool(r.solution and r.solution.feasible and r.optimum is not None and r.value == r.optimum)
-                for r in results
-            )
-            sentence += f", {optimal:,} optimal"
-        return sentence + "."
+        return solution.summary(results, len(self.instances)) if results else ""
 
     def _bad_news(self) -> str:
         shown = 0 if self.atlas.is_beside else len(self.atlas.taken)

@@ -8,10 +8,10 @@ from importlib.resources import files
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 from markupsafe import Markup
 
-from submodcheck.reports import atlas_plots, audits, guarantees, proofs, size_plots, witnesses, wording
-from submodcheck.reports.atlas_cells import queries
-from submodcheck.reports.downloads import download
-from submodcheck.reports.lessons import MAX_TEST
+from submodcheck.reports import size_plots, views, witnesses, wording
+from submodcheck.reports.atlas import plots as atlas_plots
+from submodcheck.reports.atlas.cells import queries
+from submodcheck.reports.atlas.downloads import download
 from submodcheck.reports.mathml import typeset
 from submodcheck.reports.outline import Outline
 from submodcheck.reports.pictures import Picture
@@ -33,13 +33,12 @@ def render(runs: Sequence[Run]) -> str:
     )
     environment.filters.update(typeset=typeset, shorten=shorten, counted=count, thousands="{:,}".format)
     environment.filters.update(source_code=source_code)
-    environment.globals.update(audits=audits, atlas_plots=atlas_plots, download=download, queries=queries)
-    environment.globals.update(brief=brief)
-    environment.globals.update(guarantees=guarantees, size_plots=size_plots, witnesses=witnesses)
-    environment.globals.update(picture_of=Picture, proofs=proofs, MAX_TEST=MAX_TEST)
+    environment.globals.update(views=views, view_of=views.view_of, wording=wording, brief=brief)
+    environment.globals.update(witnesses=witnesses, picture_of=Picture, size_plots=size_plots)
+    environment.globals.update(atlas_plots=atlas_plots, download=download, queries=queries)
     script = _template("page.js")
     with plotter() as plot:
-        environment.globals.update(outline=Outline(runs), wording=wording, plot=plot)
+        environment.globals.update(outline=Outline(runs), plot=plot)
         return environment.get_template("page.html").render(
             style=Markup(
                 "".join(_template(f"{name}.css") for name in ("page", "guarantee", "proof", "audit", "atlas"))
@@ -50,4 +49,6 @@ def render(runs: Sequence[Run]) -> str:
 
 
 def _template(name: str) -> str:
-    return (files("submodcheck.reports") / "templates" / name).read_text(encoding="utf-8")
+    """A bare name is in templates/. The views and the atlas keep theirs beside their code."""
+    folder, _, file = name.rpartition("/")
+    return (files("submodcheck.reports") / (folder or "templates") / file).read_text(encoding="utf-8")

@@ -6,7 +6,7 @@ from functools import cached_property
 from math import comb
 from typing import NamedTuple
 
-from submodcheck.reports.witnesses import Witness, by_size, elements_of, set_name
+from submodcheck.reports.witnesses import ShownCase, by_size, elements_of, set_name
 from submodcheck.verify.numbers.rationals import exact
 from submodcheck.verify.numbers.text import brief, decimal
 from submodcheck.verify.results import Output
@@ -17,7 +17,7 @@ _LATTICE_N, _TABLE_N = 5, 8
 _MOST_MARKED, _MOST_CELLS, _MOST_ELEMENTS, _MOST_POINTS = 40, 256, 128, 4
 
 
-class Cell(NamedTuple):
+class MarkedSet(NamedTuple):
     """A set or an element. ``marks`` are CSS classes; ``returned`` and ``best`` are labels, or empty."""
 
     name: str
@@ -27,21 +27,21 @@ class Cell(NamedTuple):
     best: str
 
 
-class Node(NamedTuple):
+class LatticeNode(NamedTuple):
     """A cell in the lattice, by its centre."""
 
-    cell: Cell
+    cell: MarkedSet
     label: str
     x: float
     y: float
 
 
-class Lattice(NamedTuple):
+class LatticeDrawing(NamedTuple):
     width: float
     height: float
     node_width: float
-    nodes: list[Node]
-    edges: list[tuple[Node, Node]]
+    nodes: list[LatticeNode]
+    edges: list[tuple[LatticeNode, LatticeNode]]
 
 
 class Bar(NamedTuple):
@@ -54,7 +54,7 @@ class Bar(NamedTuple):
 class Picture:
     """The marks on the sets of ``witness``, and the ways to lay them out."""
 
-    def __init__(self, witness: Witness) -> None:
+    def __init__(self, witness: ShownCase) -> None:
         self.witness = witness
         self.best_label = "OTHER" if witness.has_other else "OPT"
         self._chances = {
@@ -75,14 +75,14 @@ class Picture:
         return by_size(list(dict.fromkeys([*first, *others]))[:_MOST_MARKED])
 
     @cached_property
-    def _cells(self) -> dict[int, Cell]:
+    def _cells(self) -> dict[int, MarkedSet]:
         masks: Iterable[int] = range(len(self.witness.values))
         if not self.is_whole:
             masks = list(dict.fromkeys([*self._marked, *self._chances, *sorted(self._queried)]))[:_MOST_CELLS]
         infeasible = self.witness.infeasible(masks)
         return {mask: self._cell(mask, mask in infeasible) for mask in by_size(masks)}
 
-    def _cell(self, mask: int, infeasible: bool) -> Cell:
+    def _cell(self, mask: int, infeasible: bool) -> MarkedSet:
         marks = {
             "returned": mask in self._chances,
             "best": mask == self._best,
@@ -93,7 +93,7 @@ class Picture:
         returned = ""
         if marks["returned"]:
             returned = _short(self._chances[mask]) if self.witness.is_random else "ALG"
-        return Cell(
+        return MarkedSet(
             set_name(elements_of(mask)),
             self.witness.value(mask),
             tuple(mark for mark, holds in marks.items() if holds),
@@ -102,17 +102,17 @@ class Picture:
         )
 
     @property
-    def cells(self) -> list[Cell]:
+    def cells(self) -> list[MarkedSet]:
         """Every set, or only the marked and queried ones unless ``is_whole``."""
         return list(self._cells.values())
 
     @property
-    def marked(self) -> list[Cell]:
+    def marked(self) -> list[MarkedSet]:
         """The few sets that tell the story."""
         return [self._cells[mask] for mask in self._marked]
 
     @cached_property
-    def elements(self) -> list[Cell]:
+    def elements(self) -> list[MarkedSet]:
         """Without a table: each element, marked by the sets that hold it."""
         witness = self.witness
         if witness.values or not witness.n or witness.n > _MOST_ELEMENTS or len(witness.outputs) != 1:
@@ -120,7 +120,7 @@ class Picture:
         ours = witness.outputs[0].elements or ()
         best = (witness.best.elements or ()) if witness.best else ()
         return [
-            Cell(
+            MarkedSet(
                 "",
                 str(e),
                 ("returned",) * (e in ours) + ("best",) * (e in best),
@@ -136,7 +136,7 @@ class Picture:
         return {mark for cell in self.cells + self.elements for mark in cell.marks}
 
     @cached_property
-    def lattice(self) -> Lattice | None:
+    def lattice(self) -> LatticeDrawing | None:
         """∅ at the bottom, and a level for each size. None if the sets or their values would not fit."""
         n = self.witness.n
         if n is None or n > _LATTICE_N or not self._cells:
@@ -155,9 +155,9 @@ class Picture:
                 cell = self._cells[mask]
                 label = cell.name.strip("{}").replace(",", "") if n == _LATTICE_N else cell.name
                 x = width / 2 + (place - (len(level) - 1) / 2) * step
-                nodes[mask] = Node(cell, label, round(x, 1), 32 + (n - size) * _LEVEL)
+                nodes[mask] = LatticeNode(cell, label, round(x, 1), 32 + (n - size) * _LEVEL)
         edges = [(nodes[mask ^ 1 << e], nodes[mask]) for mask in nodes for e in elements_of(mask)]
-        return Lattice(width, 64 + n * _LEVEL, node_width, list(nodes.values()), edges)
+        return LatticeDrawing(width, 64 + n * _LEVEL, node_width, list(nodes.values()), edges)
 
     @cached_property
     def points(self) -> list[tuple[str, str, list[Bar]]]:

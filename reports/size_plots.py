@@ -5,8 +5,8 @@ from fractions import Fraction
 from itertools import groupby
 from typing import NamedTuple
 
-from submodcheck.reports import guarantees
-from submodcheck.reports.proofs import MOST_SIZES
+from submodcheck.reports.views.proof import MOST_SIZES
+from submodcheck.reports.views.search import states_ratio
 from submodcheck.verify.numbers.text import decimal
 from submodcheck.verify.results import Result, SizeSummary
 
@@ -69,7 +69,7 @@ def size_plot(result: Result) -> SizePlot | None:
 
 
 def _claim(result: Result, size: SizeSummary) -> Fraction | None:
-    stated = size.bound is not None and math.isfinite(size.bound) and guarantees.states_ratio(result)
+    stated = size.bound is not None and math.isfinite(size.bound) and states_ratio(result)
     return Fraction(size.bound or 0) if stated else None
 
 

@@ -59,7 +59,7 @@ def output_text(output: Output) -> str:
     return f"{f'f({name})' if output.point is None else f'F{name}'} {equals(output.value)}"
 
 
-class Witness:
+class ShownCase:
     """One ``case`` of ``result``. ``n`` is None where the stored function does not give it."""
 
     def __init__(self, result: Result, case: Case) -> None:
@@ -215,12 +215,12 @@ def is_differential(result: Result) -> bool:
     return result.fault == "mismatch" or bool(result.guarantee and result.guarantee.same_as is not None)
 
 
-def worst_witness(result: Result) -> Witness | None:
+def worst_witness(result: Result) -> ShownCase | None:
     """The case with the worst ratio, unless the counterexample already shows it or is as bad."""
     case, smallest = result.tightest, result.counterexample
     if case is None or (smallest and (case.inputs == smallest.inputs or _equally_bad(case, smallest))):
         return None
-    return Witness(result, case)
+    return ShownCase(result, case)
 
 
 def _equally_bad(one: Case, other: Case) -> bool:
@@ -232,13 +232,13 @@ def _ratio(case: Case) -> Fraction | None:
     return Fraction(case.left) / whole if case.left is not None and whole else None
 
 
-def lost_case(result: Result) -> Witness | None:
+def lost_case(result: Result) -> ShownCase | None:
     """The instance on which the other algorithm wins by the most, if it wins and nothing is refuted."""
     case = result.tightest
     if not (case and result.guarantee and result.guarantee.against) or result.counterexample:
         return None
     ratio = _ratio(case)
-    return Witness(result, case) if ratio is not None and ratio < 1 else None
+    return ShownCase(result, case) if ratio is not None and ratio < 1 else None
 
 
 def _falls_short(case: Case, evidence: Evidence | None) -> bool:

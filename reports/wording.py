@@ -1,25 +1,23 @@
-"""The words and figures for one result, shared by the page and the terminal."""
+"""The words and figures that results of every kind share, on the page and in the terminal."""
 
-import math
-from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
-from submodcheck.reports import proofs
-from submodcheck.reports.text import count, shorten
+from submodcheck.reports.text import count, plain_prose, shorten
 from submodcheck.verify.numbers.rationals import parse
 from submodcheck.verify.numbers.text import (
-    amount,
-    apart,
     both,
     brief,
     decimal,
     digits_to_tell_apart,
     set_text,
 )
-from submodcheck.verify.results import Case, Evidence, Result
+from submodcheck.verify.results import Case, Result
 
 MAX_TABLE_N = 5
 """The largest ground set whose value table is shown."""
+
+OTHER_DIRECTION = "The other direction: "
+"""A note that starts so goes on with a command."""
 
 RELATIONS = {">=": "≥", "<=": "≤", "==": "="}
 _KINDS = {
@@ -47,10 +45,7 @@ def status(result: Result) -> Status:
             return Status("erratum", "refuted as expected")
         return Status("failed", "not reproduced")
     subject = "repair " if result.role == "erratum" else ""
-    reach = f"for {proofs.reach(result)}" if result.proof and result.verdict == "proved" else ""
-    return Status(
-        "failed" if result.verdict == "refuted" else result.verdict, subject + result.verdict, reach
-    )
+    return Status("failed" if result.verdict == "refuted" else result.verdict, subject + result.verdict)
 
 
 def title(result: Result) -> str:
@@ -83,45 +78,6 @@ def reason(result: Result) -> str:
     if result.expected and result.verdict != "refuted" and not result.reason:
         return f"This erratum's witness must refute the printed text, but the verdict is {result.verdict}."
     return shorten(result.reason, 2000)
-
-
-def worst(result: Result) -> str:
-    """The worst case against its bound: ``"0.5 vs 0.25"`` or ``"slack 0.1"``."""
-    if result.proof:
-        return proofs.worst_in_brief(result)
-    evidence = result.evidence
-    least = min(filter(math.isfinite, evidence.observed), default=None) if evidence else None
-    if evidence and evidence.measure == "ratio" and math.isfinite(evidence.bound):
-        ratio = least if result.worst_ratio is None else result.worst_ratio
-        if ratio is not None:
-            return " vs ".join(apart(Fraction(ratio), Fraction(evidence.bound)))
-    if result.worst_ratio is not None:
-        return decimal(result.worst_ratio, 3)
-    return "" if least is None else f"slack {decimal(least, 2)}"
-
-
-def worst_in_full(result: Result) -> str:
-    """The worst ratio, with the value and optimum that give it."""
-    named = (("value", result.value), ("optimum", result.optimum))
-    parts = ", ".join(f"{name} {brief(number)}" for name, number in named if number is not None)
-    if result.worst_ratio is None:
-        return parts
-    return both(result.worst_ratio) + (f" ({parts})" if parts else "")
-
-
-def cases(result: Result) -> str:
-    """How many cases met the hypotheses. A proof has none to count."""
-    return f"{result.evidence.met:,}" if result.evidence and not result.proof else ""
-
-
-def tally(evidence: Evidence) -> str:
-    """Cases tried, met and undecided, and the tolerance if floats decided."""
-    sentence = f"{count(evidence.tried, 'case')} tried, {evidence.met:,} met the hypotheses"
-    if evidence.undecided:
-        sentence += f" and were decided, {evidence.undecided:,} more were undecided"
-    if evidence.tolerance is not None:
-        sentence += f". Floats decided, with tolerance {evidence.tolerance:g}"
-    return sentence + "."
 
 
 def sides(case: Case) -> tuple[str, str]:
@@ -166,22 +122,6 @@ def stored_number(value: object) -> str:
         return shorten(str(value), 20)
 
 
-def answer(result: Result) -> tuple[str, str, str]:
-    """A solution's value, optimum and ratio. Against an upper bound, the last two are marked."""
-    bound = result.solution.upper_bound if result.solution and result.optimum is None else None
-    optimum = result.optimum if bound is None else bound
-    ratio = result.worst_ratio
-    feasible = not result.solution or result.solution.feasible
-    if ratio is None and feasible and result.value is not None and optimum is not None and optimum > 0:
-        ratio = Fraction(result.value) / optimum if bound is None or result.value >= 0 else None
-    at_most, at_least = ("", "") if bound is None else ("≤ ", "≥ ")
-    return (
-        "" if result.value is None else amount(result.value),
-        "" if optimum is None else at_most + amount(optimum),
-        "" if ratio is None else at_least + apart(ratio, Fraction(1))[0],
-    )
-
-
 def labelled_set(labels: tuple[str, ...], limit: int = 600) -> str:
     """A set in the user's own labels, cut to about ``limit`` characters."""
     if len(joined := ", ".join(labels)) <= limit:
@@ -189,5 +129,10 @@ def labelled_set(labels: tuple[str, ...], limit: int = 600) -> str:
     return f"{set_text([joined[:limit].rsplit(', ', 1)[0], '…'], ', ')} ({count(len(labels), 'element')})"
 
 
-def parameters(values: dict[str, str]) -> str:
-    return shorten(", ".join(f"{name} = {value}" for name, value in values.items()))
+def reverse_command(result: Result) -> str:
+    return result.note.removeprefix(OTHER_DIRECTION) if result.note.startswith(OTHER_DIRECTION) else ""
+
+
+def prose(text: str) -> str:
+    """A prose field as plain text."""
+    return plain_prose(shorten(text, 2000))

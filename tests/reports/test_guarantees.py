@@ -10,9 +10,10 @@ from typing import get_args
 import pytest
 from rich.console import Console
 
-from submodcheck.reports import describe, guarantees, print_summary, read_json, write_json
+from submodcheck.reports import describe, print_summary, read_json, write_json
 from submodcheck.reports.page import render
 from submodcheck.reports.size_plots import size_plot
+from submodcheck.reports.views import search as guarantees
 from submodcheck.verify.fuzzing.attack import attack
 from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.results import Case, Fault, Guarantee, Result, Run, SizeSummary

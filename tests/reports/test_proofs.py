@@ -10,9 +10,10 @@ import pytest
 from rich.console import Console
 
 import submodcheck
-from submodcheck.reports import describe, print_summary, proofs, read_json, write_json
+from submodcheck.reports import describe, print_summary, read_json, write_json
 from submodcheck.reports.outline import Outline
 from submodcheck.reports.page import render
+from submodcheck.reports.views import proof as proofs
 from submodcheck.verify.results import Case, Evidence, Proof, Result, Run, SizeSummary
 
 LEMMA = Result(

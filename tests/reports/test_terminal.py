@@ -6,6 +6,7 @@ import pytest
 from rich.console import Console
 
 from submodcheck.reports import describe, print_summary, wording
+from submodcheck.reports.views import solution, view_of
 from submodcheck.verify.numbers.text import both, brief
 from submodcheck.verify.results import Result, Run
 
@@ -69,10 +70,10 @@ def test_hostile_text_stays_text_in_any_encoding(hostile_run, good_run, encoding
 def test_near_misses_do_not_look_like_ties(good_run):
     close = Fraction(1, 4) - Fraction(1, 10**9)
     claim = replace(good_run["theorem-1"], worst_ratio=close)
-    assert wording.worst(claim) == "0.249999999 vs 0.25"
+    assert view_of(claim).worst(claim) == "0.249999999 vs 0.25"
     assert wording.sides(replace(claim.tightest, left=close, right=Fraction(1, 4)))[0].endswith("0.249999999")
     answer = replace(good_run["graph/search"], value=Fraction(87060, 10), optimum=Fraction(87061, 10))
-    assert wording.answer(answer) == ("8706", "8706.1", "0.99999")
+    assert solution.answer(answer) == ("8706", "8706.1", "0.99999")
 
 
 def test_long_enclosures_are_shown_as_decimals(good_run):

@@ -14,16 +14,6 @@ _PAPER = ("lemma1",)
 _WORDING = ("name", "title", "group", "role", "statement", "source")
 
 
-def is_inequality(result: Result) -> bool:
-    """Whether :func:`recheck` is the way to check ``result``."""
-    certificates = result.proof.certificates if result.proof else ()
-    return (
-        any(certificate.get("kind") == "inequality" for certificate in certificates)
-        or (result.counterexample is not None and KEY in result.counterexample.inputs)
-        or (result.name == presenting.NAME and result.role == "guarantee" and result.guarantee is None)
-    )
-
-
 def recheck(result: Result) -> Result:
     """The verdict that the evidence supports, with the statement written afresh from what was checked."""
     wording = {name: getattr(result, name) for name in _WORDING}

@@ -76,8 +76,3 @@ def unconfirmed(result: Result, reason: str) -> Result:
 
 def not_checking(result: Result, error: ref.InvalidInput) -> Result:
     return unconfirmed(result, f"The stored result does not check: {error}.")
-
-
-def is_certified(result: Result) -> bool:
-    """Whether it has a verdict that certificates can support, and some certificates."""
-    return result.verdict in ("proved", "refuted") and bool(result.proof and result.proof.certificates)

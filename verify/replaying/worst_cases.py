@@ -10,11 +10,6 @@ from submodcheck.verify.results import Result
 _CHECKS = {LIMIT: limit_result, EXACT: exact_result, FAMILY: family_result}
 
 
-def is_worst_case(result: Result) -> bool:
-    """Whether :func:`recheck_worst_case` is the way to check ``result``."""
-    return result.name in _CHECKS and result.guarantee is None
-
-
 def recheck_worst_case(stored: Result) -> Result:
     """Raises InvalidInput. The words are written afresh, and the figures must be the certified ones."""
     checked = _CHECKS[stored.name](stored.proof.certificates if stored.proof else ())

@@ -1,11 +1,16 @@
-"""The words for a proof, shared by the page and the terminal."""
+"""A proof of a user's guarantee or of an inequality, whether finished or not."""
 
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from submodcheck.reports.text import count, ranges, shorten
+from submodcheck.reports import wording
+from submodcheck.reports.text import count, more, ranges, shorten
+from submodcheck.reports.views import search
+from submodcheck.reports.views.base import View, plain_headline
+from submodcheck.reports.views.layout import Layout
+from submodcheck.reports.witnesses import ShownCase, is_differential
 from submodcheck.verify.model.statements import short_name
 from submodcheck.verify.numbers.text import apart, both, brief, decimal, digits_to_tell_apart
 from submodcheck.verify.results import Proof, Result, SizeSummary
@@ -16,7 +21,7 @@ _EVERY_SIZE = "every ground set"
 _BRIEF = 24  # characters
 
 
-class Bounds(NamedTuple):
+class RatioRange(NamedTuple):
     """What is known of the worst ratio."""
 
     lower: Fraction | None
@@ -41,26 +46,20 @@ class SizeTable(NamedTuple):
             )
 
 
-def applies(result: Result) -> bool:
-    """Whether ``result`` is a prover's. A refuted inequality is, though it has no proof."""
-    about_code = result.guarantee or result.evidence or result.fault
-    return bool(result.proof) or (result.role == "guarantee" and not about_code)
-
-
 def proof_of(result: Result) -> Proof:
     return result.proof or Proof(scope="")
 
 
-def bounds(result: Result) -> Bounds:
+def bounds(result: Result) -> RatioRange:
     """The stored bounds. Without them, a worst ratio is exact only if it was proved."""
     proof, seen = proof_of(result), result.worst_ratio
     if result.fault not in (None, "ratio"):
-        return Bounds(None, None)
+        return RatioRange(None, None)
     if proof.lower is None and proof.upper is None:
-        return Bounds(seen if result.verdict == "proved" else None, seen)
+        return RatioRange(seen if result.verdict == "proved" else None, seen)
     if seen is not None and proof.lower is not None and seen < proof.lower:  # a real run outranks a trace
-        return Bounds(None, seen)
-    return Bounds(proof.lower, proof.upper)
+        return RatioRange(None, seen)
+    return RatioRange(proof.lower, proof.upper)
 
 
 def is_complete(result: Result) -> bool:
@@ -107,8 +106,13 @@ def scope(result: Result) -> str:
     return f"{text}.{limit}" if text else limit.lstrip()
 
 
-def headline(result: Result, title: str) -> str:
-    """One sentence on a proved guarantee."""
+def proved_for(result: Result) -> str:
+    return f"for {reach(result)}" if result.proof and result.verdict == "proved" else ""
+
+
+def _headline(result: Result) -> str:
+    if not proved_for(result):
+        return plain_headline(result)
     where = f"{reach(result)} only" if sizes(result) else reach(result)
     ratio = bounds(result).exact
     if result.guarantee and result.guarantee.ratio is None and ratio is not None:
@@ -116,7 +120,7 @@ def headline(result: Result, title: str) -> str:
         if (other := result.guarantee.against) is not None:
             name += f" against {shorten(short_name(other), 80)}"
         return f"Proved for {where}: the worst ratio of {name} is {brief(ratio)}."
-    return f"Proved “{title}” for {where}."
+    return f"Proved “{wording.title(result)}” for {where}."
 
 
 def worst(result: Result) -> str:
@@ -218,3 +222,61 @@ def _worst_size(result: Result) -> tuple[SizeSummary | None, Fraction | None]:
 def _is_for_one_constraint(result: Result) -> bool:
     scopes = [each.get("scope") for each in (result.proof.certificates if result.proof else ())]
     return any(isinstance(each, dict) and each.get("kind") == "given" for each in scopes)
+
+
+def _worst_or_fault(result: Result) -> str:
+    has_ratio = result.proof and result.fault in (None, "ratio") and not is_differential(result)
+    return worst_in_brief(result) if has_ratio else search.worst_in_brief(result)
+
+
+def _tell(result: Result, out: Layout) -> None:
+    search.tell_claim(result, out)
+    proof = proof_of(result)
+    out.say("Scope", scope(result))
+    out.say("Worst", worst(result))
+    if table := size_table(result):
+        out.say("By size" if is_complete(result) else "So far", *table.lines())
+    if case := result.counterexample or result.tightest:
+        label, heading = ("Fails on", "") if result.counterexample else ("Function", case_heading(result))
+        if case.execution:
+            out.case(label, ShownCase(result, case), heading)
+        else:
+            _tell_sets(label, ShownCase(result, case), out)
+    steps = [wording.prose(step) for step in proof.steps[:MAX_STEPS]]
+    numbered = [f"({number}) {step}" for number, step in enumerate(steps, 1)]
+    out.say("Steps", *numbered, more(len(proof.steps) - len(steps), "step"))
+    out.say("Explored", work(result))
+    out.say("Evidence", certificates(result))
+    out.say("Method", shorten(result.evidence.method) if result.evidence else "")
+    out.ending(result, "Repeat")
+
+
+def _tell_sets(label: str, witness: ShownCase, out: Layout) -> None:
+    """A case of an inequality, which runs no algorithm."""
+    case = witness.case
+    sets = {name: stored for name, stored in case.inputs.items() if stored.get("type") == "set"}
+    named = {name: wording.input_text(stored) for name, stored in sets.items()}
+    out.say(label, ", ".join(filter(None, [witness.setting, _equations(named)])))
+    out.values(witness)
+    out.say("", *(_equations({name: text}) for name, text in case.details.items()))
+    left, right = wording.sides(case)
+    if left:
+        out.say(
+            "Sides",
+            f"left {left}, right {right}; the claim needs left {wording.RELATIONS[case.relation]} right",
+        )
+
+
+def _equations(texts: dict[str, str]) -> str:
+    return ", ".join(f"{shorten(name, 40)} = {shorten(text)}" for name, text in texts.items())
+
+
+VIEW = View(
+    template="views/proof.html",
+    tell=_tell,
+    headline=_headline,
+    finding=search.finding,
+    reach=proved_for,
+    worst=_worst_or_fault,
+    sizes=sizes,
+)

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 from submodcheck.reference import published
 from submodcheck.reference.algorithms.prior_work import table1
-from submodcheck.reports.atlas_cells import Measured
+from submodcheck.reports.atlas.cells import Measured
 from submodcheck.reports.text import count, shorten
 from submodcheck.verify.model.problem import Size
+from submodcheck.verify.model.result_kinds import THEOREM1_BOUNDS
 from submodcheck.verify.numbers.text import decimal
-from submodcheck.verify.paper.worst_cases.results import GROUP as QUESTION
+from submodcheck.verify.paper.worst_cases.results import GROUP as THEOREM1_GROUP
 from submodcheck.verify.results import Listing, Result, Sample, cell_of
 
 _CONSTRAINTS = {
@@ -34,7 +35,7 @@ class Placed(NamedTuple):
 
 
 @dataclass
-class Row:
+class AlgorithmRow:
     """One algorithm in one setting. A user's variant has no ``listing``."""
 
     name: str
@@ -72,12 +73,12 @@ class Row:
 
 
 @dataclass
-class Table:
+class SettingTable:
     constraint: str
     monotone: bool
     normalized: bool
     symmetric: bool
-    rows: list[Row] = field(default_factory=list)
+    rows: list[AlgorithmRow] = field(default_factory=list)
 
     @property
     def order(self) -> tuple[object, ...]:
@@ -105,7 +106,7 @@ class Table:
         told = (f"{count(each.count, 'instance')} of each size. {each.instances}" for each in typical if each)
         return [shorten(text) for text in dict.fromkeys(told)]
 
-    def add(self, measured: Measured, follows: Row | None) -> Row:
+    def add(self, measured: Measured, follows: AlgorithmRow | None) -> AlgorithmRow:
         """A variant's cells share a row only while they come together: its code may change between runs."""
         listing, name = measured.cell.listing, shorten(measured.stated.target, 80)
         if listing:
@@ -118,14 +119,14 @@ class Table:
             name += f" ({len(own) + 1})" if own else ""
         if row is None:
             place = len(self.rows) if listing else sum(not each.listing for each in self.rows)
-            self.rows.insert(place, row := Row(name, listing))
+            self.rows.insert(place, row := AlgorithmRow(name, listing))
         kept = row.by_size.get(measured.size, measured)
         row.by_size[measured.size] = min(kept, measured, key=lambda each: each.strength)
         row.growth = max(row.growth, measured.cell.growth, key=len)
         return row
 
 
-class Question(NamedTuple):
+class Theorem1Bounds(NamedTuple):
     """How low Theorem 1's worst case goes: a bound for every size, exact values, and instances."""
 
     limit: Placed | None
@@ -152,7 +153,7 @@ class Atlas:
 
     def __init__(self, results: Sequence[Placed]) -> None:
         named = {(each.run, each.result.name): each for each in results}
-        tables: dict[tuple[str, bool, bool, bool], Table] = {}
+        tables: dict[tuple[str, bool, bool, bool], SettingTable] = {}
         self.proofs: dict[str, Placed] = {}
         self.failing: list[Measured] = []
         self.taken: set[str] = set()
@@ -168,7 +169,7 @@ class Atlas:
             stated = measured.stated
             key = stated.constraint, stated.monotone, stated.normalized, stated.symmetric
             row, last_run = (
-                tables.setdefault(key, Table(*key)).add(measured, row if run == last_run else None),
+                tables.setdefault(key, SettingTable(*key)).add(measured, row if run == last_run else None),
                 run,
             )
             if cell.beside and result.exit_status:
@@ -179,15 +180,17 @@ class Atlas:
         self.rows = [row for table in self.tables for row in table.rows]
         self.cells = [each for row in self.rows for each in row.cells]
         self.is_beside = all(each.cell.beside for each in self.cells)
-        asked = [e for e in results if e.result.group.startswith(QUESTION) and e.result.verdict == "proved"]
-        self.question = _question(asked) if self.tables else None
-        self.taken |= {*self.proofs, *(each.anchor for each in self.question or () if each)}
+        proved = [
+            e for e in results if e.result.group.startswith(THEOREM1_GROUP) and e.result.verdict == "proved"
+        ]
+        self.theorem1 = _theorem1_bounds(proved) if self.tables else None
+        self.taken |= {*self.proofs, *(each.anchor for each in self.theorem1 or () if each)}
 
     def __bool__(self) -> bool:
         return bool(self.tables)
 
     @property
-    def table1(self) -> list[tuple[table1.Table1Entry, Row]]:
+    def table1(self) -> list[tuple[table1.Table1Entry, AlgorithmRow]]:
         """The figures of the paper's Table 1 whose algorithms were measured in their own setting."""
         general = [
             table for table in self.tables if not (table.monotone or table.normalized or table.symmetric)
@@ -211,18 +214,18 @@ def _home(name: str) -> tuple[str, str]:
     return record.constraints[0] if record else "", name
 
 
-def _question(results: Sequence[Placed]) -> Question | None:
+def _theorem1_bounds(results: Sequence[Placed]) -> Theorem1Bounds | None:
     def fullest(name: str) -> Placed | None:
         """Of several runs' answers, the one with the most sizes."""
-        named = (each for each in results if each.result.name.partition(" ")[0] == f"theorem1.{name}")
+        named = (each for each in results if each.result.name.partition(" ")[0] == name)
         return max(
             named,
             key=lambda each: len(each.result.evidence.sizes) if each.result.evidence else 0,
             default=None,
         )
 
-    question = Question(fullest("limit"), fullest("exact"), fullest("family"))
-    return question if any(question) else None
+    theorem1 = Theorem1Bounds(*map(fullest, THEOREM1_BOUNDS))
+    return theorem1 if any(theorem1) else None
 
 
 def _in_order(sizes: Iterable[Size]) -> list[Size]:

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from submodcheck.reports.atlas import Atlas, Table
-from submodcheck.reports.atlas_cells import Measured, queries
+from submodcheck.reports.atlas.cells import Measured, queries
+from submodcheck.reports.atlas.tables import Atlas, SettingTable
 from submodcheck.reports.text import shorten
 
 _HEADERS = ["Claim", "Worst", "", "Typical", "Queries"]
 
 
-class Line(NamedTuple):
+class AtlasLine(NamedTuple):
     """A table's row. Its ``tone`` is ``failed``, ``yours`` or empty."""
 
     cells: list[str]
@@ -22,7 +22,7 @@ class Block(NamedTuple):
 
     title: str
     headers: list[str]
-    lines: list[Line]
+    lines: list[AtlasLine]
     right: set[int]
     notes: list[str]
 
@@ -30,7 +30,7 @@ class Block(NamedTuple):
 def blocks(atlas: Atlas) -> Iterator[Block]:
     for table in atlas.tables:
         lines = [
-            Line(
+            AtlasLine(
                 ["" if place else row.name if row.listing else f"* {row.name}", cell.place, *_figures(cell)],
                 "failed" if cell.refuted else "" if row.listing else "yours",
             )
@@ -41,7 +41,7 @@ def blocks(atlas: Atlas) -> Iterator[Block]:
         yield Block(table.title, headers, lines, {1, 2, 3, 5, 6}, list(_on_variants(table)))
     if figures := atlas.table1:
         lines = [
-            Line(
+            AtlasLine(
                 [
                     row.name,
                     each.figure if each.printed else f"({each.figure})",
@@ -78,7 +78,7 @@ def _figures(cell: Measured) -> list[str]:
     ]
 
 
-def _on_variants(table: Table) -> Iterator[str]:
+def _on_variants(table: SettingTable) -> Iterator[str]:
     for row in table.rows:
         if not row.listing:
             reasons = [cell.remark for cell in row.cells if cell.remark and cell.kind != "certified"]

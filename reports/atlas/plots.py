@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from submodcheck.reports.atlas import Placed, Question, Row, Table
-from submodcheck.reports.atlas_cells import Measured, clipped
+from submodcheck.reports.atlas.cells import Measured, clipped
+from submodcheck.reports.atlas.tables import AlgorithmRow, Placed, SettingTable, Theorem1Bounds
 from submodcheck.verify.numbers.text import decimal
 
 LEFT, RIGHT, TOP, BOTTOM = 38, 262, 10, 176
@@ -53,7 +53,7 @@ def shape(cell: Measured) -> str:
     return "refuted" if cell.refuted else cell.kind
 
 
-def track(row: Row) -> Track:
+def track(row: AlgorithmRow) -> Track:
     def percent(values: Iterable[float | None]) -> float | None:
         least = min((value for value in values if value is not None), default=None)
         return None if least is None else round(100 * min(clipped(least), 1), 1)
@@ -68,7 +68,7 @@ def track(row: Row) -> Track:
     )
 
 
-def by_size(table: Table) -> Chart | None:
+def by_size(table: SettingTable) -> Chart | None:
     """The worst ratio of each row at each size."""
     sizes = table.sizes
     values = [min(clipped(e.worst), 1) for row in table.rows for e in row.cells if e.worst is not None]
@@ -89,7 +89,7 @@ def by_size(table: Table) -> Chart | None:
     return Chart(_labelled(series), table.size_heading, x_ticks, y_ticks)
 
 
-def by_n(table: Table) -> Chart | None:
+def by_n(table: SettingTable) -> Chart | None:
     """The mean queries of each row on the large instances, on logarithmic axes."""
     counted = [
         (tone, row, [(s.n, s.mean_queries) for s in row.growth if s.n > 0 and (s.mean_queries or 0) >= 1])
@@ -112,9 +112,9 @@ def by_n(table: Table) -> Chart | None:
     return Chart(_labelled(series), "n", [(x(math.log2(n)), str(n)) for n in ns], y_ticks)
 
 
-def by_k(question: Question) -> Chart | None:
+def by_k(theorem1: Theorem1Bounds) -> Chart | None:
     """Theorem 1's exact worst cases, and beyond them the upper bounds, over the two lower bounds."""
-    exact, family = _ratios(question.exact), _ratios(question.family)
+    exact, family = _ratios(theorem1.exact), _ratios(theorem1.family)
     family = {k: ratio for k, ratio in family.items() if k not in exact}
     if not (ks := sorted(exact | family)):
         return None
@@ -127,7 +127,7 @@ def by_k(question: Question) -> Chart | None:
         for ratios, mark in ((exact, "certified"), (family, "found"))
     ]
     levels = [(y(0.25), "1/4, the theorem", "theorem")]
-    if (lower := question.lower) is not None and 0.25 < lower <= top / 20:
+    if (lower := theorem1.lower) is not None and 0.25 < lower <= top / 20:
         levels.append((y(float(lower)), f"{decimal(lower, 8)}, lower bound", "lower"))
     powers = range(math.ceil(math.log2(ks[0])), math.floor(math.log2(ks[-1])) + 1)[:_MOST_TICKS]
     y_ticks = [(y(step / 20), f"{step / 20:.2f}") for step in range(4, max(top, 6) + 1)]
@@ -149,12 +149,12 @@ def _up(low: float, high: float) -> Scale:
     return lambda value: round(BOTTOM - 6 - (BOTTOM - 6 - TOP) * (value - low) / (high - low), 1)
 
 
-def _toned(table: Table) -> list[tuple[str, Row]]:
+def _toned(table: SettingTable) -> list[tuple[str, AlgorithmRow]]:
     rows = enumerate(table.rows[:_MOST_SERIES])
     return [(f"c{place % _COLOURS}" if row.listing else "yours", row) for place, row in rows]
 
 
-def _shifts(table: Table) -> list[float]:
+def _shifts(table: SettingTable) -> list[float]:
     """Rows stand side by side, since many share a ratio."""
     count = min(len(table.rows), _MOST_SERIES)
     step = min(6.5, 0.6 * (RIGHT - LEFT) / len(table.sizes) / count)

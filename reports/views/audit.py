@@ -1,10 +1,13 @@
-"""The words for an audit, shared by the page and the terminal."""
+"""An audit of a user's function or matroid."""
 
 from fractions import Fraction
 from typing import NamedTuple
 
 from submodcheck.reports import wording
 from submodcheck.reports.text import count, shorten
+from submodcheck.reports.views import search
+from submodcheck.reports.views.base import View, plain_headline
+from submodcheck.reports.views.layout import Layout
 from submodcheck.verify.model.statements import short_name
 from submodcheck.verify.numbers.text import figure, figures
 from submodcheck.verify.results import Audit, Finding, Result, Violation
@@ -41,9 +44,7 @@ def headline(result: Result) -> str:
         return f"{name if audit.functions is None else f'A {noun} drawn'} is not {what}."
     if result.verdict == "proved":
         return f"{name} is {what} on these {count(audit.n, 'element')}."
-    if result.verdict == "passed":
-        return f"No violation of “{wording.title(result)}” found."
-    return f"The audit of {name} is inconclusive."
+    return plain_headline(result) if result.verdict == "passed" else f"The audit of {name} is inconclusive."
 
 
 def finding(result: Result) -> str:
@@ -115,3 +116,36 @@ def guarantees(result: Result) -> list[str]:
 def _audit(result: Result) -> Audit:
     assert result.audit is not None
     return result.audit
+
+
+def _sizes(result: Result) -> str:
+    audit = _audit(result)
+    return f"n {'=' if audit.functions is None or result.exit_status else '≤'} {audit.n:,}"
+
+
+def _operand(number: str) -> str:
+    return f"({number})" if number.startswith("-") else number
+
+
+def _tell(result: Result, out: Layout) -> None:
+    audit = _audit(result)
+    out.say("Claim", wording.prose(result.statement))
+    out.say("Why" if result.verdict == "inconclusive" else "Found", finding(result))
+    gains = [
+        f"f({side.name} + e) - f({side.name}) = {side.with_it} - {_operand(side.without)} = {side.gain}"
+        for side in sides(result)
+        if side.gain
+    ]
+    out.say("Gains" if gains else "", *gains, remarks(result))
+    for name, fault in rows(audit.faults):
+        out.say("Fault", f"{name}: {shorten(fault.text)}")
+        out.user_lines(fault.traceback)
+    out.say("Also", *(f"{name}: {shorten(each.text)}" for name, each in rows(audit.properties)))
+    out.say("Method", method(result))
+    out.say("Compared", search.searches(result.evidence) if result.evidence else "")
+    out.say("Precision", shorten(audit.precision))
+    out.ending(result, "Repeat")
+    out.say("Guarantees", *guarantees(result))
+
+
+VIEW = View(template="views/audit.html", tell=_tell, headline=headline, sizes=_sizes)

@@ -1,12 +1,14 @@
-"""The words for a user's guarantee, shared by the page and the terminal."""
+"""A search for a counterexample to a user's guarantee."""
 
 import math
 from collections import Counter
 from fractions import Fraction
 
-from submodcheck.reports import proofs, wording
+from submodcheck.reports import wording
 from submodcheck.reports.text import count, ranges, shorten
-from submodcheck.reports.witnesses import is_differential
+from submodcheck.reports.views.base import View
+from submodcheck.reports.views.layout import Layout
+from submodcheck.reports.witnesses import ShownCase, is_differential, lost_case, worst_witness
 from submodcheck.verify.numbers.text import apart, both, decimal, digits_to_tell_apart
 from submodcheck.verify.results import Evidence, Result, SizeSummary
 
@@ -23,8 +25,6 @@ FAULTS = {
     "unseeded-randomness": "Unseeded randomness",
 }
 
-OTHER_DIRECTION = "The other direction: "
-"""A note that starts so goes on with a command."""
 
 _FEW_CASES = 5  # with fewer at some n, that n was visited rather than searched
 
@@ -45,10 +45,6 @@ def is_measurement(result: Result) -> bool:
     return bool(
         result.verdict == "passed" and stated and stated.against and not (stated.ratio or stated.queries)
     )
-
-
-def reverse_command(result: Result) -> str:
-    return result.note.removeprefix(OTHER_DIRECTION) if result.note.startswith(OTHER_DIRECTION) else ""
 
 
 def tally(evidence: Evidence) -> str:
@@ -75,10 +71,6 @@ def precision(evidence: Evidence) -> str:
 
 def sizes_in_brief(result: Result) -> str:
     """``"n = 1 to 7"``: the sizes that were searched, or else those that were visited."""
-    if result.audit:
-        return f"n {'=' if result.audit.functions is None or result.exit_status else '≤'} {result.audit.n:,}"
-    if result.proof:
-        return proofs.sizes(result)
     cases = _cases_by_n(result)
     searched = [n for n in cases if cases[n] >= _FEW_CASES]
     return f"n = {ranges(searched or cases)}" if cases else ""
@@ -117,8 +109,6 @@ def worst_in_brief(result: Result) -> str:
         return FAULTS[result.fault or "ratio"].lower()
     if is_differential(result):
         return ""
-    if result.proof:
-        return proofs.worst_in_brief(result)
     ratio, estimated = _worst(result)
     if ratio is None:
         return ""
@@ -189,3 +179,39 @@ def _ks(result: Result, searched: set[int]) -> str:
     if sum(1 <= k <= n for n, k in pairs) == sum(searched):
         return " with every k"
     return f" with some k from {min(ks)} to {max(ks)}"
+
+
+def tell_claim(result: Result, out: Layout) -> None:
+    """The claim, and what came of it."""
+    out.say("Measured" if is_measurement(result) else "Claim", wording.prose(result.statement))
+    out.say("Fault" if result.fault else "Found" if result.verdict == "passed" else "Why", finding(result))
+
+
+def _tell(result: Result, out: Layout) -> None:
+    tell_claim(result, out)
+    if result.counterexample:
+        out.case("Smallest", ShownCase(result, result.counterexample))
+        if result.fault in (None, "ratio") and worst(result):
+            same = result.tightest and not worst_witness(result)
+            out.say("Worst", "No worse ratio was found." if same else worst(result))
+        elif (case := worst_witness(result)) and case.is_violation:
+            out.say("Worst", worst(result))
+        if result.evidence and result.evidence.interrupted:
+            out.say("Search", "Interrupted, so a smaller or worse instance may exist.")
+    else:
+        if lost := lost_case(result):
+            out.case("Instance", lost)
+        out.say("Worst", worst(result))
+        out.say("Closest", closest(result))
+        if evidence := result.evidence:
+            out.say("Cases", tally(evidence))
+            out.say("Searches", searches(evidence))
+            out.say("Sizes", sizes(result))
+            out.say("Method", shorten(evidence.method))
+            out.say("Precision", precision(evidence))
+    out.ending(result, "Replay")
+
+
+VIEW = View(
+    template="views/search.html", tell=_tell, finding=finding, worst=worst_in_brief, sizes=sizes_in_brief
+)
