@@ -12,6 +12,14 @@ from submodcheck.reports import write_html
 from submodcheck.verify.results import Evidence, Proof, Result, Run, SizeSummary
 
 DESKTOP, PHONE = {"width": 1280, "height": 800}, {"width": 360, "height": 740}
+FONTS = [
+    "DejaVu Sans",
+    "DejaVu Serif",
+    "Liberation Sans Narrow",
+    "Liberation Serif",
+    "Verdana",
+    "Arial Narrow",
+]
 FLAGS = [
     "--disable-gpu",
     "--disable-quic",
@@ -59,6 +67,15 @@ def visit(browser, tmp_path):
     return visit
 
 
+def in_each_font(page):
+    """Sets the page in its own fonts, then in wide and narrow ones. One that is not installed falls back."""
+    yield "the page's own"
+    for font in FONTS:
+        style = page.add_style_tag(content=f':root {{ --sans: "{font}"; --serif: "{font}"; }}')
+        yield font
+        style.evaluate("node => node.remove()")
+
+
 def on_screen(page, selector):
     box = page.locator(selector).bounding_box()
     return box["y"] >= 0 and box["y"] + box["height"] <= page.viewport_size["height"]
@@ -81,8 +98,9 @@ def test_the_first_screen_says_what_holds_and_the_page_fits_a_phone(visit, paper
         rows = sum(result.verdict == "passed" for result in claims) - sharing + 1
         assert page.locator(".claims .verdict.passed").count() == rows
         assert page.locator(".faults li").count() == sum(r.role == "erratum" for r in paper_run.results)
-        assert on_screen(page, "#overview")
-        assert on_screen(page, "#legend")
+        for font in in_each_font(page):
+            assert on_screen(page, "#overview"), font
+            assert on_screen(page, "#legend"), font
         assert "not a proof" in page.inner_text("#legend")
         assert page.locator("code.latex").all_inner_texts() == []
         assert page.locator("article math").first.is_visible()
@@ -115,7 +133,8 @@ def test_proofs_keep_their_scope_on_the_first_screen(visit, paper_run):
             "for n = 2 to 9",
             "at stated sizes",
         ]
-        assert on_screen(page, "#legend")
+        for font in in_each_font(page):
+            assert on_screen(page, "#legend"), font
         page.click("#r-sizes pre")
         assert page.evaluate("getSelection().toString()").strip() == proved.proof.latex
         page.set_viewport_size(PHONE)
