@@ -14,7 +14,8 @@ from submodcheck.verify.certificates import inequality as checker
 from submodcheck.verify.certificates.inequality import Rejected, check
 from submodcheck.verify.inequalities.decide import decide
 from submodcheck.verify.inequalities.parsing import parse
-from submodcheck.verify.replaying.inequalities import is_inequality, recheck
+from submodcheck.verify.model.result_kinds import result_kind
+from submodcheck.verify.replaying.inequalities import recheck
 from submodcheck.verify.results import Result
 
 LEMMA1 = "f(S1|C) + f(S1&C) + f(S2|(C-S1)) >= f(C)"
@@ -139,8 +140,8 @@ def test_lemma1_gets_the_papers_wording_whatever_is_stored(lemma):
     }
     stored = Result(verdict="proved", proof=lemma.proof, **wording)
     fresh = recheck(stored)
-    assert is_inequality(stored)
-    assert not is_inequality(replace(stored, proof=None))
+    assert result_kind(stored) == "inequality"
+    assert result_kind(replace(stored, proof=None)) != "inequality"
     assert fresh.verdict == "proved"
     assert (fresh.name, fresh.role, fresh.title) == ("lemma1", "claim", "Two disjoint sets and a third")
     assert r"\ge f(C)" in fresh.statement
@@ -160,7 +161,7 @@ def test_a_verdict_without_its_evidence_is_inconclusive(lemma, refutation):
             "left side",
         ),
     ]:
-        assert is_inequality(stored)
+        assert result_kind(stored) == "inequality"
         fresh = recheck(stored)
         assert (fresh.verdict, fresh.proof, fresh.counterexample) == ("inconclusive", None, None)
         assert fault in fresh.reason
