@@ -127,6 +127,13 @@ def over_common_denominator(values: Iterable[Number]) -> tuple[list[int], int]:
     return [p * (denominator // q) for p, q in ratios], denominator
 
 
+def in_units(values: Iterable[Number]) -> tuple[list[int], Fraction]:
+    """``values`` as whole multiples of the largest unit that allows it, and that unit."""
+    integers, denominator = over_common_denominator(values)
+    common = math.gcd(*integers) or 1
+    return [p // common for p in integers], Fraction(common, denominator)
+
+
 def source(value: object) -> str:
     """Compact Python source for nested numbers, sets and sequences."""
     if isinstance(value, Fraction):

@@ -94,3 +94,11 @@ def subset_sums(weights: Sequence[int]) -> NDArray[Any]:
     """The total of integer ``weights`` over every subset, by mask."""
     dtype = integer_dtype(len(weights), sum(map(abs, weights)))
     return fill_subset_sums(np.empty(1 << len(weights), dtype), weights)
+
+
+def fold_subsets(table: NDArray[Any], combine: np.ufunc = np.add) -> NDArray[Any]:
+    """Combine into each row of a contiguous ``table``, in place, the rows whose masks are its subsets."""
+    for i in range(len(table).bit_length() - 1):
+        halves = table.reshape(len(table) >> i + 1, 2, -1)
+        combine(halves[:, 0], halves[:, 1], out=halves[:, 1])
+    return table

@@ -14,7 +14,7 @@ from submodcheck.readers.networkx_graph import read_networkx
 from submodcheck.readers.options import ReadOptions, require_length
 from submodcheck.readers.text import Text
 
-__all__ = ["FORMATS", "read", "read_file", "read_networkx"]
+__all__ = ["FORMATS", "read"]
 
 
 def read(
@@ -56,11 +56,6 @@ def read(
     )
     options = replace(options, for_cut=for_cut)
     return [_complete(data, options) for data in _read(source, options)]
-
-
-def read_file(path: str | os.PathLike[str]) -> Sequence[Data]:
-    """The problems in a file. Its content decides the format, not its name."""
-    return read(path)
 
 
 def _read(source: object, options: ReadOptions) -> Sequence[Data]:

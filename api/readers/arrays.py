@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from submodcheck.readers import directions
-from submodcheck.readers.data import CELL_LIMIT, ENTRY_LIMIT, NODE_LIMIT, Graph, Matrix
+from submodcheck.readers.data import CELL_LIMIT, ENTRY_LIMIT, NODE_LIMIT, Graph, Matrix, dense
 from submodcheck.readers.options import MATRICES, ReadOptions, column_index, distinct
 from submodcheck.reference.errors import InvalidInput, LimitExceeded
 from submodcheck.reference.scalars import Exact, as_exact
@@ -52,11 +52,13 @@ def read_array(
     costs, taken, remarks = None, [], []
     if isinstance(options.labels, str | int) and options.labels != "none":
         taken.append(column_index(options.labels, (), width, "--labels"))
-        labels = distinct(as_exact(value, "a label") for value in _column(values, taken[-1]))
+        labels = distinct(
+            as_exact(value, "a label") for value in dense(values[:, taken[-1:]]).ravel().tolist()
+        )
         remarks.append(f"The labels are column {taken[-1] + 1}.")
     if isinstance(options.costs, str | int):
         taken.append(column_index(options.costs, (), width, "--costs"))
-        column = zip(labels, _column(values, taken[-1]), strict=True)
+        column = zip(labels, dense(values[:, taken[-1:]]).ravel().tolist(), strict=True)
         costs = tuple(as_exact(value, f"the cost of row {label}", least=0) for label, value in column)
         remarks.append(f"The costs are column {taken[-1] + 1}.")
     if taken:
@@ -131,11 +133,6 @@ def is_symmetric(values: Any) -> bool:
     """Up to float32 rounding."""
     values = values.astype(np.float64) / 2
     return bool(abs(values - values.T).max() <= 1e-6 * abs(values).max())
-
-
-def _column(values: Any, j: int) -> list[Any]:
-    column = values[:, [j]]
-    return list((column if isinstance(column, np.ndarray) else column.toarray()).ravel().tolist())
 
 
 def _numbers(values: Any, where: str, first: int) -> Any:

@@ -122,3 +122,8 @@ Data = Graph | Items | SetCover | Facilities | Matrix
 def numbered(n: int) -> tuple[str, ...]:
     """The labels 1 to n."""
     return tuple(map(str, range(1, n + 1)))
+
+
+def dense(matrix: Any) -> Any:
+    """A NumPy array or a SciPy sparse matrix, as a NumPy array."""
+    return matrix.toarray() if hasattr(matrix, "toarray") else matrix

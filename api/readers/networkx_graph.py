@@ -9,7 +9,7 @@ from submodcheck.reference.errors import InvalidInput, LimitExceeded
 from submodcheck.reference.scalars import as_exact
 
 
-def read_networkx(graph: Any, options: ReadOptions | None = None) -> Graph:
+def read_networkx(graph: Any, options: ReadOptions) -> Graph:
     """An edge weighs its ``weight`` attribute, or 1. A float means the decimal that it prints as."""
     import networkx  # slow to import, and needless for a file
 
@@ -28,7 +28,6 @@ def read_networkx(graph: Any, options: ReadOptions | None = None) -> Graph:
         (index[u], index[v], as_exact(weight, f"the weight of edge ({u!r}, {v!r})"))
         for u, v, weight in graph.edges(data="weight", default=1)
     ]
-    options = options or ReadOptions()
     labels = distinct(_attribute(graph, options.labels).values() if "labels" in options.columns else graph)
     costs, remark = None, ""
     if "costs" in options.columns:

@@ -16,6 +16,7 @@ from submodcheck.readers.data import (
     Items,
     Matrix,
     SetCover,
+    dense,
 )
 from submodcheck.reference.errors import InvalidInput, LimitExceeded
 from submodcheck.reference.scalars import Exact, as_exact, simplest
@@ -167,9 +168,9 @@ def _on_matrix(
                 f"the objective modular needs one column of values, and there are {width}; "
                 "name a column of costs with --costs"
             )
-        column = values if isinstance(values, np.ndarray) else values.toarray()
         return DescribedObjective(
-            Pairwise.modular([as_exact(x, "a value") for x in column[:, 0].tolist()]), "the total value"
+            Pairwise.modular([as_exact(x, "a value") for x in dense(values)[:, 0].tolist()]),
+            "the total value",
         )
     if not data.similarity:
         if objective is None and width == 1 and not similarity:
@@ -190,7 +191,7 @@ def _on_matrix(
             raise LimitExceeded(
                 f"the objective log-determinant is limited to {CELL_LIMIT:,} cells, zeros included"
             )
-        kernel = np.asarray(values if isinstance(values, np.ndarray) else values.toarray(), np.float64)
+        kernel = np.asarray(dense(values), np.float64)
         return DescribedObjective(
             FloatLogDeterminant(kernel), "log det(I + the similarities within the set)", preface
         )

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from submodcheck.readers.data import CELL_LIMIT, Matrix
+from submodcheck.readers.data import CELL_LIMIT, Matrix, dense
 from submodcheck.reference.errors import InvalidInput, LimitExceeded
 
 PLACES = 6
@@ -63,8 +63,7 @@ def _compute(features: Matrix, kind: str) -> NDArray[np.float64]:
 
 
 def _products(rows: Any) -> NDArray[np.float64]:
-    products = rows @ rows.T
-    return np.asarray(products if isinstance(products, np.ndarray) else products.toarray())
+    return np.asarray(dense(rows @ rows.T))
 
 
 def _squared_distances(rows: Any) -> NDArray[np.float64]:

@@ -102,7 +102,7 @@ class EnumerationStages:
 
 def residual(f: SetFunction, P: PackingPolytope, A: Subset, parameters: Parameters) -> Residual:
     """Steps 1 and 2, and the problem that step 3 solves."""
-    room = tuple(capacity - row.total(A) for row, capacity in zip(P.weights, P.capacities, strict=True))
+    room = tuple(capacity - row.total(A) for row, capacity in P.rows)
 
     B = set((Vector.ones(f.n) - P.upper).support())
     if parameters.value_threshold is not None:

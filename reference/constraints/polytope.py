@@ -62,10 +62,11 @@ class PackingPolytope(Constraint):
         self.matroid = matroid or FreeMatroid(self.n)
         # What a set is tested against: the elements that cannot be taken whole, and the rows in integers.
         self._short = (Vector.ones(self.n) - self.upper).support()
-        self._whole_rows = [(row.numerators, most * row.denominator // 1) for row, most in self._rows]
+        self._whole_rows = [(row.numerators, most * row.denominator // 1) for row, most in self.rows]
 
     @property
-    def _rows(self) -> list[Row]:
+    def rows(self) -> list[Row]:
+        """Each knapsack's weights, with its capacity."""
         return list(zip(self.weights, self.capacities, strict=True))
 
     def contains(self, x: Iterable[Number]) -> bool:
@@ -74,7 +75,7 @@ class PackingPolytope(Constraint):
         return (
             point.in_cube()
             and point <= self.upper
-            and all(row @ point <= capacity for row, capacity in self._rows)
+            and all(row @ point <= capacity for row, capacity in self.rows)
             and self.matroid._violated_limit(point) is None
         )
 
@@ -86,11 +87,11 @@ class PackingPolytope(Constraint):
         gains = as_vector(direction, self.n, "direction")
         free = self.matroid._limits == []
         if closed_form and free and len(self.weights) <= 1:
-            (row,) = self._rows or [(Vector.zeros(self.n), 0)]
+            (row,) = self.rows or [(Vector.zeros(self.n), 0)]
             return fractional_knapsack(gains, *row, self.upper)
         if closed_form and not self.weights:
             return polymatroid_greedy(gains, self.upper, lambda x, e: self.matroid._headroom(x, e)[0])
-        return maximize_packing(gains, self._rows, self.upper, separate=self._violated_rank_row).point
+        return maximize_packing(gains, self.rows, self.upper, separate=self._violated_rank_row).point
 
     def below(self, upper: Iterable[Number]) -> "PackingPolytope":
         """The part of the polytope under ``upper``."""
@@ -100,7 +101,7 @@ class PackingPolytope(Constraint):
     def reach(self) -> Vector:
         """The largest value that each coordinate takes in the polytope."""
         reach = self.upper.replace({e: 0 for e in range(self.n) if not self.matroid._allows(frozenset({e}))})
-        for row, capacity in self._rows:
+        for row, capacity in self.rows:
             room = capacity * row.denominator
             whole = room.numerator // room.denominator
             alone = {e: Fraction(room, weight) for e, weight in enumerate(row.numerators) if weight > whole}

@@ -11,7 +11,7 @@ from submodcheck.reference.errors import InvalidInput
 from submodcheck.reference.functions.base import SetFunction, Table
 from submodcheck.reference.functions.weights import Weights
 from submodcheck.reference.scalars import Number, as_matrix, call_source
-from submodcheck.reference.subsets import Subset, subset_of
+from submodcheck.reference.subsets import Subset, fold_subsets, subset_of
 
 _FLOAT_BITS = 53
 
@@ -107,15 +107,7 @@ def touched_table(n: int, masks: NDArray[np.int64], weights: NDArray[Any]) -> ND
     used = np.zeros((1 << low, len(rows)), weights.dtype)
     used[masks & (1 << low) - 1, row_of] = weights
     inside = np.zeros((1 << n - low, 1 << low), weights.dtype)
-    inside[rows] = _sum_over_subsets(used).T
-    outside = _sum_over_subsets(inside).ravel()
+    inside[rows] = fold_subsets(used).T
+    outside = fold_subsets(inside).ravel()
     np.subtract(outside[-1], outside, out=outside)
     return outside[::-1]
-
-
-def _sum_over_subsets(rows: NDArray[Any]) -> NDArray[Any]:
-    """Add to each row, in place, the rows whose numbers are submasks of its own."""
-    for i in range(len(rows).bit_length() - 1):
-        halves = rows.reshape(-1, 2, rows.shape[1] << i)
-        halves[:, 1] += halves[:, 0]
-    return rows

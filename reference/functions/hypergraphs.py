@@ -21,7 +21,7 @@ from submodcheck.reference.scalars import (
     call_source,
     source,
 )
-from submodcheck.reference.subsets import Subset, as_subset, mask_of
+from submodcheck.reference.subsets import Subset, as_subset, fold_subsets, mask_of
 from submodcheck.reference.vectors import Vector
 
 
@@ -46,10 +46,7 @@ class _Groups(SetFunction):
         table, weights = self._weights.empty_table(self.n)
         for group, weight in zip(self._groups, weights, strict=True):
             table[mask_of(group)] += weight
-        for i in range(self.n):
-            halves = table.reshape(-1, 2, 1 << i)
-            halves[:, 1] += halves[:, 0]
-        return table
+        return fold_subsets(table)
 
     def _inside(self, x: Vector) -> int:
         """The expected weight inside a set drawn from x, times the denominator of x to the degree."""

@@ -132,7 +132,7 @@ def test_lazy_rank_rows_give_the_optimum_of_all_rank_rows(n):
         P = ref.MatroidKnapsacks(matroid, [[rng.randint(1, 9) for _ in range(n)]], [16])
         gains = Vector(rng.randint(1, 20) for _ in range(n))
         subsets = [S for size in range(n + 1) for S in combinations(range(n), size)]
-        lazy = maximize_packing(gains, P._rows, P.upper, separate=P._violated_rank_row)
+        lazy = maximize_packing(gains, P.rows, P.upper, separate=P._violated_rank_row)
         added.append(len(lazy.rows) - 1)
         assert all(lazy.point.total(S) <= matroid.rank(S) for S in subsets)
         assert all(most == matroid.rank(row.support()) for row, most in lazy.rows[1:])

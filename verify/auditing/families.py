@@ -14,6 +14,7 @@ from submodcheck.reference import InvalidInput
 from submodcheck.verify.auditing import presenting
 from submodcheck.verify.auditing.dispatch import AuditOptions, audit_one
 from submodcheck.verify.auditing.guarantees import function_guarantees, matroid_guarantees
+from submodcheck.verify.auditing.properties import CLASS_PROPERTIES
 from submodcheck.verify.results import Audit, Evidence, Finding, Result
 from submodcheck.verify.running.drawing import Enough, search
 
@@ -97,7 +98,7 @@ def _summary(results: list[Result]) -> Result:
     """Never a proof: the strategy has other functions."""
     audits = [_audit(result) for result in results]
     found: dict[str, Finding] = {}
-    for name in ("non-negative", "monotone", "symmetric", "empty-set", "marginal"):
+    for name in (*CLASS_PROPERTIES, "empty-set", "marginal"):
         seen = [audit.properties[name] for audit in audits if name in audit.properties]
         if against := [finding for finding in seen if not finding.holds]:
             text = f"{against[0].text} (in one of {len(against):,} such functions)"

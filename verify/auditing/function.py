@@ -1,6 +1,5 @@
 """The audit of one set function, from start to finish."""
 
-import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -19,14 +18,13 @@ from submodcheck.verify.auditing.oracle import AuditOracle
 from submodcheck.verify.auditing.properties import properties
 from submodcheck.verify.auditing.rounding import DOUBLE, magnitude
 from submodcheck.verify.auditing.sampling import Sampler
-from submodcheck.verify.auditing.tables import ValueTable, every_subset
+from submodcheck.verify.auditing.tables import ValueTable, every_subset, masks_to_repeat, tabulate
 from submodcheck.verify.numbers.text import figure, figures
-from submodcheck.verify.results import Audit, Finding, Result, Violation
+from submodcheck.verify.results import Finding, Result, Violation
 from submodcheck.verify.running.guard import TimedOut
 
 Marginal = Callable[[Any, Any], Any]
 
-_MOST_REPEATS = 4096
 _MOST_GAINS = 6000
 _FEWEST_COMPARISONS = 20
 
@@ -39,21 +37,6 @@ def audit_function(
     with oracle.running():
         audit.run(marginal)
     return audit.result(target)
-
-
-def tabulate(oracle: AuditOracle, ask: Callable[[Subset], Any]) -> list[Any] | None:
-    """The answer for every set, or None as soon as it is clear that they would take too long."""
-    if oracle.n > LOOP_LIMIT:
-        return None
-    answers: list[Any] = []
-    budget, started = 0.7 * oracle.left, time.monotonic()
-    with oracle.stage("trying every set", budget):
-        for S in every_subset(oracle.n):
-            answers.append(ask(S))
-            spent = time.monotonic() - started
-            if spent > budget / 10 and spent / len(answers) * (1 << oracle.n) > 1.5 * budget:
-                break
-    return answers if len(answers) == 1 << oracle.n else None
 
 
 class _FunctionAudit:
@@ -170,9 +153,8 @@ class _FunctionAudit:
         inspector, table = self.inspector, self.inspector.table
         for S, value in list(inspector.remembered):
             inspector.repeat(S, value)
-        if table:  # a tiny table is asked for several times over
-            masks = self.rng.sample(range(1 << self.n), min(1 << self.n, _MOST_REPEATS))
-            for S in map(subset_of, masks * max(32 >> self.n, 1)):
+        if table:
+            for S in map(subset_of, masks_to_repeat(self.n, self.rng)):
                 if (before := table[S]) is not None:
                     inspector.repeat(S, before)
 
@@ -213,18 +195,14 @@ class _FunctionAudit:
 
     def result(self, target: str) -> Result:
         oracle, table = self.oracle, self.inspector.table
-        stored = table is not None and self.n <= presenting.STORED_LIMIT and not oracle.faults
-        audit = Audit(
+        audit = presenting.audit_of(
+            oracle,
+            table.values if table else None,
             kind="function",
             target=target,
-            n=self.n,
-            exhaustive=table is not None,
             violation=self._violation(),
             properties=self.found,
-            faults=dict(oracle.faults),
             precision=self.precision if self.found else "",
-            elements=oracle.ground_set.names if stored else (),
-            table=tuple(Fraction(value or 0) for value in table.values) if table and stored else (),
         )
         verdict, reason = presenting.decided(audit, oracle, self._doubt(), exact=oracle.exact)
         faulty = bool(audit.faults.keys() - {"marginal"})
@@ -271,9 +249,7 @@ class _FunctionAudit:
         return ""
 
     def _method(self) -> str:
-        if self.inspector.table:
-            return f"Exhaustive: all {1 << self.n:,} sets of {self.n} elements."
-        text = f"Sampled, so not a proof: {self.oracle.calls:,} calls, among the 2^{self.n} sets."
+        text = presenting.method(self.oracle, exhaustive=self.inspector.table is not None)
         if self.sampler and not self.inspector.rise:
             swept = (
                 "every element"

@@ -47,7 +47,7 @@ class Inspector:
 
     def __init__(self, oracle: AuditOracle, tolerance: float | None, seed: int) -> None:
         self.oracle, self.n, self.rng = oracle, oracle.n, random.Random(seed)
-        self.rounding = Rounding(oracle, tolerance, None)
+        self.rounding = Rounding(oracle, tolerance)
         self.table: ValueTable | None = None
         self.rise: Rise | None = None
         self.negative: tuple[Subset, Exact] | None = None

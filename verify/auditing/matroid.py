@@ -8,15 +8,14 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from submodcheck.reference.subsets import Subset, subset_of
+from submodcheck.reference.subsets import Subset, all_subsets, fold_subsets, subset_of
 from submodcheck.verify.auditing import presenting
-from submodcheck.verify.auditing.function import tabulate
 from submodcheck.verify.auditing.guarantees import matroid_guarantees
 from submodcheck.verify.auditing.inspector import EMPTY
 from submodcheck.verify.auditing.oracle import AuditOracle, reordered
 from submodcheck.verify.auditing.shrinking import minimal_subset
-from submodcheck.verify.auditing.tables import Array, over_subsets, set_sizes, smallest, split
-from submodcheck.verify.results import Audit, Finding, Result, Violation
+from submodcheck.verify.auditing.tables import masks_to_repeat, set_sizes, smallest, split, tabulate
+from submodcheck.verify.results import Finding, Result, Violation
 
 _MOST_REMEMBERED = 300
 _FEWEST_ROUNDS = 10
@@ -56,11 +55,11 @@ def smallest_breach(answers: list[bool | None]) -> Breach | None:
     n, masks = len(answers).bit_length() - 1, np.arange(len(answers))
     if no[0]:
         return Breach("empty-set")
-    if len(above := np.flatnonzero(yes & over_subsets(no, np.maximum))):
+    if len(above := np.flatnonzero(yes & fold_subsets(no.copy(), np.maximum))):
         B = smallest(above)
         return Breach("hereditary", subset_of(B ^ smallest(masks[no & (masks & ~B == 0)] ^ B)), subset_of(B))
     sizes = set_sizes(n)
-    rank: Array = over_subsets(np.where(yes, sizes, 0), np.maximum)
+    rank = fold_subsets(np.where(yes, sizes, 0), np.maximum)
     span = masks.copy()  # each set, with the elements that cannot join it
     for e in range(n):
         split(span, e)[0][split(no, e)[1]] |= 1 << e
@@ -86,7 +85,7 @@ class _MatroidAudit:
         self.table = tabulate(oracle, oracle.truth)
         if self.table:
             self.breach, self.minimal = smallest_breach(self.table), True
-            masks = self.rng.sample(range(len(self.table)), min(len(self.table), 4096)) * max(32 >> self.n, 1)
+            masks = masks_to_repeat(self.n, self.rng)
             self.remembered = [(subset_of(m), said) for m in masks if (said := self.table[m]) is not None]
         else:
             with oracle.stage("sampling", oracle.left):
@@ -209,7 +208,7 @@ class _MatroidAudit:
         if rank is None:
             return
         if self.n <= 8:
-            sets: Iterable[Subset] = map(subset_of, range(1 << self.n))
+            sets: Iterable[Subset] = all_subsets(self.n)
         else:
             sizes = (round(self.n ** (turn / 100)) for turn in range(101))
             sets = (frozenset(self.rng.sample(range(self.n), size)) for size in sizes)
@@ -231,28 +230,18 @@ class _MatroidAudit:
                 positions=(tuple(sorted(breach.A)), tuple(sorted(breach.B)), None),
                 minimal=self.minimal,
             )
-        stored = self.table if self.table and self.n <= presenting.STORED_LIMIT and not oracle.faults else []
-        audit = Audit(
-            kind="matroid",
-            target=target,
-            n=self.n,
-            exhaustive=self.table is not None,
-            violation=violation,
-            properties=self.found,
-            faults=dict(oracle.faults),
-            elements=ground_set.names if stored else (),
-            table=tuple(Fraction(bool(answer)) for answer in stored),
+        audit = presenting.audit_of(
+            oracle, self.table, kind="matroid", target=target, violation=violation, properties=self.found
         )
         doubt = ""
         if breach or not self.finished or (not self.table and self.rounds < _FEWEST_ROUNDS):
             doubt = presenting.out_of_time(oracle)
         verdict, reason = presenting.decided(audit, oracle, doubt, exact=True)
-        method = (
-            f"Exhaustive: all {1 << self.n:,} sets of {self.n} elements."
-            if self.table
-            else f"Sampled, so not a proof: {oracle.calls:,} calls, among the 2^{self.n} sets. "
-            "Greedy ran in opposite orders on sets of every size, and parts of what it chose were tried."
-        )
+        method = presenting.method(oracle, exhaustive=audit.exhaustive)
+        if not audit.exhaustive:
+            method += (
+                " Greedy ran in opposite orders on sets of every size, and parts of what it chose were tried."
+            )
         guarantees = matroid_guarantees(verdict, exhaustive=audit.exhaustive, faulty=bool(audit.faults))
         evidence = presenting.evidence(oracle, method, {"sets": len(self.table or ()) or self.rounds})
         return presenting.result_of(replace(audit, guarantees=guarantees), verdict, reason, evidence=evidence)

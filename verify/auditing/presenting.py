@@ -1,9 +1,11 @@
 """What an audit found, as a result."""
 
 import time
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
+from submodcheck.reference.scalars import Number
 from submodcheck.verify.auditing.ground_set import set_text
 from submodcheck.verify.auditing.oracle import AuditOracle
 from submodcheck.verify.model.statements import short_name
@@ -30,6 +32,19 @@ _FAULTS = {
 }
 
 
+def audit_of(oracle: AuditOracle, table: Sequence[Number | None] | None, **fields: Any) -> Audit:
+    """The record of an audit. A ``table`` of every answer is stored with it, if it is small and sound."""
+    stored = table if table and oracle.n <= STORED_LIMIT and not oracle.faults else ()
+    return Audit(
+        n=oracle.n,
+        exhaustive=table is not None,
+        faults=dict(oracle.faults),
+        elements=oracle.ground_set.names if stored else (),
+        table=tuple(Fraction(answer or 0) for answer in stored),
+        **fields,
+    )
+
+
 def decided(audit: Audit, oracle: AuditOracle, doubt: str, *, exact: bool) -> tuple[Verdict, str]:
     """The verdict and its reason. ``doubt`` says why the search fell short, if it did."""
     if audit.violation:
@@ -47,6 +62,12 @@ def decided(audit: Audit, oracle: AuditOracle, doubt: str, *, exact: bool) -> tu
 
 def out_of_time(oracle: AuditOracle) -> str:
     return f"There was time for only {oracle.calls:,} calls. Give it more seconds, or fewer elements."
+
+
+def method(oracle: AuditOracle, *, exhaustive: bool) -> str:
+    if exhaustive:
+        return f"Exhaustive: all {1 << oracle.n:,} sets of {oracle.n} elements."
+    return f"Sampled, so not a proof: {oracle.calls:,} calls, among the 2^{oracle.n} sets."
 
 
 def evidence(

@@ -9,6 +9,9 @@ from submodcheck.verify.auditing.tables import RATIO_LIMIT
 from submodcheck.verify.numbers.text import figure, figures
 from submodcheck.verify.results import Finding
 
+CLASS_PROPERTIES = ("non-negative", "monotone", "symmetric")
+"""The findings that place a function in a class. Each holds until a witness against it is found."""
+
 _RATIO_SAMPLES = 300
 
 
@@ -29,7 +32,7 @@ def properties(inspector: Inspector, seconds: float) -> dict[str, Finding]:
 
     text, names = oracle.ground_set.text, oracle.ground_set.names
     found = dict.fromkeys(
-        ("non-negative", "monotone", "symmetric"),
+        CLASS_PROPERTIES,
         Finding(text="yes" if complete else "yes, on the sets tried", holds=True, estimated=not complete),
     )
     if inspector.negative:

@@ -37,8 +37,9 @@ class Rounding:
     The scale is measured from ``level``. That is f(∅) while the offset may be free of float32 error, else 0.
     """
 
-    def __init__(self, oracle: AuditOracle, tolerance: float | None, empty: Exact | None) -> None:
-        self.oracle, self.given, self.empty = oracle, tolerance, empty
+    def __init__(self, oracle: AuditOracle, tolerance: float | None) -> None:
+        self.oracle, self.given = oracle, tolerance
+        self.empty: Exact | None = None
         self.singles: dict[int, Exact] = {}
         self.typical: Exact = 0
         self.ignores_offset = False

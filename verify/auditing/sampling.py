@@ -36,11 +36,11 @@ class Sampler:
         inspector, oracle = self.inspector, self.inspector.oracle
         searches = {
             "nested sets": (self._sweeps(), 8),
-            "every size": (self._walks(), 2),
+            "every size": (self._every_size(), 2),
             "interacting pairs": (self._interactions(), 3),
             "pairs": (self._pairs(), 1),
-            "small sets": (self._corners(large=False), 1),
-            "large sets": (self._corners(large=True), 1),
+            "small sets": (self._small_or_large_sets(large=False), 1),
+            "large sets": (self._small_or_large_sets(large=True), 1),
         }
         spent = dict.fromkeys(searches, 0.0)
         while not inspector.rise and "unsteady" not in oracle.faults:
@@ -82,7 +82,7 @@ class Sampler:
                 yield
             turn += 1
 
-    def _walks(self) -> Iterator[None]:
+    def _every_size(self) -> Iterator[None]:
         """One element's gain at every size, coarsely first, for a fault that only some sizes have."""
         turn = 0
         while True:
@@ -126,7 +126,7 @@ class Sampler:
                     yield
             base = frozenset(self.rng.sample(range(self.n), self.rng.randrange(self.n)))
 
-    def _corners(self, *, large: bool) -> Iterator[None]:
+    def _small_or_large_sets(self, *, large: bool) -> Iterator[None]:
         """Random pairs on sets of a few elements, or of all but a few. Half come from one neighbourhood."""
         everything = frozenset(range(self.n))
         while True:

@@ -1,6 +1,8 @@
 """Every set of a small function at once, in arrays."""
 
 import math
+import random
+import time
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -10,7 +12,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from submodcheck.reference.scalars import Exact, Number
-from submodcheck.reference.subsets import Subset, fill_subset_sums, mask_of, subset_of
+from submodcheck.reference.subsets import (
+    LOOP_LIMIT,
+    Subset,
+    fill_subset_sums,
+    fold_subsets,
+    mask_of,
+    subset_of,
+)
+from submodcheck.verify.auditing.oracle import AuditOracle
 from submodcheck.verify.auditing.rounding import Rounding
 
 Array = NDArray[Any]
@@ -19,6 +29,7 @@ RATIO_LIMIT = 12
 """The largest n at which the submodularity ratio is computed over all 3^n pairs of sets."""
 
 _LONGEST_DENOMINATOR = 2048  # bits
+_MOST_REPEATS = 4096
 
 
 def every_subset(n: int) -> Iterator[Subset]:
@@ -29,19 +40,30 @@ def every_subset(n: int) -> Iterator[Subset]:
         yield from (high | S for S in low)
 
 
+def tabulate(oracle: AuditOracle, ask: Callable[[Subset], Any]) -> list[Any] | None:
+    """The answer for every set, or None as soon as it is clear that they would take too long."""
+    if oracle.n > LOOP_LIMIT:
+        return None
+    answers: list[Any] = []
+    budget, started = 0.7 * oracle.left, time.monotonic()
+    with oracle.stage("trying every set", budget):
+        for S in every_subset(oracle.n):
+            answers.append(ask(S))
+            spent = time.monotonic() - started
+            if spent > budget / 10 and spent / len(answers) * (1 << oracle.n) > 1.5 * budget:
+                break
+    return answers if len(answers) == 1 << oracle.n else None
+
+
+def masks_to_repeat(n: int, rng: random.Random) -> list[int]:
+    """The sets of a table that are asked for again. Those of a tiny one are asked for several times over."""
+    return rng.sample(range(1 << n), min(1 << n, _MOST_REPEATS)) * max(32 >> n, 1)
+
+
 def split(array: Array, e: int) -> tuple[Array, Array]:
     """Views of the entries whose sets lack ``e``, and of the same sets with it."""
     cube = array.reshape(-1, 2, 1 << e)
     return cube[:, 0], cube[:, 1]
-
-
-def over_subsets(array: Array, best: Callable[..., Any]) -> Array:
-    """For each set, the ``best`` (np.minimum or np.maximum) entry among its subsets."""
-    array = array.flatten()
-    for e in range(len(array).bit_length() - 1):
-        without, with_it = split(array, e)
-        best(without, with_it, out=with_it)
-    return array
 
 
 def set_sizes(n: int) -> Array:
@@ -76,7 +98,7 @@ class ValueTable:
                 self._allowed[level] = np.zeros(len(self.array), np.int64)
             else:
                 sizes = np.where(self.known, np.abs(self.array - float(level / self.unit)), 0)
-                largest = over_subsets(sizes, np.maximum)
+                largest = fold_subsets(sizes, np.maximum)
                 self._allowed[level] = self.rounding.allowances(largest, set_sizes(self.n), self.unit)
         return self._allowed[level]
 
@@ -84,7 +106,7 @@ class ValueTable:
         return 0 if self.exact else Fraction(float(self.allowed[mask_of(S)])) * self.unit
 
     @cached_property
-    def _ceiling(self) -> Any:
+    def _above_every_gain(self) -> Any:
         return 4 * np.abs(self.array).max() + 1
 
     def _gains(self, e: int) -> tuple[Array, Array, Array, Array]:
@@ -104,7 +126,9 @@ class ValueTable:
         closest = 0.0
         for e in range(self.n):
             masks, gains, known, allowed = self._gains(e)
-            rise = np.where(known, gains - over_subsets(np.where(known, gains, self._ceiling), np.minimum), 0)
+            rise = np.where(
+                known, gains - fold_subsets(np.where(known, gains, self._above_every_gain), np.minimum), 0
+            )
             if not self.exact:
                 closest = max(closest, float(np.max(rise / allowed, where=allowed > 0, initial=0)))
             if len(places := np.flatnonzero(rise > allowed)):

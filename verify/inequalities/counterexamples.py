@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import combinations
 
 from submodcheck.reference import InvalidInput, Table
+from submodcheck.reference.subsets import mask_of, subset_of
 from submodcheck.verify.certificates.inequality import Rejected
 from submodcheck.verify.inequalities.notation import PLAIN
 from submodcheck.verify.inequalities.statement import Linear, Side, Statement, Tree, evaluate
@@ -42,13 +42,14 @@ class Counterexample:
         for name, elements in sets.items():
             if not all(type(e) is int and 0 <= e < f.n for e in elements):
                 raise Rejected(f"{name} is not a subset of the ground set")
-        masks = {name: sum(1 << e for e in elements) for name, elements in sets.items()}
+        masks = {name: mask_of(elements) for name, elements in sets.items()}
         return cls(statement, tuple(map(Fraction, f.values)), masks)
 
     def checked(self) -> Case:
         """The case to store. Raises Rejected unless the hypotheses hold and the claim fails."""
         statement = self.statement
-        self._require_class()
+        if word := statement.flags.unmet(self.values):
+            raise Rejected(f"f is not {word}")
         for condition in statement.conditions:
             if condition.offenders(self._masks):
                 raise Rejected(f"the sets break the side condition {PLAIN.condition(condition)}")
@@ -76,28 +77,12 @@ class Counterexample:
         """The elements of a set, as in ``{0,2}``."""
         return set_text(self._elements(tree))
 
-    def _require_class(self) -> None:
-        f, statement, full = self.values, self.statement, len(self.values) - 1
-        bits = [1 << e for e in range(full.bit_length())]
-        squares = ((S, i, j) for i, j in combinations(bits, 2) for S in range(full) if not S & (i | j))
-        faults = {
-            "non-negative": min(f) < 0,
-            "submodular": any(f[S | i] + f[S | j] < f[S | i | j] + f[S] for S, i, j in squares),
-            "monotone": statement.monotone and any(f[S | i] < f[S] for S in range(full) for i in bits),
-            "normalised": statement.normalized and f[0] != 0,
-            "symmetric": statement.symmetric and f != f[::-1],
-        }
-        for name, broken in faults.items():
-            if broken:
-                raise Rejected(f"f is not {name}")
-
     @property
     def _masks(self) -> dict[str, int]:
         return {**self.sets, "X": len(self.values) - 1}
 
     def _elements(self, tree: Tree) -> list[int]:
-        mask = evaluate(tree, self._masks)
-        return [e for e in range(mask.bit_length()) if mask >> e & 1]
+        return sorted(subset_of(evaluate(tree, self._masks)))
 
     def _value(self, tree: Tree | None) -> Fraction:
         return Fraction(1) if tree is None else self.values[evaluate(tree, self._masks)]

@@ -38,13 +38,13 @@ def decide(
     inequality: str,
     given: str | Iterable[str] = (),
     *,
-    monotone: bool = False,
-    normalized: bool = False,
-    symmetric: bool = False,
     seconds: float = SECONDS,
     seed: int = 0,
+    **flags: bool,
 ) -> Result:
     """The verdict on ``inequality`` under the side conditions ``given``. Raises InvalidInput.
+
+    ``flags`` are those of ``ClassFlags``.
 
     >>> len(decide("f(A) + f(B) >= f(A | B)").proof.steps)
     2
@@ -54,7 +54,7 @@ def decide(
     if (budget := as_number(seconds, "seconds")) <= 0:
         raise InvalidInput(f"seconds must be more than 0, got {seconds}")
     rng = Random(as_count(seed, "seed"))
-    statement = parse(inequality, given, monotone=monotone, normalized=normalized, symmetric=symmetric)
+    statement = parse(inequality, given, **flags)
     deadline = time.monotonic() + float(min(budget, _MOST_SECONDS))
     try:
         return _decide(Venn(statement), rng, deadline)

@@ -29,7 +29,7 @@ class SetLattice:
     def steps(self) -> list[ProofStep]:
         """Every true inequality between members is a sum of these."""
         steps = [submodular(A, B) for above in self.covers.values() for A, B in combinations(above, 2)]
-        if self.problem.monotone:  # an atom gains least where it is added last
+        if self.problem.flags.monotone:  # an atom gains least where it is added last
             last = {A ^ S: (A, S) for S in sorted(self.covers) for A in self.covers[S]}
             steps += [monotone(A, S) for A, S in last.values()]
         return [*steps, *basic(self.problem, self.covers)]
@@ -54,7 +54,7 @@ def lattice(problem: AtomProblem, most: int = MOST_MEMBERS, *, every_set: bool =
         return None
     bits = [1 << i for i in range(problem.n)]
     least = bits
-    if not (every_set or problem.symmetric):
+    if not (every_set or problem.flags.symmetric):
         least = [reduce(and_, (S for S in problem.terms if S & bit), problem.full) for bit in bits]
     covers: dict[int, list[int]] = {}
     waiting = [0]

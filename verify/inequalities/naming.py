@@ -24,7 +24,8 @@ def names(venn: Venn, masks: Collection[int]) -> dict[int, Tree]:
             missing.remove(regions)
             found[regions] = tree
     for regions in missing:
-        found[regions] = min(_cover(venn, regions), _cocover(venn, regions), key=_size)
+        by_complement: Tree = ("-", "X", _cover(venn, venn.sets["X"] & ~regions))
+        found[regions] = min(_cover(venn, regions), by_complement, key=lambda tree: len(list(leaves(tree))))
     return {mask: found[regions] for regions, mask in wanted.items()}
 
 
@@ -66,17 +67,9 @@ def _cover(venn: Venn, regions: int) -> Tree:
     return joined("|", *parts) if parts else "empty"
 
 
-def _cocover(venn: Venn, regions: int) -> Tree:
-    return "-", "X", _cover(venn, venn.sets["X"] & ~regions)
-
-
 def _product(venn: Venn, region: int, names: list[str]) -> Tree:
     """The elements that are in the same ones of these sets as ``region``."""
     inside = [name for name in names if venn.sets[name] & region]
     outside = [name for name in names if not venn.sets[name] & region]
     tree = joined("&", *inside) if inside else "X"
     return ("-", tree, joined("|", *outside)) if outside else tree
-
-
-def _size(tree: Tree) -> int:
-    return len(list(leaves(tree)))

@@ -10,6 +10,7 @@ from itertools import combinations
 from submodcheck.reference.errors import InvalidInput, LimitExceeded
 from submodcheck.reference.scalars import as_list
 from submodcheck.verify.certificates.inequality import MOST_DEPTH, MOST_SETS, NAME
+from submodcheck.verify.inequalities.flags import ClassFlags
 from submodcheck.verify.inequalities.statement import (
     Linear,
     SetCondition,
@@ -49,34 +50,23 @@ _RELATIONS: dict[type, Relation] = {ast.GtE: ">=", ast.LtE: "<=", ast.Eq: "=="}
 _OPERATORS = {ast.BitOr: "|", ast.BitAnd: "&", ast.BitXor: "^", ast.Sub: "-"}
 
 
-def parse(
-    inequality: str,
-    given: str | Iterable[str] = (),
-    *,
-    monotone: bool = False,
-    normalized: bool = False,
-    symmetric: bool = False,
-) -> Statement:
-    """Raises InvalidInput, naming the part that cannot be read."""
-    for name, flag in {"monotone": monotone, "normalized": normalized, "symmetric": symmetric}.items():
-        if flag not in (True, False):
-            raise InvalidInput(f"{name} must be True or False, got {flag!r}")
-    if monotone and symmetric:
-        raise InvalidInput("monotone and symmetric exclude each other: only constants are both")
+def parse(inequality: str, given: str | Iterable[str] = (), **flags: bool) -> Statement:
+    """``flags`` are those of ``ClassFlags``. Raises InvalidInput, naming the part that cannot be read."""
+    checked = ClassFlags(**flags).checked()
     texts = [given] if isinstance(given, str) else as_list(given, "given")
     if len(texts) > MOST_GIVEN:
         raise LimitExceeded(f"there are {len(texts)} side conditions, and the limit is {MOST_GIVEN}")
 
-    with _reading(inequality, "the inequality") as source:
-        claim = source.claim()
+    with _reading(inequality, "the inequality") as parser:
+        claim = parser.claim()
     conditions: list[SetCondition] = []
     hypotheses: list[Linear] = []
     for text in texts:
-        with _reading(text, "the side condition") as source:
-            if source.mentions_f:
-                hypotheses += source.linears()
+        with _reading(text, "the side condition") as parser:
+            if parser.mentions_f:
+                hypotheses += parser.linears()
             else:
-                conditions += source.conditions()
+                conditions += parser.conditions()
 
     trees = [tree for linear in (claim, *hypotheses) for tree in linear.trees]
     trees += [tree for condition in conditions for tree in (condition.left, condition.right)]
@@ -88,9 +78,7 @@ def parse(
         claim=claim,
         conditions=tuple(conditions),
         hypotheses=tuple(hypotheses),
-        monotone=bool(monotone),
-        normalized=bool(normalized),
-        symmetric=bool(symmetric),
+        flags=checked,
     )
 
 

@@ -28,7 +28,7 @@ def inconclusive(statement: Statement, reason: str) -> Result:
         role="guarantee",
         statement=f"For every {_class(statement)} $f$ on any ground set $X${scope}{where}: "
         f"$${LATEX.linear(statement.claim)}$$",
-        hypotheses=f"$f$ is {_listed(_class(statement).split())}{where and ',' + where}.",
+        hypotheses=f"$f$ is {_listed(statement.flags.words)}{where and ',' + where}.",
         reason=reason,
     )
 
@@ -128,12 +128,7 @@ def _sum(*trees: Tree | None) -> Side:
 
 
 def _class(statement: Statement) -> str:
-    flags = {
-        "monotone": statement.monotone,
-        "normalised": statement.normalized,
-        "symmetric": statement.symmetric,
-    }
-    return " ".join(["non-negative", *(word for word, flag in flags.items() if flag), "submodular"])
+    return " ".join(statement.flags.words)
 
 
 def _listed(parts: list[str]) -> str:

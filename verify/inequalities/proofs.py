@@ -1,6 +1,6 @@
 """The search for a short proof. A proof on any family of sets is sound; a failure there shows nothing."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import combinations
 from operator import and_, or_
@@ -62,7 +62,7 @@ def _attempts(problem: AtomProblem) -> Iterator[list[ProofStep]]:
     yield into_chain(problem, start)
     tried = [start]
     for family in _families(start):
-        if problem.symmetric:
+        if problem.flags.symmetric:
             family = family | {problem.full ^ S for S in family}
         if family not in tried and len(family) <= (_MOST_PAIRED_AT_ONCE if whole else _MOST_PAIRED):
             tried.append(family)
@@ -73,7 +73,7 @@ def _attempts(problem: AtomProblem) -> Iterator[list[ProofStep]]:
 
 def _start(problem: AtomProblem) -> set[int]:
     family = {0, problem.full, *problem.terms}
-    return family | {problem.full ^ S for S in family if problem.symmetric}
+    return family | {problem.full ^ S for S in family if problem.flags.symmetric}
 
 
 def _families(start: set[int]) -> list[set[int]]:
@@ -96,8 +96,4 @@ def _closure(family: set[int], operation: Callable[[int, int], int]) -> set[int]
 
 def _cost(problem: AtomProblem, step: ProofStep) -> float:
     """Among equally short proofs, prefer the one that brings in the fewest sets of its own."""
-    return 1 + 0.01 * _new_sets(step.sets, problem.terms)
-
-
-def _new_sets(sets: Collection[int], terms: Collection[int]) -> int:
-    return sum(S != 0 and S not in terms for S in sets)
+    return 1 + 0.01 * sum(S != 0 and S not in problem.terms for S in step.sets)

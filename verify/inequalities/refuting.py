@@ -13,6 +13,7 @@ from itertools import combinations
 from random import Random
 from typing import NamedTuple
 
+from submodcheck.reference.scalars import in_units
 from submodcheck.verify.inequalities.lattices import SetLattice, lattice
 from submodcheck.verify.inequalities.programs import DeadlinePassed, violation
 from submodcheck.verify.inequalities.venn import AtomProblem, Form
@@ -67,10 +68,7 @@ def table(found: LatticeViolation) -> tuple[Fraction, ...]:
             for whole in (False, True):
                 if better := violation(problem.goal, cube.steps(), deadline, whole=whole):
                     values = cube.extended(better)
-    if problem.has_constants:
-        return tuple(values)
-    unit = Fraction(math.gcd(*(x.numerator for x in values)), math.lcm(*(x.denominator for x in values)))
-    return tuple(x / unit for x in values)
+    return tuple(values if problem.has_constants else map(Fraction, in_units(values)[0]))
 
 
 def _first(problems: Iterable[AtomProblem], deadline: float) -> LatticeViolation | None:

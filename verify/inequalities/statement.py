@@ -8,6 +8,7 @@ from operator import and_, or_, xor
 from typing import Any, NamedTuple
 
 from submodcheck.verify.certificates.inequality import check_statement
+from submodcheck.verify.inequalities.flags import ClassFlags
 from submodcheck.verify.results import Relation
 
 Tree = str | tuple[Any, ...]
@@ -16,7 +17,6 @@ Tree = str | tuple[Any, ...]
 Side = tuple[tuple[Fraction, Tree | None], ...]
 """A sum of coefficients times f of a set. None stands for the constant 1."""
 
-CLASSES = ("monotone", "normalized", "symmetric")
 _SIGNS = {">=": (1,), "<=": (-1,), "==": (1, -1)}
 
 
@@ -56,11 +56,9 @@ class Statement:
 
     sets: tuple[str, ...]
     claim: Linear
-    conditions: tuple[SetCondition, ...] = ()
-    hypotheses: tuple[Linear, ...] = ()
-    monotone: bool = False
-    normalized: bool = False
-    symmetric: bool = False
+    conditions: tuple[SetCondition, ...]
+    hypotheses: tuple[Linear, ...]
+    flags: ClassFlags
 
     @property
     def trees(self) -> list[Tree]:
@@ -68,7 +66,8 @@ class Statement:
         return [tree for linear in (self.claim, *self.hypotheses) for tree in linear.trees]
 
     def stored(self) -> dict[str, Any]:
-        return {name: as_json(value) for name, value in vars(self).items()}
+        parts = {name: as_json(value) for name, value in vars(self).items() if name != "flags"}
+        return parts | self.flags._asdict()
 
     @classmethod
     def restored(cls, data: Mapping[str, Any]) -> "Statement":
@@ -79,7 +78,7 @@ class Statement:
             claim=_linear(*data["claim"]),
             conditions=tuple(SetCondition(as_tree(a), how, as_tree(b)) for a, how, b in data["conditions"]),
             hypotheses=tuple(_linear(*each) for each in data["hypotheses"]),
-            **{name: data[name] for name in CLASSES},
+            flags=ClassFlags(*(data[name] for name in ClassFlags._fields)),
         )
 
 

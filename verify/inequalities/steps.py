@@ -37,11 +37,11 @@ def basic(problem: AtomProblem, family: Collection[int]) -> Iterator[ProofStep]:
     for index, (form, is_equation) in enumerate(problem.hypotheses):
         if form:
             yield ProofStep("hypothesis", (), form, is_equation, index)
-    if problem.symmetric:
+    if problem.flags.symmetric:
         for S in sorted(family):
             if (other := problem.full ^ S) > S and other in family:
                 yield ProofStep("symmetric", (S, other), {S: 1, other: -1}, True)
-    if problem.normalized:
+    if problem.flags.normalized:
         yield ProofStep("normalized", (), {0: 1}, True)
     for S in sorted(family):
         yield ProofStep("non-negative", (S,), {S: 1})
@@ -76,7 +76,7 @@ def _completed(problem: AtomProblem, steps: list[ProofStep], family: Collection[
     """``steps``, and the facts that tie the sets that they reach back to ``family``."""
     own, reached = sorted(family), sorted({S for step in steps for S in step.sets}.difference(family))
     ties: Iterable[ProofStep] = ()
-    if problem.monotone:
+    if problem.flags.monotone:
         pairs = itertools.chain(permutations(own, 2), product(reached, own), product(own, reached))
         ties = islice((monotone(A, B) for A, B in pairs if not B & ~A), _MOST_TIES)
     return [*steps, *ties, *basic(problem, {*own, *reached})]

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from submodcheck.verify.inequalities.flags import ClassFlags
 from submodcheck.verify.inequalities.statement import Linear, Statement, evaluate
 
 CONSTANT = -1
@@ -30,9 +31,7 @@ class AtomProblem:
     terms: frozenset[int]
     goal: Form
     hypotheses: tuple[tuple[Form, bool], ...]
-    monotone: bool
-    normalized: bool
-    symmetric: bool
+    flags: ClassFlags
 
     @property
     def n(self) -> int:
@@ -98,9 +97,7 @@ class Venn:
                 hypotheses=tuple(
                     (self._form(h, h.signs[0]), h.relation == "==") for h in statement.hypotheses
                 ),
-                monotone=statement.monotone,
-                normalized=statement.normalized,
-                symmetric=statement.symmetric,
+                flags=statement.flags,
             )
             for sign in statement.claim.signs
         ]

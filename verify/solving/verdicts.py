@@ -136,9 +136,7 @@ def _breach(instance: DataInstance, elements: Subset) -> str:
         relation = "exactly" if limits.exactly else "at most"
         return f"its size is {len(elements)}, and must be {relation} {limits.most}"
     if isinstance(constraint, PackingPolytope):
-        for number, (weights, most) in enumerate(
-            zip(constraint.weights, constraint.capacities, strict=True), 1
-        ):
+        for number, (weights, most) in enumerate(constraint.rows, 1):
             if (load := weights.total(elements)) > most:
                 where = f" in knapsack {number}" if len(limits.knapsacks) > 1 else ""
                 return (

@@ -32,7 +32,7 @@ def fill(f: SetFunction, cost: Mapping[int, Fraction], S: Subset) -> Subset:
 
 def costs_in(knapsacks: Knapsacks) -> dict[int, Fraction]:
     """For each element that fits alone, the largest share that it takes of a knapsack."""
-    rows = list(zip(knapsacks.weights, knapsacks.capacities, strict=True))
+    rows = knapsacks.rows
     fitting = [e for e in range(knapsacks.n) if knapsacks.is_feasible({e})]
     return {e: max(Fraction(row[e], capacity or 1) for row, capacity in rows) for e in fitting}
 

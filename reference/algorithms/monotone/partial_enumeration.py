@@ -3,22 +3,19 @@
 Several knapsacks are merged into one as for density greedy.
 """
 
-from itertools import combinations
-
 from submodcheck.reference.algorithms.arguments import require_constraint
 from submodcheck.reference.algorithms.catalogue import Published
 from submodcheck.reference.algorithms.monotone.density_greedy import costs_in, fill
 from submodcheck.reference.constraints.polytope import Knapsacks
 from submodcheck.reference.functions.base import SetFunction
 from submodcheck.reference.scalars import as_count
-from submodcheck.reference.subsets import Subset
+from submodcheck.reference.subsets import Subset, subsets_up_to
 
 
 def partial_enumeration(f: SetFunction, constraint: Knapsacks, *, depth: int = 2) -> Subset:
     """Fill the knapsack greedily from each set of at most ``depth`` elements that fits, and keep the best."""
     cost = costs_in(require_constraint(constraint, Knapsacks, f, "partial enumeration"))
-    sizes = range(min(as_count(depth, "depth"), f.n) + 1)
-    starts = (frozenset(start) for size in sizes for start in combinations(cost, size))
+    starts = subsets_up_to(cost, as_count(depth, "depth"))
     return max((fill(f, cost, start) for start in starts if sum(cost[e] for e in start) <= 1), key=f)
 
 

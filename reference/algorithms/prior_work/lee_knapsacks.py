@@ -58,7 +58,7 @@ def lee_knapsack_stages(
 ) -> LeeKnapsackStages:
     """:func:`lee_knapsacks`, up to its draw."""
     P = require_constraint(constraint, Knapsacks, f, "the algorithm of Lee et al.")
-    slack, rows = as_eps(eps), list(zip(P.weights, P.capacities, strict=True))
+    slack, rows = as_eps(eps), P.rows
     share = slack**3 / (6 * len(rows) ** 2) if delta is None else as_exact(delta, "delta", least=0)
     light = frozenset(e for e in range(f.n) if all(row[e] <= share * capacity for row, capacity in rows))
 

@@ -5,7 +5,7 @@ import networkx
 import pytest
 
 from submodcheck import InvalidInput, LimitExceeded
-from submodcheck.readers import read_file, read_networkx
+from submodcheck.readers import read
 
 TENTH = Fraction(1, 10)
 PATH = {(0, 1, TENTH), (1, 2, 25)}
@@ -35,7 +35,7 @@ def matrix(header, body):
     ],
 )
 def test_every_spelling_of_one_graph_reads_the_same(write, content):
-    (graph,) = read_file(write(content))
+    (graph,) = read(write(content))
     assert (set(graph.edges), graph.directed, graph.labels) == (PATH, False, ("1", "2", "3"))
 
 
@@ -44,19 +44,19 @@ def test_every_spelling_of_one_graph_reads_the_same(write, content):
     [matrix("array integer general", "2 2;0;0;5;0"), matrix("coordinate integer general", "2 2 1;1 2 5")],
 )
 def test_an_arc_runs_from_row_to_column(write, content):
-    (graph,) = read_file(write(content))
+    (graph,) = read(write(content))
     assert (graph.edges, graph.directed) == (((0, 1, 5),), True)
 
 
 def test_the_note_tells_what_was_dropped_or_doubtful(write):
-    (graph,) = read_file(write(matrix("coordinate real symmetric", "2 2 3;1 1 4;2 1 1;2 1 2").rstrip()))
+    (graph,) = read(write(matrix("coordinate real symmetric", "2 2 3;1 1 4;2 1 1;2 1 2").rstrip()))
     for words in ("2 nodes and 1 weighted edge", "Ignored 1 loop", "1 repeated entry", "no line break"):
         assert words in graph.note
 
 
 @pytest.mark.parametrize("content", [KNAPSACK, KNAPSACK.replace("\n", " "), KNAPSACK.replace(" ", "\r\n")])
 def test_knapsack_lines_wrap_freely(write, content):
-    (items,) = read_file(write(content))
+    (items,) = read(write(content))
     assert (items.profits, items.weights, items.capacities) == ((5, TENTH), ((1, 2), (3, 4)), (6, 7))
     assert items.listed_optimum is None
 
@@ -99,7 +99,7 @@ def test_knapsack_lines_wrap_freely(write, content):
 )
 def test_a_bad_file_is_refused_with_its_cause(write, content, message):
     with pytest.raises(InvalidInput, match=re.escape(message)):
-        read_file(write(content))
+        read(write(content))
 
 
 @pytest.mark.parametrize(
@@ -114,25 +114,25 @@ def test_a_bad_file_is_refused_with_its_cause(write, content, message):
 )
 def test_an_absurd_size_is_refused(write, content):
     with pytest.raises(LimitExceeded, match=r"line 2: .* is limited to"):
-        read_file(write(content))
+        read(write(content))
 
 
 @pytest.mark.parametrize("whole", [CLEAN, KNAPSACK])
 def test_no_truncation_passes_in_silence(write, whole):
     for length in range(len(whole)):
         try:
-            (data,) = read_file(write(whole[:length]))
+            (data,) = read(write(whole[:length]))
         except InvalidInput:
             continue
         assert "no line break" in data.note
 
 
 def test_networkx_weights_labels_and_parallel_edges():
-    graph = read_networkx(networkx.MultiGraph([(1, "1", {"weight": 0.1}), ("1", 1), (1, 1)]))
+    (graph,) = read(networkx.MultiGraph([(1, "1", {"weight": 0.1}), ("1", 1), (1, 1)]))
     assert (graph.labels, graph.edges) == (("1", "'1'"), ((0, 1, 1 + TENTH),))
 
 
 @pytest.mark.parametrize("weight", ["heavy", float("nan"), None])
 def test_a_bad_networkx_weight_names_its_edge(weight):
     with pytest.raises(InvalidInput, match=r"edge \('a', 'b'\)"):
-        read_networkx(networkx.Graph([("a", "b", {"weight": weight})]))
+        read(networkx.Graph([("a", "b", {"weight": weight})]))

@@ -82,9 +82,9 @@ class CostModel:
                 return max(depth - 1, 0)
         return self.n
 
-    def steps(self, guesses: int = 1) -> int:
+    def steps(self) -> int:
         """The time steps for Algorithm 2: the paper's n² if they fit the budget."""
-        spare = BUDGET / guesses - self.algorithm2(0)
+        spare = BUDGET - self.algorithm2(0)
         return max(min(int(spare / (2 * self.step)), self.n**2), min(4, self.n**2), 1)
 
     def draws(self, guesses: int, each: float) -> int:

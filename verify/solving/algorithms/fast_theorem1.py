@@ -27,7 +27,7 @@ class FastTheorem1:
         g, k = (self._complement, n - k) if complemented else (self._direct, k)
         S1, finished = g.swap_local_search(k, work)
         S2 = g.greedy_exactly(k, S1)
-        better = max(S1, S2, key=g.value)
+        better = max(S1, S2, key=lambda inside: g.value(np.flatnonzero(inside).tolist()))
         return frozenset(np.flatnonzero(~better if complemented else better).tolist()), finished
 
     @cached_property
@@ -45,10 +45,6 @@ class _Searches(Adjacency):
     @property
     def slowdown(self) -> int:
         return _BIG_INTEGER_SLOWDOWN if self.gains.dtype == object else 1
-
-    def value(self, inside: NDArray[np.bool_]) -> int:
-        within = inside[self.tails] & inside[self.heads]
-        return int(self.gains[inside].sum()) - int(self.overlaps[within].sum()) // 2
 
     def swap_local_search(self, k: int, work: float) -> tuple[NDArray[np.bool_], bool]:
         inside, gains = np.zeros(self.n, np.bool_), self.gains.copy()

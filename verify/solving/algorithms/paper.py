@@ -152,9 +152,7 @@ def _best_draw(
 def _as_knapsacks(instance: DataInstance) -> Knapsacks:
     """The constraint, with its limit on the number of elements as one more knapsack."""
     n, constraint = instance.f.n, instance.constraint
-    rows = []
-    if isinstance(constraint, PackingPolytope):
-        rows = list(zip(constraint.weights, constraint.capacities, strict=True))
+    rows = constraint.rows if isinstance(constraint, PackingPolytope) else []
     if instance.limits.most < n or not rows:
         rows.append((Vector.ones(n), instance.limits.most))
     return Knapsacks([weights for weights, _ in rows], [capacity for _, capacity in rows])

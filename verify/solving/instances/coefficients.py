@@ -1,8 +1,7 @@
 """A cut or a modular function as a polynomial with integer coefficients."""
 
-import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -10,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from submodcheck.reference.scalars import Exact, over_common_denominator
+from submodcheck.reference.scalars import Exact, in_units
+from submodcheck.verify.solving.instances.objective import spans
 
 
 @dataclass(frozen=True)
@@ -29,13 +29,10 @@ class Coefficients:
         merged: dict[tuple[int, int], Exact] = defaultdict(int)
         for u, v, overlap in overlaps:
             merged[(u, v) if u < v else (v, u)] += overlap
-        integers, denominator = over_common_denominator([*gains, *merged.values()])
-        common, n = math.gcd(*integers) or 1, len(gains)
-        return cls(
-            tuple(gain // common for gain in integers[:n]),
-            {pair: overlap // common for pair, overlap in zip(merged, integers[n:], strict=True) if overlap},
-            Fraction(common, denominator) * unit,
-        )
+        integers, common = in_units([*gains, *merged.values()])
+        n = len(gains)
+        pairs = {pair: overlap for pair, overlap in zip(merged, integers[n:], strict=True) if overlap}
+        return cls(tuple(integers[:n]), pairs, common * unit)
 
     def complemented(self) -> "Coefficients":
         """The coefficients of S -> f(everything outside S)."""
@@ -65,3 +62,9 @@ class Adjacency:
         arcs = slice(self.starts[e], self.starts[e + 1])
         gains[self.heads[arcs]] += self.overlaps[arcs] if inside[e] else -self.overlaps[arcs]
         inside[e] = not inside[e]
+
+    def value(self, S: Collection[int]) -> int:
+        """f(S) - f(∅), in the coefficients' unit."""
+        inside, arcs = np.zeros(self.n, np.bool_), spans(self.starts, S)
+        inside[list(S)] = True
+        return int(self.gains[inside].sum()) - int(self.overlaps[arcs[inside[self.heads[arcs]]]].sum()) // 2

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from submodcheck.reference.scalars import Exact, as_exact, over_common_denominator
+from submodcheck.reference.scalars import Exact, as_exact, in_units, over_common_denominator
 
 EXACT_FLOATS = 50_000
 """Up to this many floats keep all their digits, in big integers."""
@@ -59,10 +59,8 @@ class Entries:
     def of_rows(cls, rows: Sequence[Sequence[Exact]], others: Sequence[Exact] = ()) -> "Entries":
         """From a full matrix of rationals, in a unit that divides ``others`` too."""
         numbers = [number for row in rows for number in row]
-        integers, denominator = over_common_denominator([*numbers, *others])
-        common = math.gcd(*integers) or 1
-        full = np.array([p // common for p in integers[: len(numbers)]], object).reshape(len(rows), -1)
-        return cls.of_array(full, Fraction(common, denominator))
+        integers, unit = in_units([*numbers, *others])
+        return cls.of_array(np.array(integers[: len(numbers)], object).reshape(len(rows), -1), unit)
 
     @classmethod
     def of_array(cls, integers: NDArray[Any], unit: Fraction) -> "Entries":

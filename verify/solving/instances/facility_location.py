@@ -19,6 +19,7 @@ from submodcheck.verify.solving.instances.entries import Entries
 from submodcheck.verify.solving.instances.facility_relaxations import FacilityExtension, lagrangian_bound
 from submodcheck.verify.solving.instances.limits import Limits
 from submodcheck.verify.solving.instances.objective import (
+    NEGATIVE_SIMILARITIES,
     GainTracker,
     Objective,
     Programme,
@@ -57,8 +58,7 @@ class SparseFacilityLocation(Objective):
         full = entries.full()
         floors = np.minimum(full.min(axis=0), 0)
         raised = replace(Entries.of_array(full - floors, entries.unit), in_floats=entries.in_floats)
-        flaw = "with negative similarities the objective need not be submodular or non-negative"
-        return cls(raised, base=int(floors.sum()), flaw=flaw)
+        return cls(raised, base=int(floors.sum()), flaw=NEGATIVE_SIMILARITIES)
 
     @classmethod
     def of_costs(

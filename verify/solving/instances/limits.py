@@ -1,6 +1,5 @@
 """A constraint as solving sees it: a limit on the number of elements, and knapsacks in integers."""
 
-import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -22,8 +21,7 @@ class Limits:
         self.exactly = isinstance(constraint, ExactCardinality)
         self.knapsacks: list[tuple[Sequence[int], int]] = []
         if isinstance(constraint, PackingPolytope):
-            for row, capacity in zip(constraint.weights, constraint.capacities, strict=True):
-                self.knapsacks.append((row.numerators, math.floor(capacity * row.denominator)))
+            self.knapsacks += constraint._whole_rows
             constraint = constraint.matroid
         self.most = self.n
         if isinstance(constraint, UniformMatroid | ExactCardinality):

@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 from submodcheck.reference import SetFunction
 from submodcheck.verify.solving.instances.limits import Limits
 
+NEGATIVE_SIMILARITIES = "with negative similarities the objective need not be submodular or non-negative"
+
 Row = tuple[Mapping[int, float], float]
 """Coefficients by variable, and the most that they may sum to."""
 

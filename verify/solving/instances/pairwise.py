@@ -5,8 +5,6 @@ from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
 
-import numpy as np
-
 from submodcheck.reference import SetFunction, Table, Vector
 from submodcheck.reference.functions.quadratic import _Quadratic
 from submodcheck.reference.scalars import Exact, Number, quotient, simplest
@@ -14,12 +12,12 @@ from submodcheck.reference.subsets import Subset
 from submodcheck.verify.solving.instances.coefficients import Adjacency, Coefficients
 from submodcheck.verify.solving.instances.limits import Limits
 from submodcheck.verify.solving.instances.objective import (
+    NEGATIVE_SIMILARITIES,
     GainTracker,
     Objective,
     Programme,
     Row,
     divided_up,
-    spans,
 )
 from submodcheck.verify.solving.instances.spectral import SPECTRAL_LIMIT, spectral_bound
 
@@ -84,7 +82,7 @@ class Pairwise(Objective):
             gains[u] += similarity * (q - p if u == v else q)
         flaw = "a penalty above 1 can make the objective negative" if penalty > 1 else ""
         if any(similarity < 0 for _, _, similarity in entries):
-            flaw = "with negative similarities the objective need not be submodular or non-negative"
+            flaw = NEGATIVE_SIMILARITIES
         overlaps = ((u, v, p * similarity) for u, v, similarity in entries if u != v)
         return cls(Coefficients.of(gains, overlaps, Fraction(unit, q)), flaw=flaw)
 
@@ -101,12 +99,7 @@ class Pairwise(Objective):
     def _value(self, S: Subset) -> Number:
         if self.size <= _FEW_PAIRS:
             return self._polynomial._value(S)
-        arrays, inside = self._arrays, np.zeros(self.n, np.bool_)
-        inside[list(S)] = True
-        arcs = spans(arrays.starts, S)
-        within = arrays.overlaps[arcs[inside[arrays.heads[arcs]]]]
-        units = int(arrays.gains[inside].sum()) - int(within.sum()) // 2
-        return quotient(units * self.unit.numerator, self.unit.denominator)
+        return quotient(self._arrays.value(S) * self.unit.numerator, self.unit.denominator)
 
     def marginals(self, S: Iterable[int]) -> list[Number]:
         return self._polynomial.marginals(S)
