@@ -33,10 +33,10 @@ from submodcheck.reference.constraints.polytope import (
 )
 from submodcheck.reference.constraints.representable import GraphicMatroid, LinearMatroid
 from submodcheck.reference.errors import InvalidInput, LimitExceeded
-from submodcheck.reference.extension import multilinear
 from submodcheck.reference.functions.base import FromCallable, QueryCounter, SetFunction, Table
 from submodcheck.reference.functions.concave import ConcaveOfModular, LowerEnvelope
 from submodcheck.reference.functions.determinant import LogDeterminant
+from submodcheck.reference.functions.extension import multilinear
 from submodcheck.reference.functions.facility import FacilityLocation
 from submodcheck.reference.functions.hypergraphs import Coverage, HypergraphCut
 from submodcheck.reference.functions.operations import Complement, Contraction, Restriction, Scaled, Sum

@@ -25,7 +25,7 @@ from submodcheck.verify.numbers.text import in_decimal
 from submodcheck.verify.solving.instances.entries import Entries
 from submodcheck.verify.solving.instances.facility_location import SparseFacilityLocation
 from submodcheck.verify.solving.instances.log_determinant import FloatLogDeterminant
-from submodcheck.verify.solving.instances.objective import Objective
+from submodcheck.verify.solving.instances.objective import DataObjective
 from submodcheck.verify.solving.instances.pairwise import Pairwise
 
 ON_SIMILARITIES = ("facility-location", "graph-cut", "log-determinant")
@@ -46,7 +46,7 @@ _SERVED = "facility location: the sum, over the points, of each one's greatest s
 class DescribedObjective:
     """``f``, in ``words`` that follow "Maximises", after a ``preface``. ``baseline`` is the instance's."""
 
-    f: Objective
+    f: DataObjective
     words: str
     preface: str = ""
     baseline: Fraction | None = None

@@ -21,8 +21,8 @@ from submodcheck.reference.algorithms.fractional_local_search import (
     fractional_local_search_stages,
 )
 from submodcheck.reference.constraints.polytope import Knapsacks
-from submodcheck.reference.extension import multilinear
 from submodcheck.reference.functions.base import SetFunction
+from submodcheck.reference.functions.extension import multilinear
 from submodcheck.reference.randomness import Rng
 from submodcheck.reference.subsets import Subset
 

@@ -21,8 +21,8 @@ from submodcheck.reference.algorithms.continuous_greedy import Trajectory, conti
 from submodcheck.reference.algorithms.fmv_y import SmoothSearchStages, fmv_y_stages
 from submodcheck.reference.constraints.base import Constraint
 from submodcheck.reference.constraints.polytope import PackingPolytope, polytope_of
-from submodcheck.reference.extension import Extension, multilinear
 from submodcheck.reference.functions.base import SetFunction
+from submodcheck.reference.functions.extension import Extension, multilinear
 from submodcheck.reference.randomness import Rng
 from submodcheck.reference.vectors import Vector
 

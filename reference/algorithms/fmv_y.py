@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from submodcheck.reference.errors import InvalidInput
-from submodcheck.reference.extension import Extension
+from submodcheck.reference.functions.extension import Extension
 from submodcheck.reference.randomness import Rng, binomial
 from submodcheck.reference.scalars import Exact, Number, as_exact, require_type
 from submodcheck.reference.subsets import Subset

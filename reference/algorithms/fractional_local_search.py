@@ -11,7 +11,7 @@ from fractions import Fraction
 from submodcheck.reference.algorithms.accuracy import as_tolerance
 from submodcheck.reference.algorithms.arguments import require_constraint
 from submodcheck.reference.constraints.polytope import PackingPolytope
-from submodcheck.reference.extension import Extension
+from submodcheck.reference.functions.extension import Extension
 from submodcheck.reference.scalars import Exact, Number, require_type
 from submodcheck.reference.vectors import Vector
 

@@ -13,8 +13,8 @@ from submodcheck.reference.algorithms.fmv_y import (
 )
 from submodcheck.reference.algorithms.theorem4 import relaxation
 from submodcheck.reference.constraints.polytope import PackingPolytope
-from submodcheck.reference.extension import Extension
 from submodcheck.reference.functions.base import SetFunction
+from submodcheck.reference.functions.extension import Extension
 from submodcheck.reference.randomness import Rng
 from submodcheck.reference.subsets import Subset
 from submodcheck.reference.vectors import Vector

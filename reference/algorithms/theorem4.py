@@ -17,8 +17,8 @@ from submodcheck.reference.algorithms.enumeration import (
 )
 from submodcheck.reference.constraints.base import Constraint
 from submodcheck.reference.constraints.polytope import polytope_of
-from submodcheck.reference.extension import multilinear
 from submodcheck.reference.functions.base import SetFunction
+from submodcheck.reference.functions.extension import multilinear
 from submodcheck.reference.randomness import Rng
 from submodcheck.reference.subsets import Subset
 

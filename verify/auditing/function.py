@@ -17,7 +17,7 @@ from submodcheck.verify.auditing.inspector import EMPTY, Inspector
 from submodcheck.verify.auditing.oracle import AuditOracle
 from submodcheck.verify.auditing.properties import properties
 from submodcheck.verify.auditing.rounding import DOUBLE, magnitude
-from submodcheck.verify.auditing.sampling import Sampler
+from submodcheck.verify.auditing.sampling import RiseSampler
 from submodcheck.verify.auditing.tables import ValueTable, every_subset, masks_to_repeat, tabulate
 from submodcheck.verify.numbers.text import figure, figures
 from submodcheck.verify.results import Finding, Result, Violation
@@ -44,7 +44,7 @@ class _FunctionAudit:
         self.oracle, self.n = oracle, oracle.n
         self.inspector = Inspector(oracle, tolerance, seed)
         self.rounding, self.rng = self.inspector.rounding, self.inspector.rng
-        self.sampler: Sampler | None = None
+        self.sampler: RiseSampler | None = None
         self.found: dict[str, Finding] = {}
         self.confirmed = self.finished = False
         self.precision = ""
@@ -143,7 +143,7 @@ class _FunctionAudit:
             self._ask_again()
         if self.n >= 2:
             rounding.ignores_offset = rounding.may_ignore_offset
-            self.sampler = Sampler(inspector)
+            self.sampler = RiseSampler(inspector)
             with oracle.stage("sampling", oracle.left):
                 self.sampler.run()
         with oracle.stage("shrinking", 5 * self.extra):

@@ -16,7 +16,7 @@ _HUGE = 1000  # times the typical gain
 _MOST_SPLITS = 100
 
 
-class Sampler:
+class RiseSampler:
     """``tried`` counts each search's comparisons. ``swept`` counts the elements followed up a chain."""
 
     def __init__(self, inspector: Inspector) -> None:

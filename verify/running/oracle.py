@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from submodcheck import reference as ref
-from submodcheck.reference.extension import Extension
+from submodcheck.reference.functions.extension import Extension
 from submodcheck.reference.subsets import Subset, as_subset, mask_of
 from submodcheck.verify.tracing.forms import Form, scaled
 from submodcheck.verify.tracing.recorder import Recorder, in_order

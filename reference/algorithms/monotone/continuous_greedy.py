@@ -13,8 +13,8 @@ from submodcheck.reference.algorithms.accuracy import EXACT_GAINS, as_eps
 from submodcheck.reference.algorithms.catalogue import Published
 from submodcheck.reference.algorithms.matroids import heaviest, require_matroid
 from submodcheck.reference.constraints.matroid import Matroid
-from submodcheck.reference.extension import multilinear
 from submodcheck.reference.functions.base import SetFunction
+from submodcheck.reference.functions.extension import multilinear
 from submodcheck.reference.randomness import Rng
 from submodcheck.reference.rounding.pipage import pipage_round
 from submodcheck.reference.scalars import Number

@@ -9,8 +9,8 @@ from submodcheck.reference.algorithms.arguments import require_constraint
 from submodcheck.reference.algorithms.catalogue import Published
 from submodcheck.reference.algorithms.fmv_y import fmv_y
 from submodcheck.reference.constraints.laminar import FreeMatroid
-from submodcheck.reference.extension import multilinear
 from submodcheck.reference.functions.base import SetFunction
+from submodcheck.reference.functions.extension import multilinear
 from submodcheck.reference.randomness import Rng
 from submodcheck.reference.subsets import Subset
 from submodcheck.reference.vectors import Vector

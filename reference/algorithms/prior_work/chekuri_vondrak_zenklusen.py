@@ -24,8 +24,8 @@ from submodcheck.reference.algorithms.catalogue import Published
 from submodcheck.reference.algorithms.fractional_local_search import local_optimum
 from submodcheck.reference.constraints.base import Constraint
 from submodcheck.reference.constraints.polytope import PackingPolytope, polytope_of
-from submodcheck.reference.extension import Extension, multilinear
 from submodcheck.reference.functions.base import SetFunction
+from submodcheck.reference.functions.extension import Extension, multilinear
 from submodcheck.reference.scalars import Exact, Number, as_count
 from submodcheck.reference.vectors import Vector
 

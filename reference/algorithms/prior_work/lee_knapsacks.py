@@ -19,8 +19,8 @@ from submodcheck.reference.algorithms.arguments import require_constraint
 from submodcheck.reference.algorithms.catalogue import Published
 from submodcheck.reference.algorithms.fractional_local_search import fractional_local_search
 from submodcheck.reference.constraints.polytope import Knapsacks
-from submodcheck.reference.extension import multilinear
 from submodcheck.reference.functions.base import SetFunction
+from submodcheck.reference.functions.extension import multilinear
 from submodcheck.reference.randomness import Rng
 from submodcheck.reference.rounding.pipage import pipage_round
 from submodcheck.reference.scalars import Number, as_exact

@@ -18,8 +18,8 @@ from submodcheck.reference.algorithms.catalogue import Published
 from submodcheck.reference.algorithms.theorem1 import swap_local_search
 from submodcheck.reference.constraints.base import ExactCardinality
 from submodcheck.reference.constraints.laminar import UniformMatroid
-from submodcheck.reference.extension import multilinear
 from submodcheck.reference.functions.base import SetFunction
+from submodcheck.reference.functions.extension import multilinear
 from submodcheck.reference.functions.operations import Complement
 from submodcheck.reference.randomness import Rng
 from submodcheck.reference.rounding.pipage import pipage_round

@@ -19,7 +19,7 @@ from submodcheck.reference.algorithms import (
     theorem4,
 )
 from submodcheck.reference.algorithms.continuous_greedy import Trajectory
-from submodcheck.reference.extension import Extension
+from submodcheck.reference.functions.extension import Extension
 from submodcheck.verify.paper.checking.deciding import conclude, tally
 from submodcheck.verify.paper.claims import definition1, published
 from submodcheck.verify.paper.claims.known import KNOWN

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from submodcheck import reference as ref
 from submodcheck.reference.algorithms.fmv_y import copies_under, grid_step
-from submodcheck.reference.extension import Extension
+from submodcheck.reference.functions.extension import Extension
 from submodcheck.reference.subsets import all_subsets
 from submodcheck.verify.expectations import distribution, expectation
 from submodcheck.verify.optima import optimum

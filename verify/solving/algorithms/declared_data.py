@@ -10,7 +10,7 @@ import numpy as np
 from submodcheck.reference import InvalidInput, LimitExceeded
 from submodcheck.reference.scalars import Exact
 from submodcheck.verify.solving.instances.facility_location import SparseFacilityLocation
-from submodcheck.verify.solving.instances.objective import Objective
+from submodcheck.verify.solving.instances.objective import DataObjective
 from submodcheck.verify.solving.instances.pairwise import Pairwise
 
 DENSE_LIMIT = 25_000_000
@@ -25,7 +25,7 @@ _NEEDS = {
 }
 
 
-def data_of(f: Objective, family: str, name: str) -> Any:
+def data_of(f: DataObjective, family: str, name: str) -> Any:
     """A fresh copy of the data. Raises ``InvalidInput`` unless ``f`` is a function of that ``family``."""
     try:
         data = None if f.flaw else _BUILDERS[family](f)
@@ -45,13 +45,13 @@ def _plain(number: Exact) -> int | float:
     return int(number) if number.denominator == 1 else float(number)
 
 
-def _weights(f: Objective) -> Any:
+def _weights(f: DataObjective) -> Any:
     if not isinstance(f, Pairwise) or f.size:
         return None
     return np.array([float(gain * f.unit) for gain in f.coefficients.gains])
 
 
-def _sets(f: Objective) -> Any:
+def _sets(f: DataObjective) -> Any:
     """Coverage is facility location in which each column's entries are all equal."""
     if not isinstance(f, SparseFacilityLocation):
         return None
@@ -62,7 +62,7 @@ def _sets(f: Objective) -> Any:
     return covers, [_plain(weight * f.unit) for weight in best.tolist()]
 
 
-def _similarities(f: Objective) -> Any:
+def _similarities(f: DataObjective) -> Any:
     if not isinstance(f, SparseFacilityLocation) or f.entries.width != f.n or f.base:
         return None
     if f.n**2 > DENSE_LIMIT:
@@ -76,7 +76,7 @@ def _similarities(f: Objective) -> Any:
     return matrix if np.abs(matrix - matrix.T).max() <= 1e-6 * matrix.max() else None
 
 
-def _graph(f: Objective, *, directed: bool) -> Any:
+def _graph(f: DataObjective, *, directed: bool) -> Any:
     import networkx
 
     if not isinstance(f, Pairwise) or f.edges is None or (f.directed and not directed):
@@ -91,7 +91,7 @@ def _graph(f: Objective, *, directed: bool) -> Any:
     return graph
 
 
-_BUILDERS: dict[str, Callable[[Objective], Any]] = {
+_BUILDERS: dict[str, Callable[[DataObjective], Any]] = {
     "modular": _weights,
     "coverage": _sets,
     "facility-location": _similarities,

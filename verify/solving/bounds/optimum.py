@@ -17,7 +17,7 @@ from submodcheck.verify.solving.algorithms.incremental import INCREMENTAL, greed
 from submodcheck.verify.solving.bounds import milp
 from submodcheck.verify.solving.instances.instance import DataInstance
 from submodcheck.verify.solving.instances.log_determinant import FloatLogDeterminant
-from submodcheck.verify.solving.instances.objective import Objective
+from submodcheck.verify.solving.instances.objective import DataObjective
 
 ENUMERATION_LIMIT = 24
 """Up to this n, every set is visited."""
@@ -99,7 +99,7 @@ def bound_optimum(instance: DataInstance, seconds: float, known: Iterable[Subset
     )
 
 
-def _settled(f: Objective, lower: Fraction, upper: Fraction) -> bool:
+def _settled(f: DataObjective, lower: Fraction, upper: Fraction) -> bool:
     return abs(upper - lower) <= (TOLERANCE * abs(lower) if f.in_floats else 0)
 
 

@@ -20,8 +20,8 @@ from submodcheck.verify.solving.instances.facility_relaxations import FacilityEx
 from submodcheck.verify.solving.instances.limits import Limits
 from submodcheck.verify.solving.instances.objective import (
     NEGATIVE_SIMILARITIES,
+    DataObjective,
     GainTracker,
-    Objective,
     Programme,
     Row,
     divided_up,
@@ -32,7 +32,7 @@ NEGATIVE_LIMIT = 25_000_000
 """The most cells of a matrix with negative entries, in which every zero counts and so is stored."""
 
 
-class SparseFacilityLocation(Objective):
+class SparseFacilityLocation(DataObjective):
     """f(S) = ``base`` + each column's best entry in the rows S - the ``costs`` of S, and f(∅) = 0.
 
     All three are counted in the unit of the ``entries``. Entries and costs are not negative.

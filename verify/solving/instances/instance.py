@@ -7,7 +7,7 @@ from functools import cached_property
 from submodcheck.reference import Constraint
 from submodcheck.reference.subsets import Subset
 from submodcheck.verify.solving.instances.limits import Limits
-from submodcheck.verify.solving.instances.objective import Objective
+from submodcheck.verify.solving.instances.objective import DataObjective
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,7 +21,7 @@ class DataInstance:
     """
 
     name: str
-    f: Objective
+    f: DataObjective
     constraint: Constraint
     labels: tuple[str, ...]
     note: str = ""

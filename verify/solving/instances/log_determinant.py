@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 from submodcheck.reference import InvalidInput
 from submodcheck.reference.subsets import Subset
 from submodcheck.verify.solving.instances.limits import Limits
-from submodcheck.verify.solving.instances.objective import GainTracker, Objective
+from submodcheck.verify.solving.instances.objective import DataObjective, GainTracker
 
 _ASYMMETRY = 1e-6
 _ROUNDING = 1e-12
 
 
-class FloatLogDeterminant(Objective):
+class FloatLogDeterminant(DataObjective):
     """f(S) = log det(I + ``kernel``[S, S]), in floats."""
 
     unit = Fraction(1)

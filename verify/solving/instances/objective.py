@@ -50,7 +50,7 @@ class GainTracker(ABC):
         return frozenset(np.flatnonzero(self.inside).tolist())
 
 
-class Objective(SetFunction):
+class DataObjective(SetFunction):
     """A function with f(∅) = 0, stored in ``size`` numbers.
 
     ``flaw`` says why it may not be non-negative and submodular; it is empty if it is both. ``in_floats`` is

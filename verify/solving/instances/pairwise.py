@@ -13,8 +13,8 @@ from submodcheck.verify.solving.instances.coefficients import Adjacency, Coeffic
 from submodcheck.verify.solving.instances.limits import Limits
 from submodcheck.verify.solving.instances.objective import (
     NEGATIVE_SIMILARITIES,
+    DataObjective,
     GainTracker,
-    Objective,
     Programme,
     Row,
     divided_up,
@@ -27,7 +27,7 @@ _FEW_PAIRS = 400
 """Up to this many, a plain loop values a set faster than arrays do."""
 
 
-class Pairwise(Objective):
+class Pairwise(DataObjective):
     """The function that ``coefficients`` describe. No set is worth more than ``total``, if that is given.
 
     A cut keeps its ``edges``, since the coefficients do not say which way a ``directed`` one points.

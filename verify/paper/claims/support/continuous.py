@@ -7,7 +7,7 @@ from itertools import pairwise
 from submodcheck import reference as ref
 from submodcheck.reference.algorithms.algorithm2 import Algorithm2Stages
 from submodcheck.reference.algorithms.continuous_greedy import Trajectory
-from submodcheck.reference.extension import Extension
+from submodcheck.reference.functions.extension import Extension
 from submodcheck.reference.lp.packing import maximize_packing
 from submodcheck.reference.scalars import Number
 from submodcheck.reference.subsets import all_subsets
