@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from submodcheck.reports.atlas.tables import Atlas, Placed
 from submodcheck.reports.text import count
@@ -14,8 +15,7 @@ _MOST_APART = {"proved": 2, "passed": 5}
 """So many results with one heading and this verdict still get a row each."""
 
 
-@dataclass(frozen=True)
-class OutlineEntry:
+class OutlineEntry(NamedTuple):
     """A result and its place: its run (from 1), a unique anchor, and an erratum's number."""
 
     result: Result

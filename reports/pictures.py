@@ -108,7 +108,7 @@ class Picture:
 
     @property
     def marked(self) -> list[MarkedSet]:
-        """The few sets that tell the story."""
+        """The few sets that explain the result."""
         return [self._cells[mask] for mask in self._marked]
 
     @cached_property

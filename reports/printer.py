@@ -35,7 +35,9 @@ class Printer:
     def badge(self, status: Status, *, loud: bool) -> Text:
         return self.text(status.phrase(loud=loud), STYLES[status.tone])
 
-    def table(self, headers: list[str], rows: list[list[str | Text]], right: Iterable[int] = ()) -> None:
+    def table(
+        self, headers: list[str], rows: Iterable[Iterable[str | Text]], right: Iterable[int] = ()
+    ) -> None:
         """Print ``rows``, without the columns that are empty. Only the widest column gives way."""
         cells = [[self.text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
         used = [index for index in range(len(headers)) if any(row[index].plain for row in cells)]

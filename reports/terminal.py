@@ -5,7 +5,7 @@ from rich.padding import Padding
 from rich.text import Text
 
 from submodcheck.reports import messages, wording
-from submodcheck.reports.atlas.terminal import blocks, legend
+from submodcheck.reports.atlas.terminal import print_atlas
 from submodcheck.reports.outline import Outline
 from submodcheck.reports.printer import STYLES, Printer
 from submodcheck.reports.text import shorten
@@ -36,10 +36,10 @@ class _Summary(Printer):
             self.in_full(outline.lone.result)
             if outline.atlas:
                 self.console.print()
-                self.atlas()
+                print_atlas(outline.atlas, self)
             return
         if outline.atlas:
-            self.atlas()
+            print_atlas(outline.atlas, self)
             self.console.print()
         if outline.lists_guarantees:
             self.guarantees()
@@ -54,27 +54,6 @@ class _Summary(Printer):
             self.console.print()
         tone = "failed" if outline.failures else "inconclusive" if outline.inconclusive else ""
         self.line(outline.headline, STYLES.get(tone, "bold"))
-
-    def atlas(self) -> None:
-        atlas = self.outline.atlas
-        for block in blocks(atlas):
-            self.line(block.title, "bold")
-            rows: list[list[str | Text]] = [
-                [self.text(cell, STYLES.get(line.tone, "")) for cell in line.cells] for line in block.lines
-            ]
-            self.table(block.headers, rows, block.right)
-            for note in block.notes:
-                self.line(note)
-            self.console.print()
-        for sentence in legend(atlas):
-            self.line(sentence, "dim")
-        if atlas.failing:
-            self.line(
-                "A failure in the table has no say in the exit status. The report shows it in full.", "yellow"
-            )
-        if atlas.theorem1:
-            self.console.print()
-            self.line(f"Does Theorem 1's worst case fall to 1/4? {atlas.theorem1.answer}")
 
     def guarantees(self) -> None:
         results = [entry.result for entry in self.outline.guarantees]
@@ -128,14 +107,9 @@ class _Summary(Printer):
         return [self.verdict(result), view.worst(result), view.cases(result)]
 
     def errata(self) -> None:
-        rows: list[list[str | Text]] = [
-            [
-                e.label,
-                wording.full_title(e.result),
-                wording.kind(e.result).split(",")[0],
-                self.verdict(e.result),
-            ]
-            for e in self.outline.errata
+        rows = [
+            (label, wording.full_title(result), wording.kind(result).split(",")[0], self.verdict(result))
+            for result, _, _, label in self.outline.errata
         ]
         self.table(["", "Where the printed text is wrong", "Kind", "Verdict"], rows)
         self.console.print()

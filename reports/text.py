@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import groupby
 
 # Control characters but the line break, direction overrides and lone surrogates.
 _UNSAFE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -51,17 +52,16 @@ def more(number: int, noun: str) -> str:
     return f"and {count(number, 'more ' + noun)}" if number > 0 else ""
 
 
+def consecutive(values: Iterable[int]) -> list[list[int]]:
+    """The runs of consecutive numbers, in rising order."""
+    runs = groupby(enumerate(sorted(values)), key=lambda pair: pair[1] - pair[0])
+    return [[value for _, value in run] for _, run in runs]
+
+
 def ranges(values: Iterable[int]) -> str:
     """``"1 to 7, 10, 12"``."""
-    runs: list[list[int]] = []
-    for value in sorted(values):
-        if runs and runs[-1][-1] == value - 1:
-            runs[-1].append(value)
-        else:
-            runs.append([value])
-    return shorten(
-        ", ".join(f"{r[0]} to {r[-1]}" if len(r) > 2 else ", ".join(map(str, r)) for r in runs), 200
-    )
+    names = (f"{r[0]} to {r[-1]}" if len(r) > 2 else ", ".join(map(str, r)) for r in consecutive(values))
+    return shorten(", ".join(names), 200)
 
 
 def split_prose(prose: str) -> Iterator[tuple[str, str]]:

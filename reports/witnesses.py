@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from submodcheck.reports import wording
-from submodcheck.reports.text import count, more, shorten
+from submodcheck.reports.text import consecutive, count, more, shorten
 from submodcheck.verify.model import rivals
 from submodcheck.verify.model.encoding import decode
 from submodcheck.verify.numbers.text import (
@@ -35,12 +35,7 @@ def by_size(masks: Iterable[int]) -> list[int]:
 def set_name(elements: Iterable[int]) -> str:
     """``"{0,2}"``. In a large set, a run of elements is written ``"4…23"``."""
     ordered = sorted(set(elements))
-    runs: list[list[int]] = []
-    for element in ordered:
-        if len(ordered) > 8 and runs and runs[-1][-1] == element - 1:
-            runs[-1].append(element)
-        else:
-            runs.append([element])
+    runs = consecutive(ordered) if len(ordered) > 8 else [[element] for element in ordered]
     names = (f"{run[0]}…{run[-1]}" if len(run) > 3 else ",".join(map(str, run)) for run in runs)
     return set_text([shorten(",".join(names), 200)] if ordered else [])
 
@@ -218,13 +213,10 @@ def is_differential(result: Result) -> bool:
 def worst_witness(result: Result) -> ShownCase | None:
     """The case with the worst ratio, unless the counterexample already shows it or is as bad."""
     case, smallest = result.tightest, result.counterexample
-    if case is None or (smallest and (case.inputs == smallest.inputs or _equally_bad(case, smallest))):
+    if case is None or (smallest and case.inputs == smallest.inputs):
         return None
-    return ShownCase(result, case)
-
-
-def _equally_bad(one: Case, other: Case) -> bool:
-    return _ratio(one) is not None and _ratio(one) == _ratio(other)
+    ratio = _ratio(case)
+    return None if smallest and ratio is not None and ratio == _ratio(smallest) else ShownCase(result, case)
 
 
 def _ratio(case: Case) -> Fraction | None:

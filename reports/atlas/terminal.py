@@ -1,70 +1,59 @@
 """The atlas's tables as the terminal prints them, in 80 columns."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
 
 from submodcheck.reports.atlas.cells import Measured, queries
 from submodcheck.reports.atlas.tables import Atlas, SettingTable
+from submodcheck.reports.printer import STYLES, Printer
 from submodcheck.reports.text import shorten
 
 _HEADERS = ["Claim", "Worst", "", "Typical", "Queries"]
 
 
-class AtlasLine(NamedTuple):
-    """A table's row. Its ``tone`` is ``failed``, ``yours`` or empty."""
-
-    cells: list[str]
-    tone: str = ""
-
-
-class Block(NamedTuple):
-    """``right`` has the columns of numbers."""
-
-    title: str
-    headers: list[str]
-    lines: list[AtlasLine]
-    right: set[int]
-    notes: list[str]
-
-
-def blocks(atlas: Atlas) -> Iterator[Block]:
+def print_atlas(atlas: Atlas, out: Printer) -> None:
     for table in atlas.tables:
-        lines = [
-            AtlasLine(
-                ["" if place else row.name if row.listing else f"* {row.name}", cell.place, *_figures(cell)],
+        rows = [
+            (
                 "failed" if cell.refuted else "" if row.listing else "yours",
+                ["" if place else row.name if row.listing else f"* {row.name}", cell.place, *_figures(cell)],
             )
             for row in table.rows
             for place, cell in enumerate(row.cells)
         ]
         headers = ["Algorithm", table.size_heading, *_HEADERS]
-        yield Block(table.title, headers, lines, {1, 2, 3, 5, 6}, list(_on_variants(table)))
-    if figures := atlas.table1:
-        lines = [
-            AtlasLine(
-                [
-                    row.name,
-                    each.figure if each.printed else f"({each.figure})",
-                    row.lowest.place,
-                    *_figures(row.lowest)[1:4],
-                ],
-                "failed" if row.lowest.refuted else "",
-            )
-            for each, row in figures
-        ]
+        _print_table(table.title, headers, rows, _on_variants(table), out)
+    rows = []
+    for each, row in atlas.table1:
+        printed, cell = each.figure if each.printed else f"({each.figure})", row.lowest
+        rows.append(("failed" * cell.refuted, [row.name, printed, cell.place, *_figures(cell)[1:4]]))
+    if rows:
         headers = ["Algorithm", "Printed", "n, k", *_HEADERS[1:4]]
         note = "A figure in brackets is from the paper's text. The report has remarks on these."
-        yield Block(
-            "The paper's Table 1, with the lowest worst case here", headers, lines, {1, 2, 3, 5}, [note]
-        )
-
-
-def legend(atlas: Atlas) -> Iterator[str]:
-    yield "certified: the exact worst case, at that size only."
-    yield "found: the worst that a search met. The true worst case may be lower."
+        _print_table("The paper's Table 1, with the lowest worst case here", headers, rows, [note], out)
+    out.line("certified: the exact worst case, at that size only.", "dim")
+    out.line("found: the worst that a search met. The true worst case may be lower.", "dim")
     if any(cell.kind == "sampled" for cell in atlas.cells):
-        yield "sampled: found, and a mean of random runs, so only an estimate."
-    yield "Typical is a mean over random instances. Queries are the mean/most on those."
+        out.line("sampled: found, and a mean of random runs, so only an estimate.", "dim")
+    out.line("Typical is a mean over random instances. Queries are the mean/most on those.", "dim")
+    if atlas.failing:
+        out.line(
+            "A failure in the table has no say in the exit status. The report shows it in full.", "yellow"
+        )
+    if atlas.theorem1:
+        out.console.print()
+        out.line(f"Does Theorem 1's worst case fall to 1/4? {atlas.theorem1.answer}")
+
+
+def _print_table(
+    title: str, headers: list[str], rows: list[tuple[str, list[str]]], notes: Iterable[str], out: Printer
+) -> None:
+    """A row has a tone and its cells."""
+    out.line(title, "bold")
+    cells = [[out.text(cell, STYLES.get(tone, "")) for cell in row] for tone, row in rows]
+    out.table(headers, cells, right={1, 2, 3, 5, 6})
+    for note in notes:
+        out.line(note)
+    out.console.print()
 
 
 def _figures(cell: Measured) -> list[str]:

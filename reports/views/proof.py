@@ -70,7 +70,7 @@ def is_complete(result: Result) -> bool:
 
 def sizes(result: Result) -> str:
     """``"n = 6, k = 3"``: the sizes that the proof is about, if it names any."""
-    pairs = {(size.n, size.k) for size in _sizes(result)}
+    pairs = {(size.n, size.k) for size in search.summaries(result)}
     if (stated := result.guarantee) and stated.n is not None:
         pairs = {(stated.n, stated.k)}
     if not pairs:
@@ -133,8 +133,8 @@ def worst(result: Result) -> str:
         digits = digits_to_tell_apart(known.upper, claim, 4, 12)
     if known.exact is not None:
         text = f"exactly {both(known.exact, digits)}"
-        if size and len(_sizes(result)) > 1:
-            text += f" at n = {size.n}" + ("" if size.k is None else f", k = {size.k}")
+        if size and len(search.summaries(result)) > 1:
+            text += f" at {search.size_name(size)}"
     else:
         ends = zip(("at least", "at most"), known, strict=True)
         text = " and ".join(f"{word} {both(end, digits)}" for word, end in ends if end is not None)
@@ -196,7 +196,7 @@ def case_heading(result: Result) -> str:
 
 def size_table(result: Result) -> SizeTable | None:
     """The exact ratio at each size. None unless there are several."""
-    known = [size for size in _sizes(result)[:MOST_SIZES] if size.worst_ratio is not None]
+    known = [size for size in search.summaries(result)[:MOST_SIZES] if size.worst_ratio is not None]
     if len(known) < 2 or (result.verdict != "proved" and bounds(result) == (None, None)):
         return None
     cells = {(size.n, size.k): brief(size.worst_ratio or Fraction(0)) for size in known}
@@ -205,14 +205,12 @@ def size_table(result: Result) -> SizeTable | None:
     return SizeTable(ks, rows)
 
 
-def _sizes(result: Result) -> tuple[SizeSummary, ...]:
-    return result.evidence.sizes if result.evidence else ()
-
-
 def _worst_size(result: Result) -> tuple[SizeSummary | None, Fraction | None]:
     """The first size that has the worst ratio, and the ratio that is claimed there."""
     ratio, evidence = bounds(result).upper, result.evidence
-    size = next((size for size in _sizes(result) if ratio is not None and size.worst_ratio == ratio), None)
+    size = next(
+        (size for size in search.summaries(result) if ratio is not None and size.worst_ratio == ratio), None
+    )
     if evidence is None or (result.guarantee and result.guarantee.ratio is None):
         return size, None
     claim = size.bound if size and size.bound is not None else evidence.bound

@@ -94,6 +94,10 @@ def sizes(result: Result) -> str:
     return "; ".join(parts) + ". No other size was tried."
 
 
+def summaries(result: Result) -> tuple[SizeSummary, ...]:
+    return result.evidence.sizes if result.evidence else ()
+
+
 def size_name(size: SizeSummary) -> str:
     return f"n = {size.n}" + ("" if size.k is None else f", k = {size.k}")
 
@@ -122,8 +126,7 @@ def worst(result: Result) -> str:
     ratio, estimated = _worst(result)
     if ratio is None or is_differential(result):
         return ""
-    rows = result.evidence.sizes if result.evidence else ()
-    if size := next((size for size in rows if size.worst_ratio == ratio), None):
+    if size := next((size for size in summaries(result) if size.worst_ratio == ratio), None):
         return _against_claim(result, ratio, size.bound, size_name(size), estimated)
     return _against_claim(result, ratio, result.evidence.bound if result.evidence else None, "", estimated)
 
@@ -150,8 +153,7 @@ def _worst(result: Result) -> tuple[Fraction | None, bool]:
     execution = result.tightest.execution if result.tightest else None
     if result.worst_ratio is not None:
         return result.worst_ratio, bool(execution and execution.is_sampled)
-    rows = result.evidence.sizes if result.evidence else ()
-    found = ((size.worst_ratio, size.estimated) for size in rows if size.worst_ratio is not None)
+    found = ((size.worst_ratio, size.estimated) for size in summaries(result) if size.worst_ratio is not None)
     return min(found, default=(None, False))
 
 
@@ -165,14 +167,13 @@ def _against_claim(result: Result, ratio: Fraction, bound: float | None, place: 
 
 def _cases_by_n(result: Result) -> Counter[int]:
     cases = Counter[int]()
-    for size in result.evidence.sizes if result.evidence else ():
+    for size in summaries(result):
         cases[size.n] += size.cases
     return +cases
 
 
 def _ks(result: Result, searched: set[int]) -> str:
-    rows = result.evidence.sizes if result.evidence else ()
-    pairs = {(size.n, size.k) for size in rows if size.n in searched and size.k is not None}
+    pairs = {(size.n, size.k) for size in summaries(result) if size.n in searched and size.k is not None}
     ks = {k for _, k in pairs}
     if len(ks) <= 1:
         return "".join(f" with k = {k}" for k in ks)
