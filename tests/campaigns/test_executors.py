@@ -15,8 +15,10 @@ from submodcheck import InvalidInput, LimitExceeded
 from submodcheck.verify.campaigns import cluster as cluster_module
 from submodcheck.verify.campaigns.campaign import Plan
 
+DASK = pytest.param("dask", marks=pytest.mark.cluster)
 
-@pytest.fixture(params=["one job", "two jobs", "dask"])
+
+@pytest.fixture(params=["one job", "two jobs", DASK])
 def where(request):
     if request.param == "dask":
         return {"scheduler": request.getfixturevalue("cluster").address}
@@ -75,7 +77,7 @@ def is_running(pid):
         return False
 
 
-@pytest.mark.parametrize("where", ["two jobs", "dask"], indirect=True)
+@pytest.mark.parametrize("where", ["two jobs", DASK], indirect=True)
 def test_work_stops_when_the_driver_is_killed(where, driver, tmp_path, until):
     pytest.importorskip("psutil")
     program = f"""

@@ -6,6 +6,8 @@ from collections import Counter
 
 import pytest
 
+pytestmark = pytest.mark.cluster
+
 MINE = """
 from near import best
 
