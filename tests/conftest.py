@@ -6,6 +6,7 @@ Property tests draw the same cases on every run.
 import sys
 from pathlib import Path
 
+import jinja2
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -30,6 +31,23 @@ MARKED_BY_FIXTURE = {"browser": "browser", "new_cluster": "cluster"}
 def verified():
     """The whole paper, checked once for all the tests that read the results."""
     return verify_paper(profile="quick", seed=1)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _templates_compile_once():
+    """Each page gets a new Jinja environment, and compiling its templates takes longer than filling them."""
+    compile_template, compiled = jinja2.Environment.compile, {}
+
+    def compile_once(environment, *template, **options):
+        if options:
+            return compile_template(environment, *template, **options)
+        if template not in compiled:
+            compiled[template] = compile_template(environment, *template)
+        return compiled[template]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(jinja2.Environment, "compile", compile_once)
+        yield
 
 
 @pytest.fixture
@@ -71,6 +89,9 @@ def pytest_itemcollected(item):
     for fixture, marker in MARKED_BY_FIXTURE.items():
         if fixture in item.fixturenames:
             item.add_marker(marker)
+    for mark in list(item.iter_markers("slow_if")):
+        if any(item.callspec.params[name] in values for name, values in mark.kwargs.items()):
+            item.add_marker("slow")
 
 
 def pytest_collection_modifyitems(config, items):

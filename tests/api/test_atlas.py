@@ -97,6 +97,7 @@ def test_a_false_entry_in_the_catalogue_is_refuted(command, catalogue, name, fal
         assert (checked.verdict, checked.worst_ratio) == ("refuted", last.worst_ratio)
 
 
+@pytest.mark.cluster
 def test_two_jobs_and_a_resumed_run_give_the_same_results(tmp_path):
     names, kept = ["lazy-greedy", "randomised-double-greedy", "density-greedy"], tmp_path / "work.jsonl"
 

@@ -46,11 +46,12 @@ def test_solve_writes_only_what_is_asked_for(command, square):
     assert f"Report: {Path('out/a.html').absolute()}" in done.out
 
 
-def test_verify_runs_the_claim_that_its_help_names(command):
-    done = command("verify", "--profile", "quick", "--claim", "theorem1", "--seed", "7", "--json", "a.json")
+@pytest.mark.parametrize("claim", [pytest.param("theorem1", marks=pytest.mark.slow), "theorem1.greedy"])
+def test_verify_runs_the_claim_that_its_help_names(command, claim):
+    done = command("verify", "--profile", "quick", "--claim", claim, "--seed", "7", "--json", "a.json")
     run = submodcheck.load("a.json")
     assert (done.status, run.seed) == (0, 7)
-    assert run["theorem1"].verdict == "passed"
+    assert run[claim].verdict == "passed"
     assert str(PAGE.absolute()) in done.out
     assert "Theorem 1" in PAGE.read_text(encoding="utf-8")
 

@@ -31,6 +31,7 @@ def run_pytest(*arguments):
 
 
 @pytest.mark.parametrize("options", [["--submodcheck-html=out.html"], ["-n", "1"]], ids=["plain", "xdist"])
+@pytest.mark.slow_if(options=[["-n", "1"]])
 def test_results_are_collected(write, mine, options):
     if "-n" in options:
         pytest.importorskip("xdist")
@@ -87,6 +88,6 @@ def test_modules():
 )
 def test_bad_options_are_refused_before_any_test(write, option, message):
     write("def test_it(): open('ran', 'w').close()", "test_other.py")
-    done = run_pytest(option)
+    done = run_pytest(option, "--assert=plain")
     assert (done.returncode, Path("ran").exists()) == (pytest.ExitCode.USAGE_ERROR, False)
     assert message in done.stderr

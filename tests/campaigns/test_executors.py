@@ -78,6 +78,7 @@ def is_running(pid):
 
 
 @pytest.mark.parametrize("where", ["two jobs", DASK], indirect=True)
+@pytest.mark.cluster
 def test_work_stops_when_the_driver_is_killed(where, driver, tmp_path, until):
     pytest.importorskip("psutil")
     program = f"""

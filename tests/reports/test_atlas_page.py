@@ -99,6 +99,7 @@ def test_the_terminal_fits_80_columns(run):
     assert re.search(r"^greedy +4, 2 +0\.750 +0\.750 +certified +\d\.\d{3} +7/7", text, re.MULTILINE)
 
 
+@pytest.mark.browser
 def test_in_chromium_the_page_fits_a_phone_and_its_download_replays(run, tmp_path):
     api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
     chromium = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)

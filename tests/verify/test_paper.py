@@ -7,13 +7,20 @@ from submodcheck.reference import InvalidInput
 from submodcheck.verify import verify_paper
 
 
-def test_a_claim_sees_the_same_cases_alone_as_among_others():
-    together = verify_paper(profile="quick", seed=3, claims=["lemma1", "Theorem 1"])
-    alone = verify_paper(profile="quick", seed=3, claims="theorem1.greedy")
-    assert alone.results == (together["theorem1.greedy"],)
-    assert alone.results[0].command == "submodcheck verify --profile quick --seed 3 --claim theorem1.greedy"
-    assert together.command.endswith("--claim lemma1 --claim 'Theorem 1'")
-    assert verify_paper(profile="quick", seed=4, claims="theorem1.greedy").results[0].evidence != (
+@pytest.mark.parametrize(
+    ("group", "quoted", "name"),
+    [
+        pytest.param("Theorem 1", "'Theorem 1'", "theorem1.greedy", marks=pytest.mark.slow),
+        ("Lemma 4", "'Lemma 4'", "lemma4.step"),
+    ],
+)
+def test_a_claim_sees_the_same_cases_alone_as_among_others(group, quoted, name):
+    together = verify_paper(profile="quick", seed=3, claims=["lemma1", group])
+    alone = verify_paper(profile="quick", seed=3, claims=name)
+    assert alone.results == (together[name],)
+    assert alone.results[0].command == f"submodcheck verify --profile quick --seed 3 --claim {name}"
+    assert together.command.endswith(f"--claim lemma1 --claim {quoted}")
+    assert verify_paper(profile="quick", seed=4, claims=name).results[0].evidence != (
         alone.results[0].evidence
     )
 

@@ -39,6 +39,7 @@ def test_every_command_and_adapter_is_on_the_page():
 
 
 @pytest.mark.parametrize(("line", "verdict"), COMMANDS)
+@pytest.mark.manual
 def test_the_page(line, verdict, need, command, capsys):
     need(line)
     verb, target, *options = shlex.split(line)
@@ -118,6 +119,7 @@ def test_known_witnesses(target, similarity, constraint, message, need):
         ("networkx-one-exchange", "none", "1", 1),
     ],
 )
+@pytest.mark.slow_if(target=["networkx-one-exchange"])
 def test_what_passes_fails_a_stronger_claim(target, constraint, ratio, worst, need, capsys):
     need(target)
     (result,) = submodcheck.fuzz(target, constraint=constraint, ratio=ratio, seconds=60, cache=None).results

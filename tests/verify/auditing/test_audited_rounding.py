@@ -44,11 +44,12 @@ def rounded_functions(n, seed):
 
 
 @pytest.mark.parametrize("name", rounded_functions(1, 0))
-def test_rounding_does_not_refute(audited, name):
-    for n, seed in [(3, 0), (5, 1), (8, 2), (150, 3)]:
-        result = audited(rounded_functions(n, seed)[name], n=n, seconds=0.15 if n > 8 else 10)
-        assert (result.audit.violation, result.audit.faults) == (None, {}), n
-        assert result.verdict == "passed" or n > 8  # a busy machine may leave the sampler no time
+@pytest.mark.parametrize(("n", "seed"), [(3, 0), (5, 1), (8, 2), (150, 3)])
+@pytest.mark.slow_if(n=[150])
+def test_rounding_does_not_refute(audited, name, n, seed):
+    result = audited(rounded_functions(n, seed)[name], n=n, seconds=0.15 if n > 8 else 10)
+    assert (result.audit.violation, result.audit.faults) == (None, {}), n
+    assert result.verdict == "passed" or n > 8  # a busy machine may leave the sampler no time
 
 
 @pytest.mark.parametrize("name", ["offset, then float64", "offsets, summed in float64"])

@@ -72,6 +72,7 @@ def test_a_classical_instance_is_shrunk_to_the_least_size_and_to_its_ties(fuzz, 
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slow_if(seed=[0])
 def test_weights_and_values_move_together_off_a_plateau(fuzz, seed):
     def or_best_single(f, constraint):
         singles = ({e} for e in range(f.n) if constraint.is_feasible({e}))
@@ -111,6 +112,7 @@ def test_a_ratio_that_is_only_approached_gives_a_real_witness(fuzz):
         (fill, "polytope", "0.3"),
     ],
 )
+@pytest.mark.slow_if(kind=["matroid-knapsack", "polytope"])
 def test_constraints_are_searched_by_the_adversary_itself(fuzz, algorithm, kind, ratio):
     result = fuzz(algorithm, kind, ratio, monotone=True, searches=["LP"])
     assert_genuine(result.counterexample, algorithm, ratio, monotone=True)
@@ -181,8 +183,9 @@ def test_too_many_choices_refute_only_through_a_confidence_bound(fuzz):
         (ref.smooth_local_search, "none", "2/5", {"n": 3}),
     ],
 )
-def test_a_tight_claim_is_not_refuted(fuzz, algorithm, kind, ratio, stated):
-    result = fuzz(algorithm, kind, ratio, seconds=0.7, **stated)
+@pytest.mark.parametrize("budget", [{"cases": 40}, pytest.param({"seconds": 0.7}, marks=pytest.mark.slow)])
+def test_a_tight_claim_is_not_refuted(fuzz, algorithm, kind, ratio, stated, budget):
+    result = fuzz(algorithm, kind, ratio, **budget, **stated)
     assert (result.verdict, result.counterexample, result.warnings) == ("passed", None, ()), result.reason
     assert 0 < result.evidence.met <= result.evidence.tried == sum(result.evidence.searches.values())
 

@@ -3,6 +3,7 @@
 import operator
 from fractions import Fraction
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -46,17 +47,21 @@ def algorithm_of(steps):
     return variant
 
 
-@settings(max_examples=40)
-@given(
-    steps=st.lists(STEPS, min_size=2, max_size=5),
-    flags=st.sampled_from([{}, {"monotone": True}, {"symmetric": True}, {"normalized": True}]),
-)
-def test_fuzz_never_finds_less_than_prove_certified(prove, steps, flags):
-    variant = algorithm_of([*steps, ("or complement", [])])
-    proved = prove(variant, "none", n=N, **flags)
-    assert proved.verdict == "proved", proved.reason
-    assert difference(proved.proof.certificates[0], variant) is None
-    assert 0 <= proved.value / proved.optimum - proved.worst_ratio <= Fraction(1, 10**4)
+@pytest.mark.parametrize("examples", [6, pytest.param(40, marks=pytest.mark.slow)])
+def test_fuzz_never_finds_less_than_prove_certified(prove, examples):
+    @settings(max_examples=examples)
+    @given(
+        steps=st.lists(STEPS, min_size=2, max_size=5),
+        flags=st.sampled_from([{}, {"monotone": True}, {"symmetric": True}, {"normalized": True}]),
+    )
+    def check(steps, flags):
+        variant = algorithm_of([*steps, ("or complement", [])])
+        proved = prove(variant, "none", n=N, **flags)
+        assert proved.verdict == "proved", proved.reason
+        assert difference(proved.proof.certificates[0], variant) is None
+        assert 0 <= proved.value / proved.optimum - proved.worst_ratio <= Fraction(1, 10**4)
 
-    trials = hardest_trials(variant, Specification(proved.guarantee), steps=40, seed=0)
-    assert min(trial.ratio for trial in trials) >= proved.worst_ratio
+        trials = hardest_trials(variant, Specification(proved.guarantee), steps=40, seed=0)
+        assert min(trial.ratio for trial in trials) >= proved.worst_ratio
+
+    check()

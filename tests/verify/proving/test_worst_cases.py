@@ -122,6 +122,7 @@ def test_greedy_however_it_finds_the_best(prove, pick):
         (ref.theorem1, "exact-cardinality", {"n": 5, "k": 3}, "1/2"),
     ],
 )
+@pytest.mark.slow_if(algorithm=[lazy_greedy])
 def test_known_worst_case(prove, algorithm, kind, stated, ratio):
     result = prove(algorithm, kind, **stated)
     assert_exact(result, algorithm, ratio)
@@ -165,6 +166,7 @@ def test_a_tree_is_not_another_algorithms(prove):
     assert "not feasible" in difference(tree, lambda f, constraint: [0, 1, 2])
 
 
+@pytest.mark.slow
 def test_theorem1_from_its_exit_conditions():
     result = paper.prove_theorem1(8)
     worst = {

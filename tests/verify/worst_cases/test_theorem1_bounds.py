@@ -23,6 +23,7 @@ def test_the_bounds_are_the_known_worst_cases(k, ratio):
 
 
 @pytest.mark.parametrize(("n", "k"), [(3, 1), (6, 2), (7, 2), (8, 3)])
+@pytest.mark.slow_if(n=[8])
 def test_the_full_prover_finds_the_same_worst_case(n, k):
     assert theorem1_certificate(n, k)[0]["ratio"] == bound_certificate(k)["ratio"]
 
