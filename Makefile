@@ -11,7 +11,7 @@ RESULTS = build/results
 POWER = benchmarks/power/run.py
 BENCHMARKS = $(filter-out $(POWER),$(wildcard benchmarks/*.py benchmarks/*/run.py))
 
-.PHONY: report test test-libraries lint benchmarks power venv install install-dev install-libraries
+.PHONY: report test test-all test-libraries lint benchmarks power venv install install-dev install-libraries
 .NOTPARALLEL:
 
 # A claim that fails must still reach the report, whose exit status then fails make.
@@ -23,6 +23,10 @@ report: install
 
 test: install-dev
 	$(BIN)/pytest $(PYTEST_ARGS)
+
+# With the tests marked browser, cluster, manual or slow.
+test-all: install-dev
+	$(BIN)/pytest --all $(PYTEST_ARGS)
 
 # These tests skip without their extras. The import makes that an error here.
 test-libraries: install-libraries

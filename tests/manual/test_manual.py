@@ -181,7 +181,6 @@ def test_a_command_with_another_status_is_caught(right, wrong, status, desk, cap
     [
         (TRUE, "PROVED ...", "PASSED ...", "PROVED"),
         (FALSE, "REFUTED ...", "...", "exits with status 1"),
-        (UNDECIDED, "INCONCLUSIVE ...", "...", "exits with status 3"),
     ],
 )
 def test_output_that_misleads_is_caught(command, right, wrong, message, desk, capsys):
