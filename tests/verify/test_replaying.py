@@ -117,6 +117,7 @@ def test_some_faults_need_the_code(algorithm):
     assert (mended.verdict, "Only the stored cases" in mended.reason) == ("passed", True)
 
 
+@pytest.mark.slow
 def test_the_paper_replays(verified):
     for stored in verified.results:
         result = recheck(stored)

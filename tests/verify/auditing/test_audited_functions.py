@@ -106,6 +106,7 @@ LARGE = {
 
 
 @pytest.mark.parametrize("name", LARGE)
+@pytest.mark.slow_if(name=["one pair, beside a huge element", "one pair, under a concave curve"])
 def test_sampling_finds_a_confined_violation(audited, name):
     result = audited(LARGE[name], n=N, seconds=20)
     assert (result.verdict, result.audit.exhaustive) == ("refuted", False)

@@ -242,7 +242,14 @@ def tamperings(item, path=()):
 
 
 @pytest.mark.parametrize("name", SUBJECTS)
-@pytest.mark.slow_if(name=["greedy", *(name for name in SUBJECTS if name.startswith("larger"))])
+@pytest.mark.slow_if(
+    name=[
+        "greedy",
+        "double greedy",
+        "local search",
+        *(name for name in SUBJECTS if name.startswith("larger")),
+    ]
+)
 def test_a_tampered_certificate_is_rejected_unless_it_is_still_a_proof(name):
     holder = [json.loads(stored(name))]
     check(holder[0])

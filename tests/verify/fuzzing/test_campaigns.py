@@ -107,6 +107,7 @@ def test_neither_workers_nor_their_order_change_the_result(workers, algorithm, v
     assert search(algorithm, cases=130, plan={"jobs": 50}) == alone
 
 
+@pytest.mark.slow
 def test_real_workers_give_the_same_result(tmp_path):
     path = tmp_path / "work"
     claim = {"constraint": "cardinality", "n": 4, "cases": 1000}

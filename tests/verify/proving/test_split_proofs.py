@@ -103,6 +103,7 @@ def rewrite(path, change):
         (double_greedy, "none", {"n": 3, "other": local_search}, "1/3"),
     ],
 )
+@pytest.mark.slow_if(algorithm=[double_greedy])
 def test_the_order_in_which_tasks_finish_changes_nothing(prove, algorithm, kind, stated, ratio):
     alone, plan = prove(algorithm, kind, **stated), Shuffled(0)
     assert (alone.verdict, alone.worst_ratio) == ("proved", Fraction(ratio)), alone.reason
