@@ -91,7 +91,7 @@ def test_an_edit_changes_it(name, tmp_path, own_imports):
 def test_it_is_the_same_under_any_hash_seed(tmp_path):
     program = """
 import sys
-from submodcheck.targets import resolve
+from submodcheck.loading.targets import resolve
 from submodcheck.verify.campaigns.fingerprint import Fingerprint
 for target in sys.argv[1:]:
     found = Fingerprint(resolve(target).function)

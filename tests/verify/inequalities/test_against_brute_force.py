@@ -63,6 +63,7 @@ def rays(n, flags):
 
 
 @pytest.mark.parametrize("names", ["AB", "ABC"])
+@pytest.mark.slow_if(names=["ABC"])
 def test_verdict_and_least_size_agree(names):
     """Two sets have four atoms, so four elements decide them."""
     rng, seen = Random(names), Counter()

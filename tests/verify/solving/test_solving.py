@@ -87,6 +87,7 @@ def test_the_fast_theorem1_returns_the_references_set(largest):
 
 
 @pytest.mark.parametrize(("largest_value", "largest_weight"), [(9, 9), (1000, 10**18), (10**18, 10**18)])
+@pytest.mark.slow_if(largest_weight=[10**18])
 def test_milp_agrees_with_enumeration(no_enumeration, largest_value, largest_weight):
     rng = random.Random(0)
     for _ in range(40):
