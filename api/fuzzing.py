@@ -49,7 +49,7 @@ def fuzz(
     one constraint object. The search ends after ``seconds`` or ``cases``; with neither, after 10 seconds. The
     other options are those of ``submodcheck fuzz``. A counterexample is saved in the folder ``cache`` and
     tried first next time. ``progress(cases, status)`` is called as the search goes. Ctrl-C ends the search,
-    and the result has what it found. With ``atlas``, the table of its rivals follows the first result. With
+    and the result has what it found. With ``atlas``, the atlas's table follows the first result. With
     ``cases``, the options ``jobs``, ``scheduler``, ``checkpoint`` and ``resume`` change no result.
 
     >>> def first_k(f, constraint):
@@ -64,27 +64,12 @@ def fuzz(
     seconds = usual if seconds is None else float(as_number(seconds, "seconds"))
     cases, seed = None if cases is None else as_count(cases, "cases", least=1), as_count(seed, "seed")
     plan = Plan(jobs=jobs, scheduler=scheduler, checkpoint=checkpoint, resume=resume)
-    claim = claimed(
-        algorithm,
-        constraint=constraint,
-        ratio=ratio,
-        same_as=same_as,
-        against=against,
-        monotone=monotone,
-        normalized=normalized,
-        symmetric=symmetric,
-        n=n,
-        k=k,
-        eps=eps,
-        queries=queries,
-        returns=returns,
-        timeout=timeout,
-    )
-    saved = None if cache is None else Cache(cache, claim.algorithm, claim.spec.kind)
+    claim = claimed(locals())
+    saved = None if cache is None else Cache(cache, claim.algorithm, claim.spec.kind.name)
     result = attack(
         claim.algorithm.function,
         claim.spec,
-        other=claim.other.function if claim.other else None,
+        other=claim.other_code,
         seconds=seconds,
         cases=cases,
         seed=seed,

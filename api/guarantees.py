@@ -2,22 +2,26 @@
 
 import os
 import shlex
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, fields, replace
 from fractions import Fraction
-from typing import Literal
+from functools import partial
+from typing import Any
 
 from submodcheck import choices
-from submodcheck.loading.targets import Code, Target, resolve
-from submodcheck.reference import Constraint, InvalidInput
+from submodcheck.loading.targets import Target, resolve
+from submodcheck.reference import InvalidInput
+from submodcheck.reference.classes.function_class import FunctionClass
 from submodcheck.reference.scalars import as_count, as_number
 from submodcheck.reports.files import StrPath
 from submodcheck.reports.wording import OTHER_DIRECTION
-from submodcheck.verify.judging.verdicts import literal
+from submodcheck.verify.judging.regression_tests import literal
+from submodcheck.verify.model.kinds import kind_of
 from submodcheck.verify.model.provenance import versions
-from submodcheck.verify.model.specification import FIXED_BY_SIZE, Specification, kind_of
+from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.numbers.formulas import as_formula_text
 from submodcheck.verify.results import Guarantee, Result, Run
+from submodcheck.verify.running.signatures import Algorithm
 
 Amount = str | float | Fraction
 """A number, or a formula."""
@@ -33,11 +37,15 @@ class Claimed:
 
     def __post_init__(self) -> None:
         for target in self.targets:
-            target.require_constraint(self.spec.kind)
+            target.require_constraint(self.spec.kind.name)
 
     @property
     def targets(self) -> list[Target]:
         return [self.algorithm, *filter(None, [self.other])]
+
+    @property
+    def other_code(self) -> Algorithm | None:
+        return self.other.function if self.other else None
 
     @property
     def _role(self) -> str:
@@ -62,8 +70,7 @@ class Claimed:
 
     def command(self, verb: str, **more: object) -> str:
         """The command line that states this guarantee, with ``more`` options; empty if none can."""
-        expressible = self.spec.fixed is None or self.spec.kind in FIXED_BY_SIZE
-        if not expressible or not all(target.loadable for target in self.targets):
+        if not self.spec.is_general or not all(target.loadable for target in self.targets):
             return ""
         options = asdict(self.spec.stated)
         if options["timeout"] == choices.TIMEOUT:
@@ -93,54 +100,45 @@ class Claimed:
         )
 
 
-def claimed(
-    algorithm: Code,
-    *,
-    constraint: str | Constraint,
-    ratio: Amount | None = None,
-    same_as: Code | None = None,
-    against: Code | None = None,
-    monotone: bool = False,
-    normalized: bool = False,
-    symmetric: bool = False,
-    n: int | None = None,
-    k: int | None = None,
-    eps: Amount | None = None,
-    queries: Amount | None = None,
-    returns: Literal["set", "point"] | None = None,
-    timeout: float = choices.TIMEOUT,
-) -> Claimed:
-    """Raises InvalidInput. The options are checked before any code is loaded."""
-    if ratio is not None and same_as is not None:
+KEYWORDS = {field.name: field.default for field in fields(Guarantee) if field.name != "target"}
+"""The keywords that state a guarantee, with their defaults. The public functions only spell them out."""
+
+_READERS: dict[str, Callable[[Any], object]] = {
+    "constraint": lambda given: given if isinstance(given, str) else kind_of(given).name,
+    "ratio": partial(as_formula_text, name="the ratio"),
+    "eps": partial(as_formula_text, name="eps"),
+    "queries": partial(as_formula_text, name="the query budget"),
+    "n": partial(as_count, name="n", least=1),
+    "k": partial(as_count, name="k"),
+    "timeout": lambda given: float(as_number(given, "timeout")),
+}
+"""How a keyword's value is stored, if not as it is. The class of functions reads its own."""
+
+
+def claimed(arguments: Mapping[str, Any]) -> Claimed:
+    """The claim in a public function's ``arguments``: its ``algorithm``, and those that are keywords.
+
+    Raises InvalidInput. The options are checked before any code is loaded.
+    """
+    given = {
+        name: arguments[name]
+        for name, default in KEYWORDS.items()
+        if arguments.get(name, default) is not default
+    }
+    if {"ratio", "same_as"} <= given.keys():
         raise InvalidInput("give a ratio or an algorithm to equal (same-as), not both")
-    if against is not None and same_as is not None:
+    if {"against", "same_as"} <= given.keys():
         raise InvalidInput("give an algorithm to equal (same-as) or one to measure against, not both")
-    for name, flag in {"monotone": monotone, "normalized": normalized, "symmetric": symmetric}.items():
-        if flag not in (True, False):
-            raise InvalidInput(f"{name} must be True or False, got {flag!r}")
-    fixed = None if isinstance(constraint, str) else constraint
-    stated = Guarantee(
-        target="",
-        against=None if against is None else "",
-        constraint=constraint if isinstance(constraint, str) else kind_of(constraint),
-        ratio=None if ratio is None else as_formula_text(ratio, "the ratio"),
-        monotone=bool(monotone),
-        normalized=bool(normalized),
-        symmetric=bool(symmetric),
-        n=None if n is None else as_count(n, "n", least=1),
-        k=None if k is None else as_count(k, "k"),
-        eps=None if eps is None else as_formula_text(eps, "eps"),
-        queries=None if queries is None else as_formula_text(queries, "the query budget"),
-        returns=returns,
-        timeout=float(as_number(timeout, "timeout")),
-    )
-    Specification(stated, fixed)
-    target, twin = resolve(algorithm), None if same_as is None else resolve(same_as, "same_as")
-    rival = None if against is None else resolve(against, "against")
-    stated = replace(
-        stated, target=target.text, same_as=twin.text if twin else None, against=rival.text if rival else None
-    )
-    return Claimed(target, twin or rival, Specification(stated, fixed))
+    options = given | FunctionClass.of(given).stored
+    options |= {name: read(given[name]) for name, read in _READERS.items() if name in given}
+    roles = [role for role in ("same_as", "against") if role in given]
+    fixed = None if isinstance(given["constraint"], str) else given["constraint"]
+    options |= dict.fromkeys(roles, "")
+    Specification(Guarantee(target="", **options), fixed)
+    target, others = resolve(arguments["algorithm"]), {role: resolve(given[role], role) for role in roles}
+    options |= {role: each.text for role, each in others.items()}
+    stated = Guarantee(target=target.text, **options)
+    return Claimed(target, next(iter(others.values()), None), Specification(stated, fixed))
 
 
 def replay_command(

@@ -43,7 +43,7 @@ def prove(
     result has the bounds reached.
 
     With ``against``, the ratio is to that algorithm's value and not to the optimum, and is at most 1.
-    With ``atlas``, the table of its rivals follows the first result.
+    With ``atlas``, a table of the published algorithms follows the first result.
     ``jobs``, ``scheduler``, ``checkpoint`` and ``resume`` change no finished result.
 
     >>> def best_one(f, constraint):
@@ -54,23 +54,11 @@ def prove(
     """
     seconds, seed = float(as_number(seconds, "seconds")), as_count(seed, "seed")
     plan = Plan(jobs=jobs, scheduler=scheduler, checkpoint=checkpoint, resume=resume)
-    claim = claimed(
-        algorithm,
-        constraint=constraint,
-        ratio=ratio,
-        against=against,
-        monotone=monotone,
-        normalized=normalized,
-        symmetric=symmetric,
-        n=n,
-        k=k,
-        eps=eps,
-        timeout=timeout,
-    )
+    claim = claimed(locals())
     result = run_prover(
         claim.algorithm.function,
         claim.spec,
-        other=claim.other.function if claim.other else None,
+        other=claim.other_code,
         seconds=seconds,
         seed=seed,
         plan=plan,

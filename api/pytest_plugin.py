@@ -84,7 +84,7 @@ class Session:
     def record(self, run: "Run") -> None:
         """Called by ``assert_guarantee``."""
         if self._wanted and self._test:
-            from submodcheck.testing.collecting import packed
+            from submodcheck.collecting import packed
 
             self._pending.append(packed(run))
 
@@ -106,8 +106,8 @@ class Session:
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
         if self._outputs is None or session.config.getoption("collectonly"):
             return
+        from submodcheck.collecting import gathered
         from submodcheck.reference.errors import InvalidInput
-        from submodcheck.testing.collecting import gathered
 
         interrupted = [(self._test, run) for run in self._pending]
         command = shlex.join(["pytest", *map(str, session.config.invocation_params.args)])

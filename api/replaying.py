@@ -116,7 +116,7 @@ def _claimed(result: Result, target: Target, others: dict[str, Target]) -> Claim
 
 
 def _rerun(stored: Result, claim: Claimed, command: str) -> Result:
-    other = claim.other.function if claim.other else None
+    other = claim.other_code
     if is_certified(stored) and claim.spec.stated.same_as is None:
         result = rerun_proof(stored, claim.spec, claim.algorithm.function, other)
     else:

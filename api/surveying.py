@@ -15,7 +15,6 @@ from submodcheck.verify.atlas.settings import EFFORTS, Effort, Entrant, Setting
 from submodcheck.verify.atlas.survey import Progress, survey
 from submodcheck.verify.campaigns.campaign import Plan
 from submodcheck.verify.model.provenance import versions
-from submodcheck.verify.model.specification import FIXED_BY_SIZE
 from submodcheck.verify.results import Guarantee, Result, Run, cell_of
 from submodcheck.verify.running.declaration import declaration_of
 
@@ -105,15 +104,15 @@ def _entrants(targets: Sequence[Target], kind: str | None, monotone: bool, effor
             raise InvalidInput(obstacle)
     entrants = []
     if variants and kind:
-        setting = Setting(kind, monotone)
+        setting = Setting.named(kind, monotone=monotone)
         records = records or setting.published()
         for target in variants:
-            stated = Guarantee(target=target.text, **setting._asdict())
+            stated = Guarantee(target=target.text, **setting.keywords)
             entrants.append(Entrant(target.function, stated, setting.sizes(effort)))
     if not targets:
         records = [record for record in published().values() if kind in (None, record.constraints[0])]
     for record in records:
-        setting = Setting(kind or record.constraints[0], monotone or record.monotone)
+        setting = Setting.named(kind or record.constraints[0], monotone=monotone or record.monotone)
         entrants.append(Entrant.of(record, setting, setting.sizes(effort)))
     return entrants
 
@@ -136,7 +135,7 @@ def with_atlas(
     setting = Setting.of(stated)
     sizes = setting.sizes(effort, stated.n, stated.k)
     # A ratio against another algorithm, or on one given constraint, is no claim about the table's instances.
-    general = claim.spec.fixed is None or stated.constraint in FIXED_BY_SIZE
+    general = claim.spec.is_general
     variant = replace(stated, same_as=None, against=None)
     if stated.against or not general:
         variant = replace(variant, ratio=None, queries=None)
@@ -153,8 +152,6 @@ def with_atlas(
         why = "the run was interrupted"
     elif own.fault == "hang":
         why = "the algorithm hangs"
-    elif stated.monotone and stated.symmetric:
-        why = "only constant functions are both monotone and symmetric"
     if not why:
         try:
             alone = replace(plan, checkpoint=None, resume=False)

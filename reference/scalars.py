@@ -154,3 +154,8 @@ def call_source(instance: object, *arguments: object, **options: object) -> str:
     """The call that constructs ``instance``, for its ``repr``."""
     parts = [*map(source, arguments), *(f"{key}={source(value)}" for key, value in options.items())]
     return f"{type(instance).__name__}({', '.join(parts)})"
+
+
+def primitive(values: Iterable[Number]) -> tuple[int, ...]:
+    """The smallest integers in the same proportions."""
+    return tuple(in_units(values)[0])

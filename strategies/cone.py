@@ -2,58 +2,27 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cache
-from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
 
+from submodcheck.reference.classes.base import Form
+from submodcheck.reference.classes.function_class import Cone, FunctionClass
+from submodcheck.reference.classes.normalized import Normalized
+from submodcheck.reference.classes.symmetric import Symmetric
 from submodcheck.reference.elimination import Echelon
-from submodcheck.reference.errors import InvalidInput
 from submodcheck.reference.scalars import over_common_denominator
-
-Form = dict[int, int]
-"""A linear form in a function's values: coefficients by mask."""
 
 Ray = tuple[int, ...]
 
 LARGEST_ENTRY = 1000
 
 
-@dataclass(frozen=True)
-class Cone:
-    """The non-negative submodular functions on n elements that have the given properties."""
-
-    n: int
-    monotone: bool = False
-    normalized: bool = False
-    symmetric: bool = False
-
-    def __post_init__(self) -> None:
-        if self.monotone and self.symmetric:
-            raise InvalidInput("monotone and symmetric exclude each other: only constants are both")
-
-    @property
-    def is_zero(self) -> bool:
-        """Whether the zero function is the only member."""
-        return self.normalized and self.n <= int(self.symmetric)
-
-    def equations(self) -> list[Form]:
-        """The forms that are 0 on the cone."""
-        full = (1 << self.n) - 1
-        forms = [{S: 1, full ^ S: -1} for S in range(full) if full ^ S > S] if self.symmetric else []
-        return [{0: 1}, *forms] if self.normalized else forms
-
-    def inequalities(self) -> list[Form]:
-        """The forms that are at least 0 on the cone. The first 2^n are the values themselves."""
-        masks, bits = range(1 << self.n), [1 << e for e in range(self.n)]
-        forms = [{S: 1} for S in masks]
-        if self.monotone:
-            forms += [{masks[-1]: 1, masks[-1] ^ i: -1} for i in bits]
-        for i, j in combinations(bits, 2):
-            forms += [{S | i: 1, S | j: 1, S | i | j: -1, S: -1} for S in masks if not S & (i | j)]
-        return forms
+def cone_of(n: int, monotone: bool = False, normalized: bool = False, symmetric: bool = False) -> Cone:
+    """The cone that a strategy's options name."""
+    flags = {"monotone": monotone, "normalized": normalized, "symmetric": symmetric}
+    return FunctionClass.of({name: bool(flag) for name, flag in flags.items()}).on(n)
 
 
 def _apply(form: Form, ray: Ray) -> int:
@@ -109,11 +78,11 @@ def _centre(cone: Cone) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     forms = cone.inequalities()
     matrix = np.array([[form.get(S, 0) for S in range(size)] for form in forms], np.float64)
     # Symmetry ties each set to its complement, so one column serves both.
-    columns = [[S, size - 1 - S] for S in range(size // 2)] if cone.symmetric else [[S] for S in range(size)]
-    rates = np.array([matrix[:, tied].sum(axis=1) for tied in columns[int(cone.normalized) :]]).T
-    sizes = np.array([S.bit_count() for S in range(size)])
-    point = sizes * ((2 * cone.n if cone.monotone else cone.n + (not cone.symmetric)) - sizes)
-    return matrix @ (point + (not cone.normalized)), rates
+    columns = (
+        [[S, size - 1 - S] for S in range(size // 2)] if cone.has(Symmetric) else [[S] for S in range(size)]
+    )
+    rates = np.array([matrix[:, tied].sum(axis=1) for tied in columns[int(cone.has(Normalized)) :]]).T
+    return matrix @ cone.interior(), rates
 
 
 def _walk(cone: Cone, rng: np.random.Generator) -> list[int]:

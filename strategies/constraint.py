@@ -152,6 +152,6 @@ def constraints(kind: str, *, n: Size = None, k: Size = None) -> SearchStrategy[
         raise InvalidInput(f"kind must be one of {', '.join(kinds)}, got {kind!r}")
     if k is None:
         return kinds[kind](n=n)
-    if not kind.endswith("cardinality"):
+    if kinds[kind] not in (cardinalities, exact_cardinalities):
         raise InvalidInput(f"k applies only to cardinality and exact-cardinality, not to {kind}")
     return kinds[kind](n=n, k=k)

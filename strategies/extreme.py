@@ -6,9 +6,12 @@ from hypothesis import strategies as st
 from hypothesis.strategies import SearchStrategy
 
 from submodcheck.reference import LimitExceeded, Table
+from submodcheck.reference.classes.function_class import Cone
+from submodcheck.reference.classes.normalized import Normalized
+from submodcheck.reference.classes.symmetric import Symmetric
 from submodcheck.reference.subsets import subset_sums
 from submodcheck.strategies.basics import Size, mixture, sized
-from submodcheck.strategies.cone import Cone, Ray, all_rays, seeded_ray
+from submodcheck.strategies.cone import Ray, all_rays, cone_of, seeded_ray
 
 EXTREME_LIMIT = 7
 """The largest n at which extreme rays are found."""
@@ -26,19 +29,19 @@ def extreme_functions(
     they come from a pool of random rays, relabelled at random; a larger n raises :class:`LimitExceeded`.
     Where the cone holds nothing else, the zero function is drawn.
     """
-    return sized(n, lambda size: rays_of(Cone(size, monotone, normalized, symmetric)))
+    return sized(n, lambda size: rays_of(cone_of(size, monotone, normalized, symmetric)))
 
 
 @cache
 def rays_of(cone: Cone) -> SearchStrategy[Table]:
     if cone.n > EXTREME_LIMIT:
         raise LimitExceeded(f"extreme functions are limited to n <= {EXTREME_LIMIT}, got n = {cone.n}")
-    if cone.is_zero:
+    if cone.has(Normalized) and cone.n <= int(cone.has(Symmetric)):  # only the zero function is left
         return st.just([0] * (1 << cone.n)).map(Table)
     if cone.n <= _COMPLETE_LIMIT:
         return st.sampled_from(all_rays(cone)).map(Table)
     # A ray stays extreme when elements that change nothing are added. These give the pool a way to shrink.
-    small = st.sampled_from(all_rays(Cone(_COMPLETE_LIMIT, cone.monotone, cone.normalized, cone.symmetric)))
+    small = st.sampled_from(all_rays(cone.functions.on(_COMPLETE_LIMIT)))
     padded = small.map(lambda ray: ray * (1 << cone.n - _COMPLETE_LIMIT))
     pooled = st.sampled_from(range(_POOL_SIZES[cone.n])).map(lambda seed: seeded_ray(cone, seed))
     return st.builds(_relabelled, mixture((1, padded), (5, pooled)), st.permutations(range(cone.n)))

@@ -18,10 +18,14 @@ from submodcheck.reference import (
     Sum,
     Table,
 )
+from submodcheck.reference.classes.function_class import Cone
+from submodcheck.reference.classes.monotone import Monotone
+from submodcheck.reference.classes.normalized import Normalized
+from submodcheck.reference.classes.symmetric import Symmetric
 from submodcheck.reference.subsets import LOOP_LIMIT, require_small
 from submodcheck.strategies import families
 from submodcheck.strategies.basics import Size, exact_weights, extreme_scales, mixture, sized
-from submodcheck.strategies.cone import Cone
+from submodcheck.strategies.cone import cone_of
 from submodcheck.strategies.extreme import EXTREME_LIMIT, rays_of
 
 _Shares = list[tuple[int, SearchStrategy[SetFunction]]]
@@ -41,8 +45,8 @@ def submodular_functions(
     its complement have one value. Values are exact unless ``floats`` is true, which mixes in float data and
     log-determinants. Extreme rays are left out past n = 7.
     """
-    Cone(0, monotone, normalized, symmetric)  # refuses contradictory options before anything is drawn
-    return sized(n, lambda size: _mixed(Cone(size, monotone, normalized, symmetric), floats))
+    cone_of(0, monotone, normalized, symmetric)  # refuses contradictory options before anything is drawn
+    return sized(n, lambda size: _mixed(cone_of(size, monotone, normalized, symmetric), floats))
 
 
 def tables(
@@ -57,7 +61,7 @@ def tables(
 
     def build(size: int) -> SearchStrategy[Table]:
         require_small(size, LOOP_LIMIT, "drawing a table")
-        return _mixed(Cone(size, monotone, normalized, symmetric), floats).map(lambda f: f.table())
+        return _mixed(cone_of(size, monotone, normalized, symmetric), floats).map(lambda f: f.table())
 
     return sized(n, build)
 
@@ -83,7 +87,7 @@ def contractions(*, n: Size = None, monotone: bool = False) -> SearchStrategy[Co
     @st.composite
     def build(draw: DrawFn, size: int) -> Contraction:
         extra = draw(st.integers(1, 2))
-        f = draw(_mixed(Cone(size + extra, monotone), False))
+        f = draw(_mixed(cone_of(size + extra, monotone), False))
         return Contraction(f, draw(st.permutations(range(f.n)))[:extra])
 
     return sized(n, build)
@@ -102,10 +106,10 @@ def _mixed(cone: Cone, floats: bool) -> SearchStrategy[SetFunction]:
         (2, st.builds(Sum, plain, rescaled)),
         (2, _restrictions(cone)),
     ]
-    if not cone.normalized:
+    if not cone.has(Normalized):
         constants = exact_weights.map(lambda height: Modular([0] * cone.n, offset=height))
         shares.append((1, st.builds(Sum, plain, constants)))
-    if not (cone.normalized or cone.monotone):
+    if not (cone.has(Normalized) or cone.has(Monotone)):
         shares.append((2, plain.map(Complement)))
     if floats:
         inexact = _named(cone, True)
@@ -120,21 +124,21 @@ def _plain(cone: Cone) -> SearchStrategy[SetFunction]:
     shares: _Shares = [(5, _named(cone, False))]
     if cone.n <= EXTREME_LIMIT:
         shares.append((3, rays_of(cone)))
-    if cone.symmetric:
-        shares.append((2, _named(replace(cone, symmetric=False), False).map(_connectivity)))
-    elif not cone.monotone and cone.n > 1:
-        shares.append((2, _tilted(replace(cone, monotone=True))))
+    if cone.has(Symmetric):
+        shares.append((2, _named(cone_of(cone.n, normalized=cone.has(Normalized)), False).map(_connectivity)))
+    elif not cone.has(Monotone) and cone.n > 1:
+        shares.append((2, _tilted(cone_of(cone.n, monotone=True, normalized=cone.has(Normalized)))))
     return mixture(*shares)
 
 
 @cache
 def _named(cone: Cone, floats: bool) -> SearchStrategy[SetFunction]:
-    n, monotone, normalized = cone.n, cone.monotone, cone.normalized
+    n, monotone, normalized = cone.n, cone.has(Monotone), cone.has(Normalized)
     symmetric: _Shares = [
         (2, families.cuts(n=n, floats=floats)),
         (2, families.hypergraph_cuts(n=n, floats=floats)),
     ]
-    if cone.symmetric:
+    if cone.has(Symmetric):
         return mixture(*symmetric)
     shares: _Shares = [
         (1, families.modular_functions(n=n, monotone=monotone, normalized=normalized, floats=floats)),
@@ -177,9 +181,9 @@ def _tilted(draw: DrawFn, cone: Cone) -> SetFunction:
 @st.composite
 def _restrictions(draw: DrawFn, cone: Cone) -> SetFunction:
     """A function with one element more, which is left out or always taken."""
-    if cone.symmetric:
-        return _connectivity(draw(_restrictions(replace(cone, symmetric=False))))
+    if cone.has(Symmetric):
+        return _connectivity(draw(_restrictions(cone_of(cone.n, normalized=cone.has(Normalized)))))
     f = draw(_named(replace(cone, n=cone.n + 1), False))
     extra = draw(st.integers(0, cone.n))
-    given = [extra] if not cone.normalized and draw(st.booleans()) else []
+    given = [extra] if not cone.has(Normalized) and draw(st.booleans()) else []
     return Restriction(f, [e for e in range(f.n) if e != extra], given=given)

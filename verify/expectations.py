@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, NoReturn, Self, TypeVar
 from submodcheck.reference import InvalidInput, LimitExceeded
 from submodcheck.reference.randomness import Rng
 from submodcheck.reference.scalars import Number, as_number
+from submodcheck.verify.numbers.floats import unrounded
 
 T = TypeVar("T")
 H = TypeVar("H", bound=Hashable)
@@ -118,21 +119,6 @@ class _ScriptedRng:
                 f"rng.{name} cannot be enumerated; use choice, randrange, sample, shuffle or random"
             )
         )
-
-
-def unrounded(number: float) -> Fraction:
-    """The fraction that a float stands for: 2/3 for 2/3 or 1 - 1/3, and otherwise its own value.
-
-    At its binary value it would move a result by 1e-17, and so break a guarantee that is tight.
-    """
-    simple = Fraction(number).limit_denominator(10**7)
-    most_ulps = 8 if simple.denominator <= 10**4 else 0
-    return simple if abs(float(simple) - number) <= most_ulps * math.ulp(number) else Fraction(number)
-
-
-def is_rounded(probability: Fraction | int) -> bool:
-    """Whether a probability is a float at its binary value, to judge by the size of its denominator."""
-    return probability.denominator >= 1 << 40
 
 
 def _as_threshold(p: Number) -> Fraction:

@@ -4,7 +4,7 @@ from itertools import accumulate
 from typing import Any
 
 from submodcheck import reference as ref
-from submodcheck.verify.fuzzing.constraints import knapsacks_of
+from submodcheck.verify.model.kinds.knapsack_rows import knapsacks_of
 
 _GRID, _LARGEST_CAPACITY = 2**22, 300_000
 

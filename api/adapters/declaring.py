@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from submodcheck.reference import InvalidInput
 from submodcheck.verify.model.families import family_called
-from submodcheck.verify.model.specification import KINDS
+from submodcheck.verify.model.kinds import KINDS
 from submodcheck.verify.running.declaration import ATTRIBUTE, Declaration, Requirement
 
 Function = TypeVar("Function", bound=Callable[..., Any])

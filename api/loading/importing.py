@@ -14,7 +14,7 @@ from pathlib import Path
 from types import ModuleType
 
 from submodcheck.reference.errors import InvalidInput
-from submodcheck.verify.running.guard import is_installed, is_ours, short_path
+from submodcheck.verify.running.user_code import is_installed, is_ours, short_path
 
 
 @dataclass

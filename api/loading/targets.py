@@ -16,7 +16,7 @@ from typing import Any
 from submodcheck.loading.builtin import ADAPTERS, built_in, built_in_names, record_of
 from submodcheck.loading.importing import import_file, import_module
 from submodcheck.reference.errors import InvalidInput
-from submodcheck.verify.running.guard import is_installed
+from submodcheck.verify.running.user_code import is_installed
 
 Code = Callable[..., Any] | str
 """A function, or a TARGET."""

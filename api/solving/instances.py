@@ -17,10 +17,19 @@ from submodcheck.reference import (
 )
 from submodcheck.reference.scalars import Exact
 from submodcheck.solving.objectives import DescribedObjective
+from submodcheck.verify.model.kinds import KINDS
 from submodcheck.verify.numbers.text import in_decimal
 from submodcheck.verify.solving.instances.instance import DataInstance
 
-_NEED_K = ("cardinality", "exact-cardinality", "matroid", "matroid-knapsack")
+_TAKES_K = {
+    "none": False,
+    "cardinality": True,
+    "exact-cardinality": True,
+    "matroid": True,
+    "knapsack": False,
+    "matroid-knapsack": True,
+}
+"""The kinds that can be made from data, and whether k limits the number of elements."""
 _NOUNS = {Graph: "nodes", Items: "items", SetCover: "columns", Facilities: "facilities", Matrix: "rows"}
 
 
@@ -84,20 +93,23 @@ def _constraint(data: Data, kind: str | None, k: int | None, budget: Exact | Non
     packed = isinstance(data, Items) or budget is not None
     plain, counted = ("knapsack", "matroid-knapsack") if packed else ("none", "cardinality")
     kind = kind or (plain if k is None else counted)
-    if kind == "polytope":
+    if kind in KINDS and KINDS[kind].is_continuous:
         raise InvalidInput(f"solve looks for sets, not points of a polytope; use the constraint {plain}")
-    if "knapsack" in kind and not packed:
+    if kind not in _TAKES_K:
+        raise InvalidInput(f"solve cannot make the constraint {kind} from data; use {plain}")
+    has_knapsacks = KINDS[kind].has_knapsacks
+    if has_knapsacks and not packed:
         raise InvalidInput(
             f"the constraint {kind} needs a knapsack file, or --budget B and a cost for each of the {noun}"
         )
-    if budget is not None and "knapsack" not in kind:
+    if budget is not None and not has_knapsacks:
         raise InvalidInput(f"the constraint {kind} takes no budget; use {plain if k is None else counted}")
-    if k is None and kind in _NEED_K:
+    if k is None and _TAKES_K[kind]:
         raise InvalidInput(f"the constraint {kind} needs k, the number of {noun}")
-    if k is not None and kind not in _NEED_K:
+    if k is not None and not _TAKES_K[kind]:
         raise InvalidInput(f"the constraint {kind} takes no k; to limit the number of {noun}, use {counted}")
 
-    if "knapsack" in kind:
+    if has_knapsacks:
         weights, capacities, within = _knapsacks(data, budget)
         if k is None:
             return Knapsacks(weights, capacities), within

@@ -1,1 +1,1 @@
-"""Checks as tests: the ``assert_`` functions, and the results that a test suite collects."""
+"""Checks as tests: ``assert_guarantee``, and what all the ``assert_`` functions share."""

@@ -5,14 +5,14 @@ from typing import Any, Literal
 
 from submodcheck import choices
 from submodcheck.fuzzing import fuzz, require_a_claim
-from submodcheck.guarantees import Amount, claimed
+from submodcheck.guarantees import KEYWORDS, Amount, claimed
 from submodcheck.loading.targets import Code
 from submodcheck.reference import Constraint, InvalidInput, SetFunction
 from submodcheck.reference.scalars import as_count
 from submodcheck.reports.files import StrPath
 from submodcheck.testing.assertions import asserted, pytest_session
-from submodcheck.verify.fuzzing.attack import check_instances
 from submodcheck.verify.results import Result, Run
+from submodcheck.verify.spaces.checking import check_instances
 from submodcheck.verify.spaces.given import Given
 
 
@@ -53,11 +53,7 @@ def assert_guarantee(
     Fraction(2, 3)
     """
     __tracebackhide__ = True
-    options: dict[str, Any] = {
-        **{"constraint": constraint, "ratio": ratio, "same_as": same_as, "queries": queries, "eps": eps},
-        **{"monotone": monotone, "normalized": normalized, "symmetric": symmetric},
-        **{"n": n, "k": k, "returns": returns, "timeout": timeout, "against": against},
-    }
+    options = {name: value for name, value in locals().items() if name in KEYWORDS}
     session = pytest_session()
     effort: dict[str, Any] = {"seed": seed, "progress": progress}
     effort |= {} if seconds is None else {"seconds": seconds}
@@ -104,7 +100,6 @@ def _check_one(algorithm: Code, f: SetFunction, seed: int, options: dict[str, An
         raise InvalidInput(
             f"with f, constraint must be an object such as Cardinality({f.n}, 2), got {constraint!r}"
         )
-    claim, given = claimed(algorithm, **options), Given(f, constraint, as_count(seed, "seed"))
-    other = claim.other.function if claim.other else None
-    result = check_instances(claim.algorithm.function, claim.spec, [given], other=other)
+    claim, given = claimed({"algorithm": algorithm, **options}), Given(f, constraint, as_count(seed, "seed"))
+    result = check_instances(claim.algorithm.function, claim.spec, [given], other=claim.other_code)
     return claim.run(result, "", given.seed)

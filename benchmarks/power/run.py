@@ -19,7 +19,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from power.claims import CLAIMS, Claim
 from submodcheck.verify.fuzzing.attack import attack
-from submodcheck.verify.fuzzing.searches.rounds import SEARCHES
+from submodcheck.verify.fuzzing.searches.base import SEARCHES
 from submodcheck.verify.model.specification import Specification
 
 COLUMNS = {"hypothesis": ("Hypothesis",), "full": SEARCHES}

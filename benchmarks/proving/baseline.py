@@ -14,8 +14,8 @@ from typing import Any, NamedTuple, NoReturn
 from highspy import HighsModelStatus
 
 from submodcheck.reference import Cardinality, ExactCardinality, SetFunction
+from submodcheck.reference.classes.function_class import Cone, FunctionClass
 from submodcheck.reference.subsets import Subset, mask_of
-from submodcheck.strategies.cone import Cone
 from submodcheck.verify.lp.models import INFINITY, add_rows, cone_model, delete_rows_from, set_objective
 from submodcheck.verify.tracing.forms import CONSTANT, Form, combined, scaled
 from submodcheck.verify.tracing.values import Value
@@ -31,7 +31,7 @@ class Outcome(NamedTuple):
 
 def explore(algorithm: Algorithm, constraint: Cardinality | ExactCardinality, *, monotone: bool) -> Outcome:
     """The least ratio of ``algorithm``'s value to that of a set of k elements."""
-    explorer = _Explorer(Cone(constraint.n, monotone))
+    explorer = _Explorer(FunctionClass.of({"monotone": monotone}).on(constraint.n))
     f = _Traced(constraint.n, explorer)
     optima = [mask_of(S) for S in combinations(range(constraint.n), constraint.k)]
     worst, paths = math.inf, 0

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Literal
 
 from submodcheck.reports.text import shorten
-from submodcheck.verify.model.problem import Size
+from submodcheck.verify.model.kinds.base import Size
 from submodcheck.verify.numbers.rationals import exact, parse
 from submodcheck.verify.numbers.text import brief
 from submodcheck.verify.results import Result, Sample, cell_of

@@ -1,29 +1,23 @@
 """The atlas's results arranged as tables: one for each setting, with a row for each algorithm."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
 from submodcheck.reference import published
 from submodcheck.reference.algorithms.prior_work import table1
+from submodcheck.reference.classes.function_class import PROPERTIES
+from submodcheck.reference.classes.monotone import Monotone
+from submodcheck.reference.classes.normalized import Normalized
 from submodcheck.reports.atlas.cells import Measured
 from submodcheck.reports.text import count, shorten
-from submodcheck.verify.model.problem import Size
+from submodcheck.verify.model.kinds import KINDS, Kind
+from submodcheck.verify.model.kinds.base import Size
 from submodcheck.verify.model.result_kinds import THEOREM1_BOUNDS
 from submodcheck.verify.numbers.text import decimal
 from submodcheck.verify.paper.worst_cases.results import GROUP as THEOREM1_GROUP
 from submodcheck.verify.results import Listing, Result, Sample, cell_of
-
-_CONSTRAINTS = {
-    "none": "No constraint",
-    "cardinality": "At most k elements",
-    "exact-cardinality": "Exactly k elements",
-    "matroid": "A matroid of rank k",
-    "knapsack": "k knapsacks",
-    "matroid-knapsack": "A matroid and k knapsacks",
-    "polytope": "A packing polytope",
-}
 
 
 class Placed(NamedTuple):
@@ -74,21 +68,28 @@ class AlgorithmRow:
 
 @dataclass
 class SettingTable:
+    """``keywords`` are the properties that its class of functions has, with their values."""
+
     constraint: str
-    monotone: bool
-    normalized: bool
-    symmetric: bool
+    keywords: tuple[tuple[str, object], ...]
     rows: list[AlgorithmRow] = field(default_factory=list)
 
     @property
     def order(self) -> tuple[object, ...]:
-        kinds = [*_CONSTRAINTS, self.constraint]
-        return kinds.index(self.constraint), not self.monotone, self.normalized, self.symmetric
+        names = [name for name, _ in self.keywords]
+        has = [each.name in names for each in PROPERTIES]
+        return [*KINDS, self.constraint].index(self.constraint), Monotone.name not in names, has
+
+    @property
+    def kind(self) -> Kind | None:
+        return KINDS.get(self.constraint)
 
     @property
     def title(self) -> str:
-        words = ["monotone"] * self.monotone + ["symmetric"] * self.symmetric + ["f(∅) = 0"] * self.normalized
-        constraint = _CONSTRAINTS.get(self.constraint) or shorten(self.constraint, 40)
+        words = [name if value is True else f"{name} = {value}" for name, value in self.keywords]
+        if Normalized.name in words:
+            words = [*(word for word in words if word != Normalized.name), "f(∅) = 0"]
+        constraint = self.kind.heading if self.kind else shorten(self.constraint, 40)
         return f"{constraint}, {', '.join(words) or 'non-monotone'}"
 
     @property
@@ -153,7 +154,7 @@ class Atlas:
 
     def __init__(self, results: Sequence[Placed]) -> None:
         named = {(each.run, each.result.name): each for each in results}
-        tables: dict[tuple[str, bool, bool, bool], SettingTable] = {}
+        tables: dict[Hashable, SettingTable] = {}
         self.proofs: dict[str, Placed] = {}
         self.failing: list[Measured] = []
         self.taken: set[str] = set()
@@ -167,7 +168,10 @@ class Atlas:
                 self.proofs[support.anchor] = support
             measured = Measured(result, anchor, support.result if support else None)
             stated = measured.stated
-            key = stated.constraint, stated.monotone, stated.normalized, stated.symmetric
+            key = (
+                stated.constraint,
+                tuple((p.name, on) for p in PROPERTIES if (on := getattr(stated, p.name))),
+            )
             row, last_run = (
                 tables.setdefault(key, SettingTable(*key)).add(measured, row if run == last_run else None),
                 run,
@@ -192,9 +196,7 @@ class Atlas:
     @property
     def table1(self) -> list[tuple[table1.Table1Entry, AlgorithmRow]]:
         """The figures of the paper's Table 1 whose algorithms were measured in their own setting."""
-        general = [
-            table for table in self.tables if not (table.monotone or table.normalized or table.symmetric)
-        ]
+        general = [table for table in self.tables if not table.keywords]
         rows = {(table.constraint, row.name): row for table in general for row in table.rows if row.listing}
         found = ((each, rows.get(_home(each.algorithm))) for each in table1.TABLE1)
         return [] if self.is_beside else [(each, row) for each, row in found if row]

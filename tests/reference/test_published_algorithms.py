@@ -13,7 +13,7 @@ import submodcheck
 from submodcheck import reference as ref
 from submodcheck import strategies as sst
 from submodcheck.verify.expectations import distribution
-from submodcheck.verify.running.guard import with_rng
+from submodcheck.verify.running.signatures import with_rng
 
 ATLAS = {name: each for name, each in ref.published().items() if "monotone." in each.algorithm.__module__}
 

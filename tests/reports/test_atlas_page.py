@@ -25,7 +25,7 @@ HOSTILE = '<img src=x onerror="alert(1)">[bold]\x1b[2J'
 
 @pytest.fixture(scope="module")
 def run():
-    setting, records = Setting("cardinality", monotone=True), submodcheck.reference.published()
+    setting, records = Setting.named("cardinality", monotone=True), submodcheck.reference.published()
     rows = [Entrant.of(records[name], setting, setting.sizes(SMALL)) for name in ("greedy", "lazy-greedy")]
     return Run(results=tuple(survey(rows, SMALL, 0, Plan())))
 

@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 
 from submodcheck.reference import LimitExceeded
 from submodcheck.strategies import extreme_functions, submodular_functions
-from submodcheck.strategies.cone import Cone, all_rays
+from submodcheck.strategies.cone import all_rays, cone_of
 
 OPTIONS = [
     {},
@@ -65,12 +65,12 @@ def test_draws_are_extreme_rays_in_small_integers(sample, options):
 
 
 def test_the_numbers_of_extreme_polymatroids_are_the_known_ones():
-    assert [len(all_rays(Cone(n, monotone=True, normalized=True))) for n in range(1, 5)] == [1, 3, 8, 41]
+    assert [len(all_rays(cone_of(n, monotone=True, normalized=True))) for n in range(1, 5)] == [1, 3, 8, 41]
 
 
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
 def test_the_rays_at_n_4_leave_no_part_of_the_cone_out(options):
-    rows, rays = definition(4, **options), np.array(all_rays(Cone(4, **options)))
+    rows, rays = definition(4, **options), np.array(all_rays(cone_of(4, **options)))
     assert all(is_extreme(ray.tolist(), rows) for ray in rays)
     vertices = rays / rays.sum(axis=1, keepdims=True)
     for objective in np.random.default_rng(0).normal(size=(8, 16)):
@@ -79,7 +79,7 @@ def test_the_rays_at_n_4_leave_no_part_of_the_cone_out(options):
 
 
 def test_every_ray_at_n_3_is_drawn(sample):
-    assert {f.values for f in sample(extreme_functions(n=3), 100)} == set(all_rays(Cone(3)))
+    assert {f.values for f in sample(extreme_functions(n=3), 100)} == set(all_rays(cone_of(3)))
 
 
 @pytest.mark.parametrize("strategy", [extreme_functions, submodular_functions])

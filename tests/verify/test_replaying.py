@@ -4,20 +4,23 @@ from fractions import Fraction
 import pytest
 
 from submodcheck import reference as ref
-from submodcheck.verify.fuzzing.attack import check_instances
 from submodcheck.verify.model.encoding import encode
-from submodcheck.verify.model.specification import Specification, kind_of
+from submodcheck.verify.model.kinds import kind_of
+from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.replaying.evidence import recheck
 from submodcheck.verify.replaying.guarantees import rerun
 from submodcheck.verify.replaying.stored import stored_specification
 from submodcheck.verify.results import Guarantee, Output
+from submodcheck.verify.spaces.checking import check_instances
 from submodcheck.verify.spaces.given import Given
 
 F, TWO = ref.Modular([1, 2, 4]), ref.Cardinality(3, 2)
 
 
 def checked(algorithm, constraint=TWO, ratio="1-1/e"):
-    stated = Guarantee(target="mine.py:variant", constraint=kind_of(constraint), ratio=ratio, monotone=True)
+    stated = Guarantee(
+        target="mine.py:variant", constraint=kind_of(constraint).name, ratio=ratio, monotone=True
+    )
     return check_instances(algorithm, Specification(stated), [Given(F, constraint)])
 
 

@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 from submodcheck.verify.atlas.enlarging import enlarged
 from submodcheck.verify.atlas.sampling import Typical, typical
 from submodcheck.verify.atlas.settings import Effort
-from submodcheck.verify.fuzzing.attack import attack, check_instances
-from submodcheck.verify.fuzzing.searches.rounds import CLASSICS, LP
-from submodcheck.verify.model.encoding import encode
-from submodcheck.verify.model.specification import FIXED_BY_SIZE, Specification
+from submodcheck.verify.fuzzing.attack import attack
+from submodcheck.verify.fuzzing.searches.base import CLASSICS, LP
+from submodcheck.verify.model.kinds import KINDS
+from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.numbers.formulas import Undefined
-from submodcheck.verify.proving.certifying.scopes import ALL_MATROIDS_LIMIT
 from submodcheck.verify.proving.exploring.programs import OutOfTime
 from submodcheck.verify.proving.prove import prove
 from submodcheck.verify.results import Case, Cell, Guarantee, Result, cell_of
-from submodcheck.verify.running.guard import Algorithm
+from submodcheck.verify.running.signatures import Algorithm
+from submodcheck.verify.spaces.checking import check_instances
 from submodcheck.verify.spaces.given import Given, stored_instance
 
 _NEVER = 1e7
@@ -60,10 +60,6 @@ def measure(algorithm: Algorithm, task: CellTask) -> Result | None:
     return _trimmed(result, Cell(uncertified=why, certified_by=task.certified_by, typical=seen.sample))
 
 
-def stored_case(given: Given) -> Case:
-    return Case(inputs={name: encode(value) for name, value in given._asdict().items()})
-
-
 class _Measurer:
     def __init__(self, algorithm: Algorithm, task: CellTask, seen: Typical) -> None:
         self._algorithm, self._task, self._seen = algorithm, task, seen
@@ -92,10 +88,10 @@ class _Measurer:
             return "a typical instance already breaks it"
         if self._seen.returns_points:
             return "the answer is a fractional point"
-        if stated.constraint not in (*FIXED_BY_SIZE, "matroid"):
+        if not (largest := KINDS[stated.constraint].listed_up_to):
             return "the weights cannot be enumerated"
-        if stated.constraint == "matroid" and self._n > ALL_MATROIDS_LIMIT:
-            return f"all matroids are listed only up to n = {ALL_MATROIDS_LIMIT}"
+        if self._n > largest:
+            return f"all {stated.constraint}s are listed only up to n = {largest}"
         smaller = self._task.smaller and cell_of(self._task.smaller)
         if smaller and smaller.uncertified == _TOO_MANY:
             return _TOO_MANY
@@ -127,12 +123,12 @@ class _Measurer:
     def _search(self, stated: Guarantee, *attempts: Result | None) -> Result:
         """It starts from the instances of the ``attempts`` at a proof."""
         task, seen, spec = self._task, self._seen, Specification(stated)
-        work = 1.2 + 0.6 * self._lp + seen.runs * seen.work * (6 if stated.constraint == "polytope" else 2)
+        work = 1.2 + 0.6 * self._lp + seen.runs * seen.work * (6 if spec.kind.is_continuous else 2)
         cases = max(int(task.effort.search / work), _FEWEST_CASES)
         first = [case for each in attempts if each for case in (each.counterexample, each.tightest) if case]
-        first += [*task.first, stored_case(seen.hardest)]
+        first += [*task.first, seen.hardest.stored()]
         if task.smaller and self._n <= _LARGEST_LP:
-            first += map(stored_case, enlarged(task.smaller, spec, min(cases // 2, _GROWN_CASES), task.seed))
+            first += map(Given.stored, enlarged(task.smaller, spec, min(cases // 2, _GROWN_CASES), task.seed))
         result = attack(
             self._algorithm,
             spec,

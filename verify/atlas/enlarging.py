@@ -6,10 +6,9 @@ from fractions import Fraction
 
 from submodcheck import reference as ref
 from submodcheck.reference.subsets import mask_of
-from submodcheck.verify.fuzzing.constraints import assemble, knapsacks_of, random_constraint
-from submodcheck.verify.judging.judge import Trial
+from submodcheck.verify.judging.trial import Trial
 from submodcheck.verify.model.domain import Domain
-from submodcheck.verify.model.specification import FIXED_BY_SIZE, Specification
+from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.results import Result
 from submodcheck.verify.running.runner import Behaviour
 from submodcheck.verify.spaces.given import Given, given_instance, stored_instance
@@ -22,14 +21,8 @@ def enlarged(smaller: Result, spec: Specification, count: int, seed: int) -> Ite
     if not (smaller.guarantee and case and case.execution) or (given := stored_instance(case)).f.n >= size[0]:
         return
     rng, idle = random.Random(seed), size[0] - given.f.n
-    values = given.f.table().values * 2**idle
-    if spec.kind in FIXED_BY_SIZE:
-        yield Given(ref.Table(values), random_constraint(spec.kind, size, rng), given.seed)
-    elif isinstance(P := given.constraint, ref.PackingPolytope) and isinstance(P.matroid, ref.FreeMatroid):
-        rows = [(weights + [capacity + 1] * idle, capacity) for weights, capacity in knapsacks_of(P)]
-        padded = assemble(spec.kind, rows, ref.FreeMatroid(size[0]), [*P.upper, *[1] * idle])
-        yield Given(ref.Table(values), padded, given.seed)
-
+    if padded := spec.kind.padded(given.constraint, size):
+        yield Given(ref.Table(given.f.table().values * 2**idle), padded, given.seed)
     ends = [*case.execution.outputs, None][0], case.execution.best
     answer, best = (mask_of((each and each.elements) or ()) for each in ends)
     instance, domain = given_instance(given, Domain(Specification(smaller.guarantee))), Domain(spec)

@@ -14,13 +14,16 @@ from submodcheck.reference.subsets import Subset
 from submodcheck.verify.atlas.instances import distribution, drawn
 from submodcheck.verify.atlas.settings import Effort, Setting
 from submodcheck.verify.expectations import NotEnumerable, TooManyOutcomes, outcomes
-from submodcheck.verify.model.problem import Problem, Size, worth
+from submodcheck.verify.model.kinds import KINDS
+from submodcheck.verify.model.kinds.base import Size
+from submodcheck.verify.model.problem import Answer, Problem, worth
 from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.results import Guarantee, Sample
-from submodcheck.verify.running.answers import Answer, Broken, looks_fractional, read_point, read_set
-from submodcheck.verify.running.guard import Algorithm, Watchdog, silenced
-from submodcheck.verify.running.oracle import Oracle
+from submodcheck.verify.running.answers import looks_fractional, read_point, read_set
+from submodcheck.verify.running.guard import Broken, Guard
+from submodcheck.verify.running.oracle import CountingOracle
 from submodcheck.verify.running.runner import ENUMERATION_LIMIT, Behaviour, Runner
+from submodcheck.verify.running.signatures import Algorithm
 from submodcheck.verify.running.weights import on_either_weights
 from submodcheck.verify.spaces.given import Given
 
@@ -48,7 +51,7 @@ class Typical:
     uses_extension: bool = False
 
 
-class _Capped(Oracle):
+class _Capped(CountingOracle):
     """Raises before it starts on a query that is past the cap."""
 
     def __init__(self, f: ref.SetFunction, cap: float) -> None:
@@ -92,7 +95,7 @@ class _Sampler:
         if (used := self.oracle.queries) > budget:
             raise Broken("queries", f"made {used:,} queries, where its budget is {budget:,}")
         if self._stated.returns is None:
-            whole = self._stated.constraint == "polytope"
+            whole = KINDS[self._stated.constraint].is_continuous
             self.runner.returns_points |= looks_fractional(returned, given.f.n, whole_numbers_too=whole)
         if self.runner.returns_points:
             return read_point(returned, given.constraint)[0]
@@ -101,9 +104,8 @@ class _Sampler:
 
 @contextmanager
 def _running(algorithm: Algorithm, stated: Guarantee, cap: float = math.inf) -> Iterator[_Sampler]:
-    watchdog = Watchdog()
-    with silenced(), watchdog.watching():
-        yield _Sampler(Runner(algorithm, watchdog, stated.timeout), stated, cap)
+    with Guard().active() as guard:
+        yield _Sampler(Runner(algorithm, guard, stated.timeout), stated, cap)
 
 
 def typical(algorithm: Algorithm, spec: Specification, size: Size, effort: Effort, seed: int) -> Typical:
@@ -126,7 +128,7 @@ def typical(algorithm: Algorithm, spec: Specification, size: Size, effort: Effor
                     repeats = min(affordable, _MOST_REPEATS) if runner.randomised else 1
             except Broken as broken:
                 return Typical(replace(sample, stopped=f"it {broken.message}"), given, runner.returns_points)
-            problem = Problem(spec, constraint, fractional=runner.returns_points and spec.kind == "polytope")
+            problem = Problem(spec, constraint, fractional=runner.returns_points and spec.kind.is_continuous)
             ratios.append((float(statistics.mean(values) / worth(given.f, problem.best(given.f))), given))
             if len(ratios) == effort.typical:
                 break
@@ -164,7 +166,7 @@ def growth(algorithm: Algorithm, stated: Guarantee, effort: Effort, seed: int) -
     setting, samples = Setting.of(stated), list[Sample]()
     with _running(algorithm, stated, effort.cap) as sampler:
         for n in LARGE_N:
-            k = stated.k if stated.k is None or "knapsack" in stated.constraint else n // 4
+            k = stated.k if stated.k is None or not setting.kind.k_counts_elements else n // 4
             sample, queries = Sample(n=n, k=k, instances=distribution(setting, seed), count=effort.large), []
             for number in range(effort.large):
                 stopped = ""

@@ -2,27 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 from submodcheck.reference import Published, published
+from submodcheck.reference.classes.function_class import FunctionClass
+from submodcheck.reference.classes.monotone import Monotone
 from submodcheck.verify.model.domain import FUZZ_LIMIT
-from submodcheck.verify.model.problem import Size
+from submodcheck.verify.model.kinds import KINDS, Kind
+from submodcheck.verify.model.kinds.base import Size
 from submodcheck.verify.model.records import guarantee_of
 from submodcheck.verify.results import Guarantee, Listing, Result
-from submodcheck.verify.running.guard import Algorithm
+from submodcheck.verify.running.signatures import Algorithm
 
 _PATIENCE = 600.0
 """The seconds for one run of a published algorithm: so many that no load on the machine makes it a hang."""
-
-_LADDERS: dict[str, tuple[Size, ...]] = {
-    "none": ((2, None), (3, None), (4, None), (5, None), (6, None)),
-    "cardinality": ((4, 2), (5, 3), (6, 3), (7, 4), (8, 4)),
-    "exact-cardinality": ((5, 2), (6, 3), (7, 3), (8, 4), (9, 4)),
-    "matroid": ((3, 2), (4, 2), (5, 3), (6, 3), (7, 3)),
-    "knapsack": ((3, 1), (4, 1), (5, 1), (6, 1), (7, 1)),
-    "matroid-knapsack": ((3, 1), (4, 1), (5, 1), (6, 1), (7, 1)),
-    "polytope": ((2, None), (3, None), (4, None), (5, None), (6, None)),
-}
 
 
 class Effort(NamedTuple):
@@ -60,25 +53,40 @@ class Setting(NamedTuple):
     """A kind of constraint and a class of functions. Each has one table."""
 
     constraint: str
-    monotone: bool = False
-    normalized: bool = False
-    symmetric: bool = False
+    functions: FunctionClass = FunctionClass()
 
     @classmethod
     def of(cls, stated: Guarantee) -> Self:
-        return cls(stated.constraint, stated.monotone, stated.normalized, stated.symmetric)
+        return cls(stated.constraint, FunctionClass.of(vars(stated)))
+
+    @classmethod
+    def named(cls, constraint: str, **keywords: object) -> Self:
+        return cls(constraint, FunctionClass.of(keywords))
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """As a guarantee has them."""
+        return {"constraint": self.constraint, **self.functions.stored}
+
+    @property
+    def kind(self) -> Kind:
+        return KINDS[self.constraint]
+
+    @property
+    def monotone(self) -> bool:
+        return self.functions.has(Monotone)
 
     def sizes(self, effort: Effort, n: int | None = None, k: int | None = None) -> list[Size]:
         """The table's own sizes, and the one that a user's ``n`` and ``k`` name."""
-        sizes = list(_LADDERS[self.constraint][: effort.sizes])
-        if sizes[0][1] is None or "knapsack" in self.constraint:
+        sizes, counts = list(self.kind.atlas_sizes[: effort.sizes]), self.kind.k_counts_elements
+        if not (self.kind.has_k and counts):
             k = sizes[0][1] and (k or 1)
             sizes = [(m, k) for m, _ in sizes]
         elif k is None:
             k = n and next((j for m, j in sizes if m == n), max(n // 2, 1))
         elif n is None and all(j != k for _, j in sizes):
             n = min(k + 2, FUZZ_LIMIT)
-        if n is not None and n <= FUZZ_LIMIT and (k is None or "knapsack" in self.constraint or 1 <= k <= n):
+        if n is not None and n <= FUZZ_LIMIT and (k is None or not counts or 1 <= k <= n):
             sizes.append((n, k))
         return sorted(set(sizes))
 
@@ -107,7 +115,7 @@ class Entrant:
 
     @classmethod
     def of(cls, record: Published, setting: Setting, sizes: Sequence[Size]) -> Self:
-        stated = replace(guarantee_of(record), **setting._asdict(), timeout=_PATIENCE)
+        stated = replace(guarantee_of(record), **setting.keywords, timeout=_PATIENCE)
         listing = Listing(
             title=record.title,
             guarantee=record.guarantee,

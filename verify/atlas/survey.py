@@ -4,15 +4,15 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from submodcheck import reference as ref
-from submodcheck.verify.atlas.cells import CellTask, measure, stored_case
+from submodcheck.verify.atlas.cells import CellTask, measure
 from submodcheck.verify.atlas.sampling import growth
 from submodcheck.verify.atlas.settings import Effort, Entrant, Setting
 from submodcheck.verify.campaigns.campaign import Campaign, Job, Plan
-from submodcheck.verify.model.problem import Size
+from submodcheck.verify.model.kinds.base import Size
 from submodcheck.verify.paper.worst_cases.proofs import prove_theorem1
 from submodcheck.verify.paper.worst_cases.theorem1 import theorem1_worst_cases
 from submodcheck.verify.results import Case, Guarantee, Result, Sample
-from submodcheck.verify.running.guard import Algorithm
+from submodcheck.verify.running.signatures import Algorithm
 from submodcheck.verify.spaces.given import Given
 
 Progress = Callable[[int, int, str], None]
@@ -150,13 +150,15 @@ def _head_start(known: Result | None, size: Size) -> tuple[list[Case], str]:
         if (each["n"], scope["k"]) == size and scope["kind"] != "given" and each.get("witness"):
             if known.guarantee is None:  # Theorem 1's, whose code is yet to be run on this witness
                 limit = ref.Table(each["witness"]["limit"][:-1])
-                cases.append(stored_case(Given(limit, ref.ExactCardinality(n, k or 0))))
+                cases.append(Given(limit, ref.ExactCardinality(n, k or 0)).stored())
             return cases, known.name
     return cases, ""
 
 
 def _key(task: str, stated: Guarantee) -> str:
-    flags = [flag for flag in ("monotone", "normalized", "symmetric") if getattr(stated, flag)]
+    flags = [
+        name if on is True else f"{name}={on}" for name, on in Setting.of(stated).functions.keywords.items()
+    ]
     size = stated.n, stated.k, stated.ratio, stated.eps, stated.queries
     return " ".join([task, stated.target, stated.constraint, *flags, *(str(each or "-") for each in size)])
 

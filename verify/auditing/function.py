@@ -21,7 +21,6 @@ from submodcheck.verify.auditing.sampling import RiseSampler
 from submodcheck.verify.auditing.tables import ValueTable, every_subset, masks_to_repeat, tabulate
 from submodcheck.verify.numbers.text import figure, figures
 from submodcheck.verify.results import Finding, Result, Violation
-from submodcheck.verify.running.guard import TimedOut
 
 Marginal = Callable[[Any, Any], Any]
 
@@ -88,8 +87,8 @@ class _FunctionAudit:
         if not type(f).__module__.startswith("submodcheck.") or not oracle.ground_set.numbered:
             return None
         if f.n == self.n <= LOOP_LIMIT:
-            with suppress(Exception, TimedOut):  # calling it set by set will show what is wrong
-                table = oracle.watchdog.call(f.table, oracle.left / 3)
+            with suppress(Exception):  # calling it set by set will show what is wrong
+                table = oracle.guard.call(f.table, oracle.left / 3)
                 if not table.exact:
                     oracle.exact = False
                     oracle.single &= bool(np.all(table.numerators.astype(np.float32) == table.numerators))

@@ -5,7 +5,6 @@ import math
 import numbers
 import reprlib
 import time
-import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
@@ -17,7 +16,7 @@ from submodcheck.reference.scalars import Exact, Number, as_number
 from submodcheck.reference.subsets import Subset
 from submodcheck.verify.auditing.ground_set import GroundSet
 from submodcheck.verify.results import Finding
-from submodcheck.verify.running.guard import TimedOut, Watchdog, silenced, user_lines
+from submodcheck.verify.running.guard import Broken, Guard
 
 Progress = Callable[[int, str], None]
 
@@ -57,14 +56,14 @@ class AuditOracle:
         self.started = self._reported = time.monotonic()
         self.deadline = self.started + seconds
         self.patience = max(seconds, _SHORTEST_HANG)
-        self.watchdog, self._progress = Watchdog(), progress
+        self.guard, self._progress = Guard(), progress
         self._sizes: dict[str, int] = {}
 
     @contextmanager
     def running(self) -> Iterator[None]:
         """The whole audit. A hang or Ctrl-C ends it, and keeps what was found."""
         try:
-            with silenced(), np.errstate(all="ignore"), self.watchdog.watching():
+            with np.errstate(all="ignore"), self.guard.active():
                 yield
         except (Hung, StageTimeout):
             pass
@@ -103,20 +102,18 @@ class AuditOracle:
         self.work += _CALL_COST + len(S)
         labelled = self.ground_set.labelled(S)
         try:
-            return self.watchdog.call(lambda: code(labelled), self.patience)
-        except TimedOut as error:
-            self.fault("hang", S, name, f"did not return in {self.patience:g} s.", error)
-            raise Hung from None
-        except (Exception, SystemExit) as error:
-            if self._is_smallest("exception", S):
-                told = traceback.format_exception_only(error)[-1].strip()[:300]
-                self.fault("exception", S, name, f"raised {told}", error)
+            return self.guard.call(lambda: code(labelled), self.patience)
+        except Broken as broken:
+            if broken.fault == "hang":
+                self.fault("hang", S, name, f"did not return in {self.patience:g} s.", broken)
+                raise Hung from None
+            self.fault("exception", S, name, broken.message, broken)
             return FAILED
 
-    def fault(self, kind: str, S: Subset, name: str, what: str, error: BaseException | None = None) -> None:
+    def fault(self, kind: str, S: Subset, name: str, what: str, broken: Broken | None = None) -> None:
         if self._is_smallest(kind, S):
             self._sizes[kind] = len(S)
-            lines = user_lines(traceback.walk_tb(error.__traceback__)) if error else ""
+            lines = broken.own_lines if broken else ""
             before, _, after = name.rpartition("{}")
             text = f"{before}{self.ground_set.text(S)}{after} {what}"
             self.faults[kind] = Finding(text=text, holds=False, traceback=lines)

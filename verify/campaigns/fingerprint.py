@@ -18,7 +18,7 @@ import numpy as np
 
 from submodcheck.verify.campaigns.contents import further_contents
 from submodcheck.verify.campaigns.sources import imports_in, is_users, sources_of
-from submodcheck.verify.running.guard import names_in
+from submodcheck.verify.running.user_code import names_in
 
 _PLAIN = (type(None), bool, float, complex, str, bytes, range, Decimal, re.Pattern)
 _BARE = {type(None), bool, float, complex, str, bytes, int}

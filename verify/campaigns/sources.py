@@ -11,7 +11,7 @@ from functools import cache
 from types import CodeType
 from typing import NamedTuple
 
-from submodcheck.verify.running.guard import is_installed
+from submodcheck.verify.running.user_code import is_installed
 
 
 class Source(NamedTuple):

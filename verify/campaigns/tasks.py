@@ -9,7 +9,7 @@ import msgspec
 
 from submodcheck.reference import Constraint
 from submodcheck.verify.numbers.rationals import decode_rational, exact
-from submodcheck.verify.running.guard import Algorithm
+from submodcheck.verify.running.signatures import Algorithm
 
 T = TypeVar("T")
 

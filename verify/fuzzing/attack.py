@@ -1,7 +1,6 @@
-"""The ways in: attack a guarantee, check it on given instances, or find hard instances for a claim."""
+"""The ways in: attack a guarantee, or find hard instances for a claim."""
 
-import time
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import asdict
 from typing import Any
 
@@ -9,19 +8,19 @@ from hypothesis.database import ExampleDatabase
 
 from submodcheck.reference.scalars import as_count
 from submodcheck.verify.campaigns.campaign import Plan
-from submodcheck.verify.fuzzing.bench import Extras, oracle_bench
-from submodcheck.verify.fuzzing.benches import bench_for
 from submodcheck.verify.fuzzing.driver import Driver
-from submodcheck.verify.fuzzing.searches.rounds import GIVEN, LP, SEARCHES, Search
+from submodcheck.verify.fuzzing.fuzzer import fuzzer_for
+from submodcheck.verify.fuzzing.searches.base import LP, SEARCHES, Extras
+from submodcheck.verify.fuzzing.searches.rounds import TableSearch
 from submodcheck.verify.judging.findings import Findings
-from submodcheck.verify.judging.judge import Trial
 from submodcheck.verify.judging.meter import Budget
+from submodcheck.verify.judging.trial import Trial
 from submodcheck.verify.model.domain import require_searchable
 from submodcheck.verify.model.encoding import encode
 from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.results import Case, Result
-from submodcheck.verify.running.guard import Algorithm
-from submodcheck.verify.spaces.given import Given
+from submodcheck.verify.running.signatures import Algorithm
+from submodcheck.verify.spaces.tables import TableSpace
 
 _HERE = Plan()
 
@@ -58,15 +57,15 @@ def attack(
 
     with (
         plan.open(_identity(spec, seed, searches), (algorithm, other, spec.fixed)) as campaign,
-        bench_for(algorithm, other, spec, tuple(searches)) as bench,
+        fuzzer_for(algorithm, other, spec, tuple(searches)) as fuzzer,
     ):
-        driver = Driver(bench, campaign, budget, seed, extras, report)
+        driver = Driver(fuzzer, campaign, budget, seed, extras, report)
         try:
             driver.run()
-            return bench.conclude(driver.findings, driver.seconds)
+            return fuzzer.space.conclude(driver.findings, fuzzer.judge, driver.seconds)
         except KeyboardInterrupt:
             driver.salvage()
-        return bench.conclude(driver.findings, driver.seconds)
+        return fuzzer.space.conclude(driver.findings, fuzzer.judge, driver.seconds)
 
 
 def _identity(spec: Specification, seed: int, searches: Collection[str]) -> dict[str, Any]:
@@ -79,24 +78,6 @@ def _identity(spec: Specification, seed: int, searches: Collection[str]) -> dict
     }
 
 
-def check_instances(
-    algorithm: Algorithm, spec: Specification, instances: Sequence[Given], *, other: Algorithm | None = None
-) -> Result:
-    """The verdict on these instances alone. Raises InvalidInput if one is outside the claimed class."""
-    findings = Findings()
-    with bench_for(algorithm, other, spec) as bench:
-        started = time.monotonic()
-        try:
-            bench.get_ready(instances[0].constraint)
-            for instance in [bench.accepted(given) for given in instances]:
-                trial = bench.judge.confirmed(bench.judge.examine_closely(instance))
-                findings.count(trial, GIVEN)
-                findings.keep(trial)
-        except KeyboardInterrupt:
-            findings.interrupted = True
-        return bench.conclude(findings, time.monotonic() - started, searched=False)
-
-
 def hardest_trials(algorithm: Algorithm, spec: Specification, *, steps: int, seed: int) -> list[Trial]:
     """What the adversary alone finds in ``steps`` steps: each worst trial so far, and any fault."""
     records = dict[int, Trial]()
@@ -104,7 +85,10 @@ def hardest_trials(algorithm: Algorithm, spec: Specification, *, steps: int, see
     def note(findings: Findings) -> None:
         records.update((id(trial), trial) for trial in (findings.tightest, findings.counterexample) if trial)
 
-    with oracle_bench(algorithm, None, spec) as bench:
-        bench.get_ready()
-        Search(bench.judge, bench.domain, Findings(), seed=seed, searches=[LP], progress=note).run(steps)
+    space = TableSpace(spec)
+    with space.judge(algorithm, None) as judge:
+        space.get_ready(judge)
+        TableSearch(judge, space, Findings(), seed=seed, searches=[LP], extras=Extras(progress=note)).run(
+            steps
+        )
     return list(records.values())

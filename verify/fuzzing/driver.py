@@ -14,15 +14,15 @@ from dataclasses import replace
 from submodcheck import reference as ref
 from submodcheck.verify.campaigns.campaign import Campaign, Job
 from submodcheck.verify.campaigns.tasks import decoded, encoded
-from submodcheck.verify.fuzzing.bench import Bench, Extras
-from submodcheck.verify.fuzzing.benches import search_shard, warm_up
+from submodcheck.verify.fuzzing.fuzzer import Fuzzer, search_shard, warm_up
 from submodcheck.verify.fuzzing.journal import Journal
 from submodcheck.verify.fuzzing.ledger import Ledger
-from submodcheck.verify.fuzzing.searches.rounds import SAVED
+from submodcheck.verify.fuzzing.searches.base import SAVED, Extras
 from submodcheck.verify.fuzzing.shards import (
     FOUND_KEYS,
     SAVED_KEY,
     SECONDS_KEY,
+    Memory,
     Shard,
     ShardTask,
     Start,
@@ -32,8 +32,8 @@ from submodcheck.verify.fuzzing.shards import (
     shard_numbers,
 )
 from submodcheck.verify.judging.findings import Findings
-from submodcheck.verify.judging.judge import Trial
 from submodcheck.verify.judging.meter import Budget
+from submodcheck.verify.judging.trial import Trial
 from submodcheck.verify.results import Case
 
 _GRACE = 0.5
@@ -52,14 +52,14 @@ class Driver:
 
     def __init__(
         self,
-        bench: Bench,
+        fuzzer: Fuzzer,
         campaign: Campaign,
         budget: Budget,
         seed: int,
         extras: Extras,
         progress: Callable[[int, Findings], None],
     ) -> None:
-        self._bench, self._campaign, self._budget, self._seed = bench, campaign, budget, seed
+        self._fuzzer, self._campaign, self._budget, self._seed = fuzzer, campaign, budget, seed
         saved = list(extras.first)
         first = (campaign.recall(SAVED_KEY, list[Case]) or []) if campaign.recalled_keys() else saved
         if first and first is saved:
@@ -70,7 +70,7 @@ class Driver:
         earlier = campaign.recall(SECONDS_KEY, float) or 0
         self._started = time.monotonic() - max(earlier, 0)
         self._deadline = self._started + budget.seconds
-        self._ledger = Ledger(bench)
+        self._ledger = Ledger(fuzzer)
         self.findings = self._ledger.findings
         self._read, self._submitted = 0, 1
         self._starts, self._recalled = {0: Start()}, set(shard_numbers(campaign.recalled_keys()))
@@ -89,10 +89,10 @@ class Driver:
 
     def run(self) -> None:
         """Search, and shrink what is found. After Ctrl-C, call :meth:`salvage`."""
-        bench, findings, ledger = self._bench, self.findings, self._ledger
+        fuzzer, findings, ledger = self._fuzzer, self.findings, self._ledger
         for worker in range(0 if self._campaign.in_process else self._campaign.workers):
             self._campaign.submit(f"warm-up/{worker}", warm_up, returns=bool, keep=lambda _: False)
-        bench.get_ready(patience=0.5 if self._budget.is_hurried else math.inf)
+        fuzzer.space.get_ready(fuzzer.judge, patience=0.5 if self._budget.is_hurried else math.inf)
         self._try_stored(self._stored(current=False))
         if not (findings.counterexample or self._search()):
             self._take_leftovers()
@@ -105,13 +105,19 @@ class Driver:
             )
         if findings.counterexample:
             self._tell(findings)
-            extras = Extras(progress=self._tell)
-            bench.look_further(
-                findings, ledger.start.memory, self._seed, self._budget, self._deadline, extras
-            )
+            self._look_further()
         if not ledger.confirm_tightest():
             findings.warn("elsewhere", "A worker or the checkpoint had other values than this process gets.")
-        bench.finish(findings, self._budget, self._deadline)
+        fuzzer.search(findings, Memory(), self._seed, Extras()).finish(self._budget, self._deadline)
+
+    def _look_further(self) -> None:
+        """Unless the counterexample is a saved one, which has had that already."""
+        if self.findings.cases.total() > self.findings.searches[SAVED]:
+            deadline = min(self._deadline, time.monotonic() + (0.4 if self._budget.is_hurried else math.inf))
+            memory, extras = self._ledger.start.memory, Extras(progress=self._tell)
+            self._fuzzer.search(self.findings, memory, self._seed, extras).look_further(
+                self._budget.cases, deadline
+            )
 
     def salvage(self) -> None:
         """Keep whatever is finished or confirmed, in order or not."""
@@ -167,7 +173,7 @@ class Driver:
         what = f"that the algorithm {shard.counterexample.message}" if shard.counterexample else shard.error
         self.findings.warn("elsewhere", _NOT_THE_CODE.format(source, what or "a case that is out of place"))
 
-    def _order(self, number: int, cases: float) -> ShardTask:
+    def _task(self, number: int, cases: float) -> ShardTask:
         return ShardTask(
             number, self._seed, self._starts[known_to(number)], cases, self._deadline - time.monotonic()
         )
@@ -176,28 +182,30 @@ class Driver:
         extras = replace(Extras() if number else self._extras, progress=self._tell)
         journal = Journal(cut=True)
         try:
-            self._bench.explore(self._order(number, self._cases_left), journal, extras)
+            self._fuzzer.explore(self._task(number, self._cases_left), journal, extras)
         finally:
             if found := journal.counterexample:
                 self._keep(number, found)
-            shard = decoded(encoded(journal.shard(self._bench.stored)), Shard)  # just as a worker's would be
+            shard = decoded(
+                encoded(journal.shard(self._fuzzer.space.stored)), Shard
+            )  # just as a worker's would be
             if not shard.cut:
                 self._campaign.remember(shard_key(number), shard)
             self._ledger.add(shard, doubted=False)
-        if not (found and found.broken and found.broken.fault in ("hang", "unseeded-randomness")):
+        if not (found and found.fault in ("hang", "unseeded-randomness")):
             self._confirm(number, shard)
         return shard
 
     def _confirm(self, number: int, shard: Shard) -> None:
         if find := shard.counterexample:
             with suppress(ref.InvalidInput):
-                trial = self._bench.examined(self._bench.instance_of(find), suspect=True)
+                trial = self._fuzzer.examined(self._fuzzer.instance_of(find), suspect=True)
                 if trial.broken:
                     self._keep(number, trial)
 
     def _keep(self, number: int, trial: Trial) -> None:
         if number not in self._confirmed:
-            self._campaign.remember(found_key(number), self._bench.stored(trial.instance))
+            self._campaign.remember(found_key(number), self._fuzzer.space.stored(trial.instance))
         self._confirmed[number] = trial
         self._cancel([later for later in self._jobs if later > number and later not in self._arrived])
 
@@ -207,7 +215,7 @@ class Driver:
 
     def _submit(self) -> None:
         """Keep the workers busy with the shards whose start is known, and that may be needed."""
-        campaign, bench = self._campaign, self._bench
+        campaign, fuzzer = self._campaign, self._fuzzer
         while not campaign.in_process and not self._confirmed and known_to(self._submitted) <= self._read:
             number, busy = self._submitted, sum(not job.done() for job in self._jobs.values())
             cases = self._cases_left - sum(
@@ -217,12 +225,12 @@ class Driver:
                 return
             self._submitted += 1
             if number >= self._read:
-                arguments = bench.domain.spec.stated, bench.searches, bench.returns_points
+                arguments = fuzzer.space.spec.stated, fuzzer.searches, fuzzer.returns_points
                 self._jobs[number] = campaign.submit(
                     shard_key(number),
                     search_shard,
                     *arguments,
-                    self._order(number, cases),
+                    self._task(number, cases),
                     returns=Shard,
                     keep=lambda shard: not shard.cut,
                 )
@@ -276,8 +284,8 @@ class Driver:
 
     def _try_stored(self, cases: Iterable[Case]) -> None:
         """They are outside the sequence of shards, so they count only if they refute."""
-        for instance in () if self.findings.counterexample else self._bench.covered(cases):
-            if (trial := self._bench.examined(instance)).broken:
+        for instance in () if self.findings.counterexample else self._fuzzer.space.covered(cases):
+            if (trial := self._fuzzer.examined(instance)).broken:
                 self.findings.count(trial, SAVED)
                 self._ledger.refute(trial)
                 return

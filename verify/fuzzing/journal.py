@@ -6,11 +6,12 @@ from fractions import Fraction
 
 from submodcheck import reference as ref
 from submodcheck.reference.subsets import as_subset, mask_of, subset_of
-from submodcheck.verify.fuzzing.shards import CaseSummary, Memory, Shard, StoredBehaviour, StoredTrial
-from submodcheck.verify.judging.findings import Findings
-from submodcheck.verify.judging.judge import Instance, Trial
+from submodcheck.verify.fuzzing.shards import Memory, Shard, StoredBehaviour, StoredTrial
+from submodcheck.verify.judging.findings import CaseSummary, Findings
+from submodcheck.verify.judging.trial import Instance, Trial
+from submodcheck.verify.model.problem import Answer
 from submodcheck.verify.results import Case, Execution, Output
-from submodcheck.verify.running.answers import Answer, Broken
+from submodcheck.verify.running.guard import Broken
 from submodcheck.verify.running.runner import Behaviour
 
 
@@ -26,9 +27,9 @@ class Journal(Findings):
     _warnings: list[tuple[int, str, str]] = field(default_factory=list)
     _found_after: int = 0
 
-    def add(self, kind: CaseSummary, ratio: float | None) -> None:
-        super().add(kind, ratio)
-        self._log.append((kind, None if ratio is None else float(f"{ratio:.6g}")))
+    def add(self, summary: CaseSummary, ratio: float | None) -> None:
+        super().add(summary, ratio)
+        self._log.append((summary, None if ratio is None else float(f"{ratio:.6g}")))
 
     def keep(self, trial: Trial) -> None:
         if self.is_worst(trial):
@@ -43,11 +44,13 @@ class Journal(Findings):
         super().warn(topic, warning)
 
     def shard(self, stored: Callable[[Instance], Case]) -> Shard:
-        places = {kind: place for place, kind in enumerate(dict.fromkeys(kind for kind, _ in self._log))}
+        places = {
+            summary: place for place, summary in enumerate(dict.fromkeys(summary for summary, _ in self._log))
+        }
         found = self.counterexample
         return Shard(
             kinds=list(places),
-            cases=[places[kind] for kind, _ in self._log],
+            cases=[places[summary] for summary, _ in self._log],
             ratios=[ratio for _, ratio in self._log],
             worst=[_find(after, trial, stored) for after, trial in self._worst],
             warnings=self._warnings,
@@ -68,7 +71,7 @@ def _find(after: int, trial: Trial, stored: Callable[[Instance], Case]) -> Store
         other=_conduct(trial.other, trial.target, None) if trial.other else None,
         scale=trial.instance.scale,
         planted=trial.instance.problem.planted is not None,
-        fault=trial.broken.fault if trial.broken else None,
+        fault=trial.fault,
         message=trial.broken.message if trial.broken else "",
     )
 

@@ -2,11 +2,11 @@
 
 import math
 
-from submodcheck.verify.fuzzing.bench import Bench
+from submodcheck.verify.fuzzing.fuzzer import Fuzzer
 from submodcheck.verify.fuzzing.shards import Shard, Start, combined
 from submodcheck.verify.judging.findings import Findings
-from submodcheck.verify.judging.judge import Trial
-from submodcheck.verify.model.problem import Size
+from submodcheck.verify.judging.trial import Trial
+from submodcheck.verify.model.kinds.base import Size
 
 
 class Ledger:
@@ -15,15 +15,15 @@ class Ledger:
     No report makes a counterexample here, and one from elsewhere is ``doubted`` until it is run again.
     """
 
-    def __init__(self, bench: Bench) -> None:
-        self.findings, self.start, self._bench = Findings(), Start(), bench
+    def __init__(self, fuzzer: Fuzzer) -> None:
+        self.findings, self.start, self._fuzzer = Findings(), Start(), fuzzer
         self._doubted: dict[Size, Trial] = {}
 
     def add(self, shard: Shard, most: float = math.inf, *, doubted: bool) -> None:
         """Its first cases, up to ``most``. Raises InvalidInput, and adds nothing, if it is damaged."""
         findings, count = self.findings, int(min(len(shard.cases), most))
         finds = {find.size: find for find in shard.worst if find.after <= count}
-        trials = {size: self._bench.reported(find) for size, find in finds.items()}
+        trials = {size: self._fuzzer.reported(find) for size, find in finds.items()}
         for place, ratio in zip(shard.cases[:count], shard.ratios, strict=False):
             findings.add(shard.kinds[place], ratio)
         for after, topic, warning in shard.warnings:
@@ -48,7 +48,7 @@ class Ledger:
         while (least := findings.tightest) and self._is_doubted(least):
             size = least.instance.problem.size
             estimate = least.is_estimated and not least.broken  # it is drawn again in any case
-            again = least if estimate else self._bench.examined(least.instance)
+            again = least if estimate else self._fuzzer.examined(least.instance)
             same = (again.value, again.target) == (least.value, least.target)
             del self._doubted[size]
             if not same or least.broken or again.broken:

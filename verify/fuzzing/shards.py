@@ -12,7 +12,8 @@ from typing import Any
 
 from msgspec import Struct, structs
 
-from submodcheck.verify.model.problem import Size
+from submodcheck.verify.judging.findings import CaseSummary
+from submodcheck.verify.model.kinds.base import Size
 from submodcheck.verify.results import Case, Execution, Fault
 
 VERSION = 1
@@ -77,17 +78,6 @@ class StoredTrial(Struct, frozen=True, omit_defaults=True):
     planted: bool = False
     fault: Fault | None = None
     message: str = ""
-
-
-class CaseSummary(Struct, frozen=True, omit_defaults=True):
-    """All that the evidence counts of a case, but for its ratio."""
-
-    size: Size
-    search: str
-    met: bool = True
-    undecided: bool = False
-    in_floats: bool = False
-    sampled: bool = False
 
 
 class AdversaryMemory(Struct, frozen=True, omit_defaults=True):

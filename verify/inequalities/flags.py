@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import combinations
 from typing import NamedTuple
 
-from submodcheck.reference.errors import InvalidInput
+from submodcheck.reference.classes.function_class import FunctionClass
 
 _WORDS = ("monotone", "normalised", "symmetric")
 
@@ -19,11 +19,7 @@ class ClassFlags(NamedTuple):
 
     def checked(self) -> "ClassFlags":
         """A user's flags as plain booleans. Raises InvalidInput."""
-        for name, flag in self._asdict().items():
-            if flag not in (True, False):
-                raise InvalidInput(f"{name} must be True or False, got {flag!r}")
-        if self.monotone and self.symmetric:
-            raise InvalidInput("monotone and symmetric exclude each other: only constants are both")
+        FunctionClass.of(self._asdict())
         return ClassFlags(*map(bool, self))
 
     @property

@@ -5,15 +5,15 @@ from fractions import Fraction
 
 from submodcheck import reference as ref
 from submodcheck.reference.subsets import subset_of
-from submodcheck.verify.judging.judge import ERROR, Judge, Trial
+from submodcheck.verify.judging.judge import ERROR, Judge
 from submodcheck.verify.judging.paths import Path, Tracer
+from submodcheck.verify.judging.trial import Trial
 from submodcheck.verify.lp.ratio import RatioProgram
 from submodcheck.verify.model.encoding import encode
-from submodcheck.verify.model.problem import worth
+from submodcheck.verify.model.problem import Answer, worth
 from submodcheck.verify.model.rivals import rival_details, rival_of
 from submodcheck.verify.numbers.text import number_text
 from submodcheck.verify.results import Case, Comparison, Execution, Output
-from submodcheck.verify.running.answers import Answer
 from submodcheck.verify.tracing.forms import CONSTANT, form_text
 from submodcheck.verify.tracing.values import Value
 

@@ -1,19 +1,23 @@
 """What a search has seen so far."""
 
-import math
 from collections import Counter
 from dataclasses import dataclass, field
 
-from submodcheck import reference as ref
-from submodcheck.verify.fuzzing.shards import CaseSummary
-from submodcheck.verify.judging.judge import Trial
-from submodcheck.verify.model.problem import Size
-from submodcheck.verify.spaces.shrinker import bulk
+from msgspec import Struct
+
+from submodcheck.verify.judging.trial import Trial
+from submodcheck.verify.model.kinds.base import Size
 
 
-def margin(trial: Trial) -> float:
-    """How far the trial's ratio is above the claim."""
-    return math.inf if trial.ratio is None else float(trial.ratio - trial.instance.problem.claim.low)
+class CaseSummary(Struct, frozen=True, omit_defaults=True):
+    """All that the evidence counts of a case, but for its ratio."""
+
+    size: Size
+    search: str
+    met: bool = True
+    undecided: bool = False
+    in_floats: bool = False
+    sampled: bool = False
 
 
 @dataclass
@@ -36,33 +40,25 @@ class Findings:
     interrupted: bool = False
     shown: Trial | None = None
     remark: str = ""
-    _seen: set[int] = field(default_factory=set)
-
-    def is_new(self, trial: Trial) -> bool:
-        f, constraint = trial.instance.f, trial.instance.problem.constraint
-        key = hash((f.values if isinstance(f, ref.Table) else f.n, repr(constraint)))
-        new = key not in self._seen
-        self._seen.add(key)
-        return new
 
     def is_worst(self, trial: Trial) -> bool:
         worst = self.worst.get(trial.instance.problem.size)
-        return trial.ratio is not None and (worst is None or _badness(trial) < _badness(worst))
+        return trial.ratio is not None and (worst is None or trial.rank < worst.rank)
 
     def count(self, trial: Trial, search: str) -> None:
         met = trial.ratio is not None or trial.broken is not None
-        kind = CaseSummary(
+        summary = CaseSummary(
             trial.instance.problem.size, search, met, trial.undecided, trial.in_floats, trial.is_estimated
         )
-        self.add(kind, None if trial.ratio is None else float(trial.ratio))
+        self.add(summary, None if trial.ratio is None else float(trial.ratio))
 
-    def add(self, kind: CaseSummary, ratio: float | None) -> None:
-        self.cases[kind.size] += 1
-        self.searches[kind.search] += 1
-        self.undecided += kind.undecided
-        self.met += kind.met
-        self.in_floats |= kind.in_floats
-        self.sampled |= kind.sampled
+    def add(self, summary: CaseSummary, ratio: float | None) -> None:
+        self.cases[summary.size] += 1
+        self.searches[summary.search] += 1
+        self.undecided += summary.undecided
+        self.met += summary.met
+        self.in_floats |= summary.in_floats
+        self.sampled |= summary.sampled
         if ratio is not None:
             self.ratios.append(ratio)
 
@@ -73,15 +69,10 @@ class Findings:
     def keep(self, trial: Trial) -> None:
         if self.is_worst(trial):
             self.worst[trial.instance.problem.size] = trial
-        if trial.broken and (self.counterexample is None or bulk(trial) < bulk(self.counterexample)):
+        if trial.broken and (self.counterexample is None or trial.bulk < self.counterexample.bulk):
             self.counterexample = trial
 
     @property
     def tightest(self) -> Trial | None:
         """The least ratio overall, among the violations if there are any."""
-        return self.shown or min(self.worst.values(), key=_badness, default=None)
-
-
-def _badness(trial: Trial) -> tuple[object, ...]:
-    """Violations first."""
-    return trial.broken is None, trial.ratio, bulk(trial)
+        return self.shown or min(self.worst.values(), key=lambda trial: trial.rank, default=None)

@@ -5,22 +5,21 @@ import random
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
 
 import numpy as np
 
 from submodcheck import reference as ref
 from submodcheck.reference.subsets import subset_of
-from submodcheck.verify.expectations import is_rounded
 from submodcheck.verify.judging.tables import tables_of
-from submodcheck.verify.model.problem import Problem, worth
+from submodcheck.verify.judging.trial import Instance, Trial
+from submodcheck.verify.model.problem import Answer, worth
 from submodcheck.verify.numbers.confidence import evidence_below, mean_enclosures
+from submodcheck.verify.numbers.floats import FLOAT_TOLERANCE
 from submodcheck.verify.numbers.intervals import Interval
 from submodcheck.verify.numbers.text import show
-from submodcheck.verify.paper.checking.inequality import FLOAT_TOLERANCE
-from submodcheck.verify.running.answers import Answer, Broken
+from submodcheck.verify.running.guard import Broken
 from submodcheck.verify.running.runner import Behaviour, Runner
 
 ERROR = 1e-11
@@ -30,78 +29,6 @@ _MOST_DRAWS = 20_000
 CLOSE_DRAWS = 200
 _CONFIRMATIONS = 12
 TIE_BREAKS = 8
-
-
-@dataclass(frozen=True)
-class Instance:
-    """``base`` times ``scale``, under a constraint. ``seed`` drives random choices that are sampled."""
-
-    base: ref.SetFunction
-    problem: Problem
-    scale: float | None = None
-    seed: int = 0
-
-    @cached_property
-    def f(self) -> ref.SetFunction:
-        if self.scale is None:
-            return self.base
-        return ref.Table(value * self.scale for value in self.base.table().values)
-
-
-@dataclass
-class Trial:
-    """One instance, examined.
-
-    ``value`` is measured against ``target``: the optimum, or the ``other`` algorithm's value. That one is
-    to be equalled, unless the ratio is measured ``against`` it. Where they are estimated, ``bounds`` and
-    ``target_bounds`` enclose them. ``undecided`` marks an estimate that is too low to pass, but refutes
-    nothing.
-    """
-
-    instance: Instance
-    behaviour: Behaviour = field(default_factory=Behaviour)
-    other: Behaviour | None = None
-    best: Answer | None = None
-    value: Fraction = Fraction(0)
-    target: Fraction = Fraction(0)
-    bounds: Interval | None = None
-    target_bounds: Interval | None = None
-    least_draws: int = 0
-    against: bool = False
-    broken: Broken | None = None
-    undecided: bool = False
-    tied: bool = False
-    """The two algorithms differ here, but only by how they break a tie."""
-
-    @property
-    def has_values(self) -> bool:
-        return self.broken is None or self.broken.fault in ("ratio", "mismatch")
-
-    @property
-    def must_equal(self) -> bool:
-        return self.other is not None and not self.against
-
-    @property
-    def is_estimated(self) -> bool:
-        return bool(self.behaviour.draws or (self.against and self.other and self.other.draws))
-
-    @property
-    def runs(self) -> int:
-        return self.behaviour.runs + (self.other.runs if self.against and self.other else 0)
-
-    @cached_property
-    def ratio(self) -> Fraction | None:
-        """None where it says nothing: the target is 0, or there was nothing to choose."""
-        if not self.has_values or self.undecided or self.tied or self.instance.problem.candidates == [0]:
-            return None
-        low, high = sorted([self.value, self.target]) if self.must_equal else (self.value, self.target)
-        return low / high if high else None
-
-    @property
-    def in_floats(self) -> bool:
-        """Whether a point or a probability was a rounded float."""
-        behaviours = filter(None, (self.behaviour, self.other))
-        return any(b.in_floats or any(is_rounded(p) for p in b.answers.values()) for b in behaviours)
 
 
 class Judge:
@@ -116,6 +43,10 @@ class Judge:
         """Whether there is no budget left to draw more for an estimate."""
         self.last_took: dict[int, float] = {}
         """By n, the seconds of a search's latest case."""
+
+    @property
+    def runners(self) -> list[Runner]:
+        return [*filter(None, (self.runner, self.other))]
 
     @contextmanager
     def stopping(self, must_stop: Callable[[Trial], bool]) -> Iterator[None]:
@@ -134,7 +65,7 @@ class Judge:
 
     def confirmed(self, trial: Trial) -> Trial:
         """``trial``, run again as often as its cost allows."""
-        hang = trial.broken and trial.broken.fault == "hang"
+        hang = trial.fault == "hang"
         with self.stopping(lambda _: False):  # a repeat that is cut short would look like another result
             return self.repeat(trial, 1 if hang else 2 if trial.runs > 50 else _CONFIRMATIONS)
 
@@ -144,10 +75,9 @@ class Judge:
             return trial
         if trial.must_equal:
             self._compare(trial)
-        elif trial.is_estimated:
-            if trial.value < trial.target * instance.problem.claim.low:
-                self.estimate(trial)
-        elif trial.value < trial.target * (instance.problem.claim.low - _tolerance(trial)):
+        elif trial.falls_short and trial.is_estimated:
+            self.estimate(trial)
+        elif trial.falls_short:
             trial.broken = _shortfall(trial)
         return trial
 
@@ -263,10 +193,8 @@ class Judge:
             again = self.examine_closely(trial.instance, trial.least_draws)
             states.add(_global_random_state())
             if _outcome(again) != _outcome(trial):
-                if any(each.broken and each.broken.fault == "hang" for each in (trial, again)):
-                    return (
-                        again if trial.broken and trial.broken.fault == "hang" else trial
-                    )  # a stall, not a hang
+                if "hang" in (trial.fault, again.fault):  # a stall, not a hang
+                    return again if trial.fault == "hang" else trial
                 if trial.undecided or again.undecided:
                     return replace(trial, broken=None, undecided=True)
                 return self._unrepeatable(trial, again)
@@ -277,7 +205,7 @@ class Judge:
         return trial
 
     def _unrepeatable(self, first: Trial, second: Trial) -> Trial:
-        if first.broken and second.broken and first.broken.fault == second.broken.fault != "ratio":
+        if first.broken and first.fault == second.fault != "ratio":
             return first
         if first.other and second.other and first.other.answers != second.other.answers:
             raise ref.InvalidInput(
@@ -326,12 +254,8 @@ def mean_worth(f: ref.SetFunction, behaviour: Behaviour) -> Fraction:
     return sum((chance * worth(f, answer) for answer, chance in behaviour.answers.items()), Fraction(0))
 
 
-def _tolerance(trial: Trial) -> Fraction:
-    return Fraction(FLOAT_TOLERANCE if trial.in_floats else 0)
-
-
 def _gap(trial: Trial) -> bool:
-    return abs(trial.value - trial.target) > _tolerance(trial) * max(trial.value, trial.target)
+    return abs(trial.value - trial.target) > trial.tolerance * max(trial.value, trial.target)
 
 
 def _shortfall(trial: Trial) -> Broken:

@@ -4,17 +4,17 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from submodcheck import reference as ref
 from submodcheck.reference.scalars import as_count, as_number
-from submodcheck.verify.judging.judge import Trial
+from submodcheck.verify.judging.trial import Trial
+from submodcheck.verify.lp.work import Work
 from submodcheck.verify.tracing.recorder import Condition
 
 _TRACED_RUNS = 4
 _POLYTOPE_LPS = 10
 _HANG = 50
-_PIVOT = 7e-5
-"""One simplex iteration, for each row and column."""
 
 
 def _needs_lps(trial: Trial) -> bool:
@@ -55,19 +55,11 @@ class Budget:
         return Meter(limit=1.5 * work, deadline=soon if hurried else max(soon, deadline), hurried=hurried)
 
 
-def pivots(work: float, dimensions: int) -> float:
-    """The simplex iterations that ``work`` pays for."""
-    return work / (dimensions * _PIVOT)
+class Meter(Work):
+    """Counts runs of the algorithm as well as LPs."""
 
-
-class Meter:
-    """``spent`` is the work so far. It may go on until ``limit``, or ``deadline`` on the monotonic clock.
-
-    If it is ``hurried``, the clock may also limit single steps.
-    """
-
-    def __init__(self, *, limit: float = math.inf, deadline: float = math.inf, hurried: bool = False) -> None:
-        self.spent, self.limit, self.deadline, self.hurried = 0.0, limit, deadline, hurried
+    def __init__(self, **limits: Any) -> None:
+        super().__init__(**limits)
         self.per_case: dict[int, float] = {}
         """The recent cost of examining one instance, by n."""
         self.widths: dict[int, float] = {}
@@ -84,18 +76,14 @@ class Meter:
         more = unfinished.runs * self._per_run(unfinished) if unfinished else 0
         return self.spent + more > self.limit or time.monotonic() > self.deadline
 
-    def examined(self, trial: Trial) -> None:
+    def examined(self, trial: Trial, overhead: float = 0) -> None:
         n, cost = trial.instance.problem.n, 0.4 + trial.runs * self._per_run(trial)
         cost += _POLYTOPE_LPS * _needs_lps(trial)
         self.per_case[n] = (cost + 3 * self.per_case.get(n, cost)) / 4
-        self.spent += cost + _HANG * bool(trial.broken and trial.broken.fault == "hang")
+        self.spent += cost + overhead + _HANG * (trial.fault == "hang")
 
     def traced(self, trial: Trial, conditions: Sequence[Condition]) -> None:
         if conditions:
             width = sum(len(each.terms) for each in conditions) / len(conditions)
             self.widths[trial.instance.problem.n] = width
         self.spent += 0.2 + 3 * min(trial.behaviour.runs, _TRACED_RUNS) * self._per_run(trial)
-
-    def solved(self, iterations: int, dimensions: int) -> None:
-        """One LP, whose rows and columns number ``dimensions``."""
-        self.spent += 0.15 + (iterations + 8) * dimensions * _PIVOT

@@ -9,9 +9,10 @@ from typing import Any
 
 from submodcheck import reference as ref
 from submodcheck.reference.subsets import subset_of
-from submodcheck.verify.judging.judge import Instance, Judge, Trial
+from submodcheck.verify.judging.judge import Judge
+from submodcheck.verify.judging.trial import Instance, Trial
 from submodcheck.verify.model.problem import form_for
-from submodcheck.verify.running.answers import Broken
+from submodcheck.verify.running.guard import Broken
 from submodcheck.verify.running.runner import Behaviour, Runner
 from submodcheck.verify.tracing.forms import CONSTANT, Form, combined, scaled
 from submodcheck.verify.tracing.recorder import Condition, Recorder, Seen, in_order
@@ -22,6 +23,9 @@ GUESSES = ("pin", "order", "order by size", "order of gains", "order of changes"
 Pinning them is safe, but leaves the LP little room. The others guess that the code only compared them. A
 wrong guess costs nothing, because the LP's function is then run for real.
 """
+
+TRACED, PINNED = "LP on the trace", "LP with pinned values"
+"""The names of the search on a path that is complete, and on one that is not."""
 
 _GLIMPSES = 4
 
@@ -129,7 +133,7 @@ class Tracer:
                 runner.behaviour(instance.f, instance.problem, instance.seed, traced, recorder)
             except Broken as broken:
                 failed = broken.fault
-            expected = None if trial.has_values or trial.broken is None else trial.broken.fault
+            expected = None if trial.has_values else trial.fault
             if failed == expected and (failed or traced.draws or traced.answers == real.answers):
                 return
         values = instance.f.table().values

@@ -1,7 +1,6 @@
 """The claimed class of functions as integer tables: membership, random members, and members near a point."""
 
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -10,13 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from submodcheck import reference as ref
-from submodcheck.reference.scalars import Number, over_common_denominator
-from submodcheck.reference.subsets import subset_sums
-from submodcheck.strategies.cone import Cone
+from submodcheck.reference.classes.function_class import Cone
+from submodcheck.reference.classes.monotone import Monotone
+from submodcheck.reference.classes.normalized import Normalized
+from submodcheck.reference.classes.symmetric import Symmetric
+from submodcheck.reference.scalars import Number, primitive
+from submodcheck.verify.lp.models import Floats
+from submodcheck.verify.numbers.floats import FLOAT_TOLERANCE
 from submodcheck.verify.tracing.forms import Form, form_text
 
 Values = tuple[int, ...]
-Floats = NDArray[np.float64]
 
 LARGEST = 1 << 40
 """Searched values stay below this, so that an algorithm's sums of them are exact in floats too."""
@@ -24,22 +26,12 @@ LARGEST = 1 << 40
 _GRID = 1e6
 
 
-def primitive(values: Iterable[Number]) -> Values:
-    """The smallest integers in the same proportions."""
-    integers, _ = over_common_denominator(values)
-    common = math.gcd(*integers) or 1
-    return tuple(value // common for value in integers)
-
-
-def broken_rule(cone: Cone, values: Sequence[Number], tolerance: Number = 0) -> str | None:
-    """An inequality of the class that ``values`` break by more than ``tolerance``, decided exactly."""
-    (*integers, allowed), _ = over_common_denominator([*values, tolerance])
-    for relation, forms in (("=", cone.equations()), ("≥", cone.inequalities())):
-        for form in forms:
-            total = sum(coefficient * integers[mask] for mask, coefficient in form.items())
-            if total < -allowed or (relation == "=" and total > allowed):
-                return f"{form_text(form)} {relation} 0"
-    return None
+def broken_rule(cone: Cone, f: ref.Table) -> str | None:
+    """A condition of the class that ``f`` breaks, in symbols. Floats may miss one by their rounding."""
+    if f.n and f.exact and f.denominator == 1 and tables_of(cone).contains([*map(int, f.values)]):
+        return None  # the same test, but far quicker
+    broken = cone.violation(f.values, 0 if f.exact else Fraction(FLOAT_TOLERANCE) * Fraction(max(f.values)))
+    return broken and f"{form_text(broken[0])} {broken[1]} 0"
 
 
 class IntegerTables:
@@ -49,14 +41,14 @@ class IntegerTables:
         self.cone, self.n, self.size = cone, cone.n, 1 << cone.n
         self._masks = np.arange(self.size)
         self._columns, self._signs = self._padded(cone.inequalities())
-        sizes = subset_sums([1] * self.n)
-        peak = 2 * self.n if cone.monotone else self.n + (not cone.symmetric)
-        self._interior = sizes * (peak - sizes) + (not cone.normalized)
+        self._equations = self._padded(cone.equations()) if cone.equations() else None
+        self._interior = cone.interior()
         self._interior_slack = np.maximum(self._slack(self._interior), 1)
 
     @staticmethod
     def _padded(forms: list[Form]) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
-        terms = np.array([[*form.items(), *[(0, 0)] * (4 - len(form))] for form in forms])
+        width = max(map(len, forms))
+        terms = np.array([[*form.items(), *[(0, 0)] * (width - len(form))] for form in forms])
         return terms[:, :, 0], terms[:, :, 1]
 
     def _slack(self, values: NDArray[Any]) -> NDArray[Any]:
@@ -64,18 +56,16 @@ class IntegerTables:
         return slack
 
     def contains(self, values: Sequence[int]) -> bool:
-        if max(map(abs, values)) > LARGEST or (self.cone.normalized and values[0]):
+        if max(map(abs, values)) > LARGEST:
             return False
         table = np.array(values, np.int64)
-        return bool(
-            self._slack(table).min() >= 0 and (not self.cone.symmetric or (table == table[::-1]).all())
-        )
+        if self._equations and (table[self._equations[0]] * self._equations[1]).sum(axis=1).any():
+            return False
+        return bool(self._slack(table).min() >= 0)
 
     def snap(self, x: Floats) -> Values:
-        """``x`` rounded to integers, plus enough of a strictly submodular function to be in the class."""
-        table = np.rint((x + x[::-1]) / 2 if self.cone.symmetric else x).astype(np.int64)
-        if self.cone.normalized:
-            table -= table[0]
+        """``x`` rounded to integers, plus enough of an interior point to be in the class."""
+        table = self.cone.rounded(x)
         lift = max(-(self._slack(table) // self._interior_slack).min(), 0)
         return primitive((table + lift * self._interior).tolist())
 
@@ -117,14 +107,14 @@ class IntegerTables:
             return sum(1 << int(e) for e in set(rng.integers(0, self.n, rng.integers(1, self.n // 2 + 2))))
 
         touched = self._masks & group() > 0
-        if self.cone.monotone or (not self.cone.symmetric and rng.random() < 0.3):
+        if self.cone.has(Monotone) or (not self.cone.has(Symmetric) and rng.random() < 0.3):
             return touched
         return touched & (~self._masks & group() > 0)
 
     def _modular(self, rng: np.random.Generator) -> Floats:
-        weights = rng.random(self.n) - (0 if self.cone.monotone else 0.5)
+        weights = rng.random(self.n) - (0 if self.cone.has(Monotone) else 0.5)
         table: Floats = ((self._masks[:, None] >> np.arange(self.n) & 1) * weights).sum(axis=1)
-        return table if self.cone.normalized else table - table.min()
+        return table if self.cone.has(Normalized) else table - table.min()
 
     def _direction(self, rng: np.random.Generator) -> Floats:
         pieces = sum(rng.random() * self._piece(rng) for _ in range(rng.integers(1, self.n + 1)))

@@ -6,11 +6,13 @@ from typing import Any
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
-from submodcheck.strategies.cone import Cone
+from submodcheck.reference.classes.function_class import Cone
 
 INFINITY = highspy.kHighsInf
 
+Floats = NDArray[np.float64]
 Row = tuple[Mapping[int, Any], float, float]
 """Coefficients by mask, and the least and the most that they may sum to."""
 
@@ -26,11 +28,9 @@ def empty_model(size: int) -> highspy.Highs:
 
 
 def cone_model(cone: Cone) -> highspy.Highs:
-    """A column for each set, at least 0. The rows are the cone's equations, then its other inequalities."""
-    size = 1 << cone.n
-    model = empty_model(size)
-    add_rows(model, [(form, 0, 0) for form in cone.equations()])
-    add_rows(model, [(form, 0, INFINITY) for form in cone.inequalities()[size:]])
+    """A column for each set, at least 0, and a row for each of the cone's."""
+    model = empty_model(1 << cone.n)
+    add_rows(model, [(row.form, 0, 0 if row.rule.is_equation else INFINITY) for row in cone.rows])
     return model
 
 

@@ -1,18 +1,20 @@
-"""The adversary's linear programs over the cone. They only suggest functions; the examiner decides."""
+"""The adversary's linear programs over the cone. They only suggest functions; the judge decides."""
 
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import highspy
 import numpy as np
 
-from submodcheck.strategies.cone import Cone
-from submodcheck.verify.judging.meter import Meter, pivots
-from submodcheck.verify.judging.tables import Floats
+from submodcheck import reference as ref
+from submodcheck.reference.classes.function_class import Cone
+from submodcheck.reference.classes.monotone import Monotone
 from submodcheck.verify.lp.models import (
     INFINITY,
+    Floats,
     Row,
     add_rows,
     cone_model,
@@ -20,6 +22,7 @@ from submodcheck.verify.lp.models import (
     empty_model,
     set_objective,
 )
+from submodcheck.verify.lp.work import Work
 from submodcheck.verify.tracing.forms import CONSTANT, Form
 from submodcheck.verify.tracing.recorder import Condition
 
@@ -52,17 +55,17 @@ class Shifts:
     rows: Sequence[Row]
 
 
-def _solve(model: highspy.Highs, meter: Meter, seconds: float = INFINITY) -> bool:
+def _solve(model: highspy.Highs, work: Work, seconds: float = INFINITY) -> bool:
     """Whether the optimum was found. HiGHS measures its time limit over all the runs of a model."""
-    left = min(meter.deadline - time.monotonic(), seconds)
-    if left <= 0 or meter.spent >= meter.limit:
+    left = min(work.deadline - time.monotonic(), seconds)
+    if left <= 0 or work.spent >= work.limit:
         return False
     dimensions = model.getNumRow() + model.getNumCol()
-    most = min(pivots(meter.limit - meter.spent, dimensions), _MOST_PIVOTS)
+    most = min(work.pivots_left(dimensions), _MOST_PIVOTS)
     model.setOptionValue("simplex_iteration_limit", int(most))
     model.setOptionValue("time_limit", model.getRunTime() + left)
     model.run()
-    meter.solved(max(model.getInfo().simplex_iteration_count, 0), dimensions)
+    work.solved(max(model.getInfo().simplex_iteration_count, 0), dimensions)
     return model.getModelStatus() == _OPTIMAL
 
 
@@ -82,8 +85,8 @@ def _row(each: Condition, *, margin: float = 0, at_scale: bool = False) -> Row:
 class RatioProgram:
     """One warm model of the cone, whose path rows are swapped between solves."""
 
-    def __init__(self, cone: Cone, meter: Meter | None = None) -> None:
-        self._size, self._meter = 1 << cone.n, meter or Meter(limit=_UNMETERED_WORK)
+    def __init__(self, cone: Cone, work: Work | None = None) -> None:
+        self._size, self._work = 1 << cone.n, work or Work(limit=_UNMETERED_WORK)
         self._model = self._build(cone)
         self._cone_rows = self._model.getNumRow()
 
@@ -119,7 +122,7 @@ class RatioProgram:
         for position in range(len(candidates)):
             model.changeRowBounds(first + position, 1, INFINITY)
             model.setOptionValue("objective_bound", below)
-            if _solve(model, self._meter) and (ratio := model.getObjectiveValue()) < below:
+            if _solve(model, self._work) and (ratio := model.getObjectiveValue()) < below:
                 solution = model.getSolution()
                 binding = np.flatnonzero(np.abs(solution.row_dual[self._cone_rows : first]) > 1e-9)
                 x = self._function(np.array(solution.col_value).clip(0))
@@ -143,7 +146,7 @@ class RatioProgram:
         add_rows(model, rows)
         set_objective(model, self._in_columns(value), size)
         model.setOptionValue("objective_bound", INFINITY)
-        solved = _solve(model, self._meter)
+        solved = _solve(model, self._work)
         found = (model.getObjectiveValue(), list(model.getSolution().col_value[size:])) if solved else None
         delete_rows_from(model, self._cone_rows)
         model.deleteCols(count, np.arange(size, size + count, dtype=np.int32))
@@ -156,6 +159,13 @@ class CoverageProgram(RatioProgram):
     Column G is the weight of an item that the elements of G cover. No cone rows are needed, so at n = 8 it is
     some ten times faster. Products avoid BLAS, whose rounding may depend on its number of threads.
     """
+
+    @staticmethod
+    @cache
+    def suits(cone: Cone) -> bool:
+        """Whether the class is monotone, and has every coverage function."""
+        items = (ref.Coverage([[0]] * count + [[]] * (cone.n - count)) for count in range(1, cone.n + 1))
+        return cone.has(Monotone) and all(map(cone.functions.admits, items))
 
     def _build(self, cone: Cone) -> highspy.Highs:
         masks = np.arange(self._size)
@@ -176,7 +186,7 @@ def smallest(
     cone: Cone,
     conditions: Sequence[Condition],
     demands: Sequence[tuple[Form, float]],
-    meter: Meter,
+    work: Work,
     *,
     integral: bool = False,
 ) -> Floats | None:
@@ -193,7 +203,7 @@ def smallest(
         model.changeColsIntegrality(size, np.arange(size, dtype=np.int32), kinds)
         model.setOptionValue("presolve", "on")
         model.setOptionValue("mip_max_nodes", _MOST_NODES)
-    _solve(model, meter, 0.25 if integral and meter.hurried else INFINITY)
-    meter.spent += integral * size  # cuts and heuristics cost more than their pivots
+    _solve(model, work, 0.25 if integral and work.hurried else INFINITY)
+    work.spent += integral * size  # cuts and heuristics cost more than their pivots
     found = model.getInfo().primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
     return np.array(model.getSolution().col_value).clip(0) if found else None

@@ -1,16 +1,13 @@
 """Which sizes a guarantee is searched at, and the constraints that it covers there."""
 
 import random
-from functools import cache
-
-from hypothesis import strategies as st
 
 from submodcheck import reference as ref
-from submodcheck import strategies as sst
-from submodcheck.verify.fuzzing import constraints
 from submodcheck.verify.model.encoding import encode
-from submodcheck.verify.model.problem import Problem, Size
-from submodcheck.verify.model.specification import KINDS, Specification, k_of
+from submodcheck.verify.model.kinds import k_of
+from submodcheck.verify.model.kinds.base import Size
+from submodcheck.verify.model.problem import Problem
+from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.numbers.formulas import Undefined
 
 GROWN_LIMIT = 8
@@ -21,7 +18,7 @@ FUZZ_LIMIT = 12
 
 
 def _least_n(spec: Specification) -> int:
-    return spec.stated.n or ("knapsack" not in spec.kind and spec.stated.k) or 1
+    return spec.stated.n or (spec.kind.k_counts_elements and spec.stated.k) or 1
 
 
 def require_searchable(spec: Specification) -> None:
@@ -48,14 +45,9 @@ class Domain:
         n = spec.stated.n
         least = _least_n(spec)
         most = max(GROWN_LIMIT, least, min(2 * least, FUZZ_LIMIT))
-        self.sizes = [(m, j) for m in ([n] if n else range(least, most + 1)) for j in self._ks(m)]
-
-    def _ks(self, n: int) -> list[int | None]:
-        if self.kind in ("none", "polytope"):
-            return [None]
-        if self.spec.stated.k is not None:
-            return [self.spec.stated.k]
-        return [1] if "knapsack" in self.kind else list(range(1, n + 1))
+        self.sizes = [
+            (m, j) for m in ([n] if n else range(least, most + 1)) for j in self.kind.ks(m, spec.stated.k)
+        ]
 
     def set_returns_points(self, returns_points: bool) -> None:
         """Over a polytope, a fractional answer is measured against points as well as sets."""
@@ -67,16 +59,15 @@ class Domain:
         stated = self.spec.stated
         if self.fixed is not None:
             return _meaning(encode(constraint)) == _meaning(encode(self.fixed))
-        k = 1 if stated.k is None and "knapsack" in self.kind else stated.k
         return (
-            isinstance(constraint, KINDS[self.kind])
+            isinstance(constraint, self.kind.cls)
             and stated.n in (None, constraint.n)
-            and k in (None, k_of(constraint))
+            and self.kind.usual_k(stated.k) in (None, k_of(constraint))
         )
 
     def any_problem(self, constraint: ref.Constraint, planted: int | None = None) -> Problem:
         """Raises Undefined."""
-        fractional = self._returns_points and self.kind == "polytope"
+        fractional = self._returns_points and self.kind.is_continuous
         return Problem(self.spec, constraint, fractional=fractional, planted=planted)
 
     def problem(self, constraint: ref.Constraint) -> Problem | None:
@@ -85,7 +76,7 @@ class Domain:
             return None
         key = repr(constraint)
         if key not in self._problems:
-            size = constraint.n, None if self.kind in ("none", "polytope") else k_of(constraint)
+            size = self.spec.size_of(constraint)
             try:
                 self._problems[key] = self.any_problem(constraint) if size in self.sizes else None
             except Undefined:
@@ -93,41 +84,12 @@ class Domain:
         return self._problems[key]
 
     def random_problem(self, size: Size, rng: random.Random) -> Problem | None:
-        return self.problem(self.fixed or constraints.random_constraint(self.kind, size, rng))
+        return self.problem(self.fixed or self.kind.random(size, rng))
 
     def next_problem(self, size: Size, problem: Problem | None, rng: random.Random) -> Problem | None:
         """A new constraint, or a change to this one; None where the size has only one."""
-        if self.fixed is not None or not constraints.has_variety(self.kind):
+        if self.fixed is not None or not self.kind.varies:
             return None
         if problem is None:
             return self.random_problem(size, rng)
-        return self.problem(constraints.mutated(self.kind, size, problem.constraint, rng))
-
-    def instances(self, sizes: list[Size]) -> st.SearchStrategy[tuple[ref.SetFunction, ref.Constraint]]:
-        stated = self.spec.stated
-
-        @cache
-        def of_size(size: Size) -> st.SearchStrategy[tuple[ref.SetFunction, ref.Constraint]]:
-            functions = sst.submodular_functions(
-                n=size[0], monotone=stated.monotone, normalized=stated.normalized, symmetric=stated.symmetric
-            )
-            return st.tuples(functions, self._constraints(size))
-
-        return st.sampled_from(sizes).flatmap(of_size)
-
-    def _constraints(self, size: Size) -> st.SearchStrategy[ref.Constraint]:
-        n, k = size
-        drawn: st.SearchStrategy[ref.Constraint]
-        if self.fixed is not None:
-            return st.just(self.fixed)
-        if self.kind == "matroid":
-            # The public strategy takes no rank. Where it misses, a matroid of the right one stands in.
-            spare = st.integers(0, 1000).map(
-                lambda seed: constraints.random_matroid(n, k or 0, random.Random(seed))
-            )
-            return sst.matroids(n=n).flatmap(lambda m: st.just(m) if self.problem(m) else spare)
-        if "knapsack" in self.kind:
-            drawn = (sst.knapsacks if self.kind == "knapsack" else sst.matroid_knapsacks)(n=n, count=k)
-        else:
-            drawn = sst.constraints(self.kind, n=n, k=k)
-        return drawn.map(lambda constraint: constraints.ordinary(self.kind, constraint))
+        return self.problem(self.kind.mutated(problem.constraint, size, rng))

@@ -14,9 +14,14 @@ from typing import Any
 import numpy as np
 
 from submodcheck import reference as ref
+from submodcheck.reference.classes.base import Property
+from submodcheck.reference.classes.monotone import Monotone
+from submodcheck.reference.classes.normalized import Normalized
+from submodcheck.reference.classes.symmetric import Symmetric
 from submodcheck.reference.scalars import Exact, Number, simplest
 from submodcheck.reference.subsets import require_small, subset_of
 from submodcheck.verify.model.domain import FUZZ_LIMIT
+from submodcheck.verify.model.specification import Specification
 
 Cell = tuple[int, ...]
 Cells = Iterable[tuple[Cell, Number]]
@@ -64,7 +69,8 @@ class Family(ABC):
     words: str
     variable: str
     example: str
-    monotone, symmetric = True, False
+    properties: tuple[Property, ...] = (Monotone(), Normalized())
+    """What every member has."""
 
     @abstractmethod
     def cell(self, elements: Iterable[int]) -> Cell | None:
@@ -110,7 +116,7 @@ class Family(ABC):
         return Member(self, f.n, cells)
 
 
-class _Modular(Family):
+class _ModularFamily(Family):
     name, variable, example = "modular", "weights", "Modular([1, 2])"
     words = "modular function with non-negative weights"
 
@@ -132,7 +138,7 @@ class _Modular(Family):
         return [_plain(member.weights.get((e,), 0)) for e in range(member.n)]
 
 
-class _Coverage(Family):
+class _CoverageFamily(Family):
     """A cell is an item, named by the elements that cover it."""
 
     name, variable, example = "coverage", "covers, weights", "Coverage([[0], [0, 1]], [1, 2])"
@@ -172,7 +178,7 @@ class _Coverage(Family):
         return ", ".join(map(str, self.literal(member)))
 
 
-class _FacilityLocation(Family):
+class _FacilityFamily(Family):
     name, variable, example = "facility-location", "similarity", "FacilityLocation([[2, 1], [1, 3]])"
     words = "facility-location function of a symmetric non-negative matrix"
 
@@ -200,15 +206,15 @@ class _FacilityLocation(Family):
         return [list(map(_plain, row)) for row in self._matrix(member)]
 
 
-class _Cut(Family):
+class _CutFamily(Family):
     name, variable, example = "cut", "graph", "Cut(2, [(0, 1, 5)])"
     words = "cut function of a graph with non-negative weights"
-    monotone, symmetric = False, True
+    properties: tuple[Property, ...] = (Normalized(), Symmetric())
     _class: type[ref.Cut | ref.DirectedCut] = ref.Cut
     _graph = "Graph"
 
     def cell(self, elements: Iterable[int]) -> Cell | None:
-        ends = tuple(sorted(elements) if self.symmetric else elements)
+        ends = tuple(sorted(elements) if Symmetric() in self.properties else elements)
         return ends if len(ends) == len(set(ends)) == 2 else None
 
     def random_cell(self, n: int, rng: random.Random) -> Cell | None:
@@ -243,14 +249,15 @@ class _Cut(Family):
         return f"{member.n} nodes and the weighted edges {self.literal(member)}"
 
 
-class _DirectedCut(_Cut):
+class _DirectedCutFamily(_CutFamily):
     name, example = "directed-cut", "DirectedCut(2, [(0, 1, 5)])"
     words = "cut function of a directed graph with non-negative weights"
-    symmetric, _class, _graph = False, ref.DirectedCut, "DiGraph"
+    properties, _class, _graph = (Normalized(),), ref.DirectedCut, "DiGraph"
 
 
 FAMILIES = {
-    each.name: each for each in (_Modular(), _Coverage(), _FacilityLocation(), _Cut(), _DirectedCut())
+    each.name: each
+    for each in (_ModularFamily(), _CoverageFamily(), _FacilityFamily(), _CutFamily(), _DirectedCutFamily())
 }
 
 
@@ -258,3 +265,15 @@ def family_called(name: object) -> Family:
     if not isinstance(name, str) or name not in FAMILIES:
         raise ref.InvalidInput(f"the family must be one of {', '.join(FAMILIES)}, got {repr(name)[:80]}")
     return FAMILIES[name]
+
+
+class FamilySpecification(Specification):
+    """``spec``, about one ``family`` alone, and only where the code's precondition, ``requires``, holds."""
+
+    def __init__(self, spec: Specification, family: Family, requires: str = "") -> None:
+        super().__init__(spec.stated, spec.fixed)
+        self.family, self.requires = family, requires
+
+    @property
+    def words(self) -> str:
+        return self.family.words + (f" (provided that {self.requires})" if self.requires else "")

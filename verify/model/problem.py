@@ -1,22 +1,23 @@
-"""One constraint, with what the guarantee demands on it and the rivals that an answer is measured against."""
+"""One constraint, what the guarantee demands on it, and the candidates for its optimum."""
 
 import random
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from submodcheck import reference as ref
+from submodcheck.reference.classes.function_class import Cone
+from submodcheck.reference.classes.monotone import Monotone
 from submodcheck.reference.subsets import subset_of
-from submodcheck.verify.model.specification import Specification, k_of
-from submodcheck.verify.running.answers import Answer
-from submodcheck.verify.running.oracle import chances, form_of
+from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.tracing.forms import Form
 
-Size = tuple[int, int | None]
-"""n, and k where the constraint's kind has one."""
+Answer = int | ref.Vector
+"""A set by its mask, or a fractional point."""
 
 _DIRECTIONS = 6
 
@@ -39,20 +40,15 @@ class Problem:
         self.constraint, self.n = constraint, constraint.n
         self.cone = spec.cone(self.n)
         self.claim, self.query_budget = spec.ratio(constraint), spec.queries(constraint)
-        self.size: Size = self.n, None if spec.kind in ("none", "polytope") else k_of(constraint)
+        self.size = spec.size_of(constraint)
         self.planted, self._fractional = planted, fractional
 
     @cached_property
     def candidates(self) -> Sequence[Answer]:
-        """The sets and points that may be optimal. For a monotone f, only maximal sets can."""
+        """The sets and points that may be optimal."""
         if self.planted is not None:
             return [self.planted]
-        feasible = self.constraint.feasible_table()
-        masks = np.flatnonzero(feasible)
-        if self.cone.monotone:
-            for bit in (1 << e for e in range(self.n)):
-                masks = masks[(masks & bit > 0) | ~feasible[masks | bit]]
-        return [*masks.tolist(), *(self._points() if self._fractional else ())]
+        return [*possible_optima(self.constraint, self.cone), *(self._points() if self._fractional else ())]
 
     def _points(self) -> list[ref.Vector]:
         P, rng = ref.polytope_of(self.constraint), random.Random(0)
@@ -71,7 +67,7 @@ class Problem:
         return np.array([chances(x) for x in self.candidates[len(self._sets) :] if not isinstance(x, int)])
 
     def best(self, f: ref.SetFunction) -> Answer:
-        """The best rival."""
+        """The best candidate."""
         if not isinstance(f, ref.Table):
             return self.candidates[0]
         best: Answer = max(self._sets, key=f.values.__getitem__)
@@ -84,6 +80,15 @@ class Problem:
         return best
 
 
+def possible_optima(constraint: ref.Constraint, cone: Cone) -> list[int]:
+    """The masks of the feasible sets. For a monotone f, a set that can grow is never the only optimum."""
+    feasible = constraint.feasible_table()
+    masks = np.flatnonzero(feasible)
+    for bit in (1 << e for e in range(cone.n) if cone.has(Monotone)):
+        masks = masks[(masks & bit > 0) | ~feasible[masks | bit]]
+    return list(masks.tolist())
+
+
 def worth(f: ref.SetFunction, answer: Answer) -> Fraction:
     """f of a set, or F of a point, exactly."""
     if isinstance(answer, int):
@@ -91,6 +96,18 @@ def worth(f: ref.SetFunction, answer: Answer) -> Fraction:
     if isinstance(f, ref.Table) and not f.exact:
         f = ref.Table(Fraction(value) for value in f.values)
     return Fraction(ref.multilinear(f)(answer))
+
+
+def chances(x: Iterable[Any]) -> NDArray[np.float64]:
+    """The probability of each set, by mask, when element i is taken with probability ``x[i]``."""
+    table = np.ones(1)
+    for p in map(float, x):
+        table = np.concatenate([table * (1 - p), table * p])
+    return table
+
+
+def form_of(coefficients: NDArray[np.float64]) -> Form:
+    return {mask: a for mask, a in enumerate(coefficients.tolist()) if a}
 
 
 def form_for(answer: Answer) -> Form:

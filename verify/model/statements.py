@@ -1,16 +1,6 @@
 """A user's guarantee in words."""
 
-from submodcheck.verify.model.specification import FIXED_BY_SIZE, Specification
-
-_CONSTRAINTS = {
-    "none": "with no constraint",
-    "cardinality": "choosing at most {k} element{s}",
-    "exact-cardinality": "choosing exactly {k} element{s}",
-    "matroid": "under a matroid of rank {k}",
-    "knapsack": "under {k} knapsack{s} with positive weights",
-    "matroid-knapsack": "under a matroid and {k} knapsack{s} with positive weights",
-    "polytope": "over a packing polytope",
-}
+from submodcheck.verify.model.specification import Specification
 
 
 def heading(spec: Specification) -> tuple[str, str]:
@@ -29,10 +19,10 @@ def heading(spec: Specification) -> tuple[str, str]:
 def statement(spec: Specification) -> str:
     """The claim as one sentence."""
     stated = spec.stated
-    k = 1 if stated.k is None and "knapsack" in spec.kind else stated.k
-    constraint = _CONSTRAINTS[spec.kind].format(k="k" if k is None else k, s="" if k == 1 else "s")
-    if spec.fixed is not None and spec.kind not in FIXED_BY_SIZE:
-        constraint = f"under the given {spec.kind} constraint"
+    k = spec.kind.usual_k(stated.k)
+    constraint = spec.kind.words.format(k="k" if k is None else k, s="" if k == 1 else "s")
+    if not spec.is_general:
+        constraint = f"under the given {spec.kind.name} constraint"
     size = f" on {stated.n} elements" if stated.n else ""
     demands = []
     if stated.same_as is not None:
@@ -45,7 +35,7 @@ def statement(spec: Specification) -> str:
     if stated.queries is not None:
         demands.append(f"makes at most {stated.queries} queries")
     eps = f", where eps = {stated.eps}" if stated.eps else ""
-    sentence = f"For every {spec.functions}{size}, {constraint}, {short_name(stated.target)} "
+    sentence = f"For every {spec.words}{size}, {constraint}, {short_name(stated.target)} "
     return (
         sentence
         + " and ".join(demands or ["returns a feasible set, and its worst ratio is the one below"])

@@ -11,8 +11,6 @@ from submodcheck.reference import InvalidInput
 from submodcheck.reference.scalars import Exact, as_number
 from submodcheck.verify.numbers.intervals import E, Interval, exp, log
 
-VARIABLES = ("n", "k", "eps")
-
 _LONGEST = 300
 _MOST_BITS = 20_000
 
@@ -37,10 +35,13 @@ def as_formula_text(value: object, name: str) -> str:
 
 
 class Formula:
-    """``text`` with + - * / ** ^, sqrt, log, exp, min, max, ceil and floor. It uses ``variables``."""
+    """``text`` with + - * / ** ^, sqrt, log, exp, min, max, ceil and floor. It uses ``variables``.
 
-    def __init__(self, text: str, name: str) -> None:
-        self.text, self._name = text, name
+    Those are among n, k, eps and any ``more``.
+    """
+
+    def __init__(self, text: str, name: str, more: tuple[str, ...] = ()) -> None:
+        self.text, self._name, self._allowed = text, name, ("n", "k", "eps", *more)
         self.variables: set[str] = set()
         if len(text) > _LONGEST:
             raise InvalidInput(f"{name} is limited to {_LONGEST} characters, got {len(text)}")
@@ -68,7 +69,7 @@ class Formula:
                 return self._number(written)
             case ast.Name(id="e"):
                 return lambda values: E
-            case ast.Name(id=variable) if variable in VARIABLES:
+            case ast.Name(id=variable) if variable in self._allowed:
                 self.variables.add(variable)
                 return lambda values: Interval.of(values[variable])
             case ast.UnaryOp(op=ast.UAdd() | ast.USub() as sign, operand=operand):
@@ -82,7 +83,8 @@ class Formula:
                     self._refuse(f"{function} takes {count} argument{'s' * (count > 1)}")
                 return self._call(apply, arguments)
         self._refuse(
-            f"{written!r} is not allowed; use numbers, e, n, k, eps, + - * / ** and {', '.join(_FUNCTIONS)}"
+            f"{written!r} is not allowed; use numbers, e, {', '.join(self._allowed)}, + - * / ** and "
+            f"{', '.join(_FUNCTIONS)}"
         )
 
     def _number(self, written: str) -> _Evaluator:

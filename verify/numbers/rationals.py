@@ -1,6 +1,7 @@
 """Rationals as stored text and back. ``Decimal`` carries them, since ``str(int)`` stops at 4,300 digits."""
 
 import re
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -46,3 +47,21 @@ def decode_rational(kind: type, value: Any) -> Fraction:
     if not isinstance(value, str):
         raise TypeError('Expected a rational number as a string, such as "3/4"')
     return parse(value)
+
+
+_STORED = re.compile(r"-?[0-9]+(/0*[1-9][0-9]*)?")
+
+
+def as_texts(numbers: Iterable[int | float | Fraction]) -> list[str]:
+    """The numbers of a stored input."""
+    return [str(Fraction(number)) for number in numbers]
+
+
+def from_texts(texts: Iterable[str]) -> list[int | Fraction]:
+    """The inverse of :func:`as_texts`. Raises ``ValueError``."""
+    numbers = []
+    for text in texts:
+        if not _STORED.fullmatch(text):
+            raise ValueError(f"{text[:40]!r} is not an integer or a fraction")
+        numbers.append(Fraction(text))
+    return [number.numerator if number.denominator == 1 else number for number in numbers]

@@ -8,22 +8,20 @@ from fractions import Fraction
 from typing import Any
 
 from submodcheck import reference as ref
-from submodcheck.reference.scalars import as_count, as_number
+from submodcheck.reference.scalars import as_count, as_number, primitive
 from submodcheck.verify.campaigns.campaign import Plan
 from submodcheck.verify.campaigns.tasks import Contenders
-from submodcheck.verify.expectations import is_rounded
-from submodcheck.verify.fuzzing.attack import attack, check_instances
-from submodcheck.verify.judging.tables import primitive
 from submodcheck.verify.lp.exactness import Point
 from submodcheck.verify.model.encoding import encode
 from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.model.statements import heading, statement
+from submodcheck.verify.numbers.floats import FLOAT_TOLERANCE, is_rounded
 from submodcheck.verify.numbers.formulas import Undefined
-from submodcheck.verify.paper.checking.inequality import FLOAT_TOLERANCE
 from submodcheck.verify.proving.certifying.scopes import Scope, scope_text, scopes, stored_constraint
 from submodcheck.verify.proving.splitting.attempting import START_AGAIN, Attempt, Part, attempt
 from submodcheck.verify.results import Case, Evidence, Proof, Result, SizeSummary
-from submodcheck.verify.running.guard import Algorithm
+from submodcheck.verify.running.signatures import Algorithm
+from submodcheck.verify.spaces.checking import check_instances
 from submodcheck.verify.spaces.given import Given
 from submodcheck.verify.tracing.forms import CONSTANT
 
@@ -79,9 +77,8 @@ def prove(
 
 def _identity(spec: Specification, scope: Scope) -> dict[str, Any]:
     """What shapes the tasks. The claimed ratio does not."""
-    names = ("constraint", "n", "k", "monotone", "normalized", "symmetric")
-    given = stored_constraint(scope.constraints[0], "given") if scope.stored["kind"] == "given" else None
-    stated = {name: getattr(spec.stated, name) for name in names}
+    given = stored_constraint(scope.constraints[0]) if scope.stored["kind"] == "given" else None
+    stated = {"constraint": spec.kind.name, "n": spec.stated.n, "k": spec.stated.k, **spec.functions.stored}
     return {"command": "prove", **stated, "against": spec.stated.against is not None, "given": given}
 
 
@@ -149,8 +146,7 @@ def _refuted(
     told: str,
 ) -> Result:
     for f in _tables(point, at_scale):
-        case = Case(inputs={"f": encode(f), "constraint": encode(constraint)})
-        real = attack(code[0], spec, other=code[1], seconds=60, first=[case], searches=())
+        real = check_instances(code[0], spec, [Given(f, constraint)], other=code[1], shrinking=True)
         if real.verdict == "refuted":
             return _with_runs_of(real, result)
         if real.evidence and real.evidence.interrupted:

@@ -6,14 +6,15 @@ from fractions import Fraction
 from typing import Any
 
 from submodcheck import reference as ref
-from submodcheck.strategies.cone import Cone
+from submodcheck.reference.classes.function_class import Cone
 from submodcheck.verify.judging.tables import broken_rule
 from submodcheck.verify.model.domain import FUZZ_LIMIT
 from submodcheck.verify.model.encoding import decode, encode
+from submodcheck.verify.numbers.floats import FLOAT_TOLERANCE
 from submodcheck.verify.numbers.text import show
 from submodcheck.verify.paper.checking import deciding
 from submodcheck.verify.paper.checking.claim import Claim
-from submodcheck.verify.paper.checking.inequality import FLOAT_TOLERANCE, Inequality
+from submodcheck.verify.paper.checking.inequality import Inequality
 from submodcheck.verify.paper.registry import all_claims
 from submodcheck.verify.replaying.stored import (
     require_equal,
@@ -21,7 +22,7 @@ from submodcheck.verify.replaying.stored import (
     unconfirmed,
 )
 from submodcheck.verify.results import Case, Result
-from submodcheck.verify.running.guard import TimedOut, Watchdog
+from submodcheck.verify.running.guard import Broken, Guard
 
 _LARGEST_NUMBER = 10**5
 _CLAIM_SECONDS = 30.0
@@ -58,16 +59,14 @@ def recheck_claim(stored: Result) -> Result:
 
 
 def _decided(claim: Claim, inputs: Mapping[str, Any]) -> Inequality:
-    watchdog = Watchdog()
     try:
-        with watchdog.watching():
-            inequality: Inequality | None = watchdog.call(
-                lambda: deciding.decisive(claim, inputs), _CLAIM_SECONDS
-            )
-    except TimedOut:
-        raise ref.LimitExceeded(f"its case takes more than {_CLAIM_SECONDS:g} s") from None
-    except Exception as error:
-        raise ref.InvalidInput(f"on its case, the check raised {type(error).__name__} ({error})") from None
+        with Guard().active() as guard:
+            inequality = guard.call(lambda: deciding.decisive(claim, inputs), _CLAIM_SECONDS)
+    except Broken as broken:
+        if broken.fault == "hang":
+            raise ref.LimitExceeded(f"its case takes more than {_CLAIM_SECONDS:g} s") from None
+        raised = f"{type(broken.error).__name__} ({broken.error})"
+        raise ref.InvalidInput(f"on its case, the check raised {raised}") from None
     if inequality is None:
         raise ref.InvalidInput("its case misses the claim's hypotheses")
     if not (inequality.holds or inequality.violated):
@@ -95,6 +94,5 @@ def _claim_inputs(claim: Claim, case: Case) -> Mapping[str, Any]:
 def _require_submodular(name: str, f: ref.Table) -> None:
     if f.n > FUZZ_LIMIT:
         raise ref.LimitExceeded(f"{name} has n = {f.n}, and the limit is {FUZZ_LIMIT}")
-    rounding = 0 if f.exact else Fraction(FLOAT_TOLERANCE) * Fraction(max(f.values))
-    if rule := broken_rule(Cone(f.n, False, False, False), f.values, rounding):
+    if rule := broken_rule(Cone(f.n), f):
         raise ref.InvalidInput(f"{name} is not a non-negative submodular function: it breaks {rule}")

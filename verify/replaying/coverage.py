@@ -1,24 +1,18 @@
 """Whether checked ratio certificates speak of exactly what a stored guarantee does."""
 
-from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from submodcheck import reference as ref
+from submodcheck.reference.classes.function_class import FunctionClass
 from submodcheck.verify.certificates import ratio
 from submodcheck.verify.model.encoding import decode
-from submodcheck.verify.model.specification import Specification, kind_of
+from submodcheck.verify.model.kinds import kind_of
+from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.numbers.formulas import Undefined
 from submodcheck.verify.numbers.intervals import Interval
 from submodcheck.verify.replaying.stored import require_modest
 from submodcheck.verify.results import Result
-
-_OF_SIZE_K: dict[str, Callable[[int, int], ref.Constraint]] = {
-    "cardinality": ref.Cardinality,
-    "exact-cardinality": ref.ExactCardinality,
-    "matroid": ref.UniformMatroid,
-}
-"""For each scope that has a k, a constraint at which a formula has the value that it has in all the scope."""
 
 
 class Bound(NamedTuple):
@@ -44,11 +38,12 @@ def certified_bounds(result: Result) -> tuple[Specification, list[Bound]]:
             ratio.check(certificate)
         except ratio.Rejected as error:
             raise ref.InvalidInput(f"certificate {number} is rejected: {error}") from None
-        for name in ("n", "monotone", "normalized", "symmetric"):
-            if certificate[name] != getattr(stated, name):
+        certified = {"n": certificate["n"], **FunctionClass.of(certificate).stored}
+        for name, value in {"n": stated.n, **FunctionClass.of(vars(stated)).stored}.items():
+            if certified[name] != value:
                 raise ref.InvalidInput(
-                    f"certificate {number} has {name} = {certificate[name]}, "
-                    f"but the guarantee has {name} = {getattr(stated, name)}"
+                    f"certificate {number} has {name} = {certified[name]}, "
+                    f"but the guarantee has {name} = {value}"
                 )
         if ("against" in certificate) != (stated.against is not None):
             rival, optimum = "another algorithm", "the optimum"
@@ -63,16 +58,16 @@ def certified_bounds(result: Result) -> tuple[Specification, list[Bound]]:
         spec = Specification(stated, given := _given_constraint(result, certificates[0]))
         return spec, [_bound(certificates[0], spec.stated.k, spec, given)]
     spec, n = Specification(stated), certificates[0]["n"]
-    ks = range(1, n + 1) if stated.k is None and spec.kind in _OF_SIZE_K else [stated.k]
+    ks = spec.kind.ks(n, stated.k) if spec.kind.listed_up_to else [stated.k]
     by_scope = {(each["scope"]["kind"], each["scope"]["k"]): each for each in certificates}
     for k in ks:
-        if (spec.kind, k) not in by_scope:
+        if (spec.kind.name, k) not in by_scope:
             size = "" if k is None else f" with k = {k}"
-            raise ref.InvalidInput(f"no certificate covers the constraint {spec.kind}{size}")
+            raise ref.InvalidInput(f"no certificate covers the constraint {spec.kind.name}{size}")
     if len(certificates) > len(ks):
         raise ref.InvalidInput("a certificate is repeated, or is outside what the guarantee speaks of")
-    examples = {k: ref.FreeMatroid(n) if k is None else _OF_SIZE_K[spec.kind](n, k) for k in ks}
-    return spec, [_bound(by_scope[spec.kind, k], k, spec, examples[k]) for k in ks]
+    # A formula has one value in all of a scope, so any constraint there serves.
+    return spec, [_bound(by_scope[spec.kind.name, k], k, spec, next(spec.kind.every((n, k)))) for k in ks]
 
 
 def _bound(
@@ -90,7 +85,7 @@ def _given_constraint(result: Result, certificate: dict[str, Any]) -> ref.Constr
         raise ref.InvalidInput("the certificate is for one given constraint, which is not stored")
     require_modest(encoded := result.tightest.inputs["constraint"])
     given, n, kind = decode(encoded), certificate["n"], result.guarantee.constraint
-    if not isinstance(given, ref.Constraint) or given.n != n or kind_of(given) != kind:
+    if not isinstance(given, ref.Constraint) or given.n != n or kind_of(given).name != kind:
         raise ref.InvalidInput(f"the stored constraint is not of the kind {kind} on {n} elements")
     feasible = sum(1 << mask for mask, allowed in enumerate(given.feasible_table().tolist()) if allowed)
     if feasible != ratio.feasible_sets(certificate["cases"][0]["constraint"], n):

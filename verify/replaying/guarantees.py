@@ -5,14 +5,12 @@ from dataclasses import replace
 from fractions import Fraction
 
 from submodcheck import reference as ref
-from submodcheck.verify.expectations import is_rounded
-from submodcheck.verify.fuzzing.attack import check_instances
 from submodcheck.verify.model.domain import Domain
-from submodcheck.verify.model.problem import worth
+from submodcheck.verify.model.problem import Answer, worth
 from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.model.statements import heading, statement
+from submodcheck.verify.numbers.floats import FLOAT_TOLERANCE, is_rounded
 from submodcheck.verify.numbers.text import show
-from submodcheck.verify.paper.checking.inequality import FLOAT_TOLERANCE
 from submodcheck.verify.replaying.stored import (
     covered_instance,
     require_equal,
@@ -21,8 +19,10 @@ from submodcheck.verify.replaying.stored import (
     unconfirmed,
 )
 from submodcheck.verify.results import Case, Evidence, Output, Result, Verdict
-from submodcheck.verify.running.answers import Answer, Broken, read_point, read_set
-from submodcheck.verify.running.guard import Algorithm
+from submodcheck.verify.running.answers import read_point, read_set
+from submodcheck.verify.running.guard import Broken
+from submodcheck.verify.running.signatures import Algorithm
+from submodcheck.verify.spaces.checking import check_instances
 from submodcheck.verify.spaces.given import given_instance
 
 NOT_RUN = "The code was not run; give TARGET to run it."
@@ -155,7 +155,7 @@ class Exhibit:
 
     def _optimum(self) -> Fraction:
         best = self.execution.best
-        if best is None or (best.point is not None and self._kind != "polytope"):
+        if best is None or (best.point is not None and not self._kind.is_continuous):
             raise ref.InvalidInput("a case has no optimal set")
         optimum, best_set = self._worth(best, exactly=True), worth(self._f, self._problem.best(self._f))
         if optimum < best_set:

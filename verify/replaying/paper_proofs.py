@@ -4,6 +4,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from submodcheck import reference as ref
+from submodcheck.reference.classes.function_class import FunctionClass
 from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.paper.claims.known import KNOWN, Known
 from submodcheck.verify.paper.registry import select
@@ -42,14 +43,8 @@ def _known(known: Known, certificates: tuple[Json, ...]) -> Result:
     stated = known.stated
     for each in certificates:
         paper.require_valid(each)
-        about = (
-            each["scope"]["kind"],
-            each["monotone"],
-            each["normalized"],
-            each["symmetric"],
-            each["assumptions"],
-        )
-        if about != (stated.constraint, stated.monotone, False, False, []):
+        about = (each["scope"]["kind"], FunctionClass.of(each), each["assumptions"])
+        if about != (stated.constraint, Specification(stated).functions, []):
             raise ref.InvalidInput("a certificate is about another class or constraint")
         constraint = rebuilt_constraint(each["cases"][0]["constraint"], stated.constraint, each["n"])
         if (

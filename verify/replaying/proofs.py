@@ -12,7 +12,7 @@ from submodcheck.verify.replaying.coverage import Bound, certified_bounds
 from submodcheck.verify.replaying.guarantees import NOT_RUN, Exhibit, recheck_guarantee, rerun, restated
 from submodcheck.verify.replaying.stored import not_checking, require_equal, unconfirmed
 from submodcheck.verify.results import Case, Evidence, Proof, Result, SizeSummary
-from submodcheck.verify.running.guard import Algorithm
+from submodcheck.verify.running.signatures import Algorithm
 
 _METHOD = "The certificates were checked in exact arithmetic, by code that shares nothing with the prover."
 

@@ -5,11 +5,11 @@ from fractions import Fraction
 from typing import Any
 
 from submodcheck import reference as ref
-from submodcheck.verify.fuzzing.data.storage import as_searched
 from submodcheck.verify.model.domain import Domain
 from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.numbers.text import show
 from submodcheck.verify.results import Case, Result
+from submodcheck.verify.spaces.data_storage import as_searched
 from submodcheck.verify.spaces.given import Given, stored_instance
 
 _MOST_ELEMENTS = 1000

@@ -13,24 +13,9 @@ import numpy as np
 
 from submodcheck import reference as ref
 from submodcheck.reference.subsets import mask_of
+from submodcheck.verify.numbers.floats import FLOAT_TOLERANCE
 from submodcheck.verify.numbers.text import show
-from submodcheck.verify.paper.checking.inequality import FLOAT_TOLERANCE
-from submodcheck.verify.results import Fault
-
-Answer = int | ref.Vector
-"""A set by its mask, or a fractional point."""
-
-
-class Broken(Exception):
-    """The algorithm broke the contract. The message completes "the algorithm ..."."""
-
-    def __init__(self, fault: Fault, message: str, *, lines: str = "", answer: Answer | None = None) -> None:
-        super().__init__(message)
-        self.fault, self.message, self.lines, self.answer = fault, message, lines, answer
-
-
-def is_crash(error: Exception) -> bool:
-    return isinstance(error, Broken) and error.fault == "exception"
+from submodcheck.verify.running.guard import Broken
 
 
 def collect(returned: Any, n: int) -> Any:

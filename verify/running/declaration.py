@@ -6,26 +6,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from submodcheck import reference as ref
-from submodcheck.verify.model.families import Family
+from submodcheck.verify.model.families import Family, FamilySpecification
+from submodcheck.verify.model.kinds import Kind
 from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.model.statements import short_name
+from submodcheck.verify.running.guard import silenced
 
 ATTRIBUTE = "_submodcheck_declaration"
 
 Requirement = tuple[str, Callable[[Any], bool]]
 """A precondition on a constraint: in words, and as a test."""
-
-
-class FamilySpecification(Specification):
-    """``spec``, about one ``family`` alone, and only where the code's precondition, ``requires``, holds."""
-
-    def __init__(self, spec: Specification, family: Family, requires: str = "") -> None:
-        super().__init__(spec.stated, spec.fixed)
-        self.family, self.requires = family, requires
-
-    @property
-    def functions(self) -> str:
-        return self.family.words + (f" (provided that {self.requires})" if self.requires else "")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,27 +34,38 @@ class Declaration:
         """Raises InvalidInput if the guarantee cannot be asked of this code."""
         stated, family = spec.stated, self.family
         name = short_name(stated.target)
-        if spec.kind not in self.constraints:
-            raise ref.InvalidInput(
-                f"{name} takes the constraint {' or '.join(self.constraints)}, not {spec.kind}"
-            )
+        self.require_kind(spec.kind, name)
         options = {"same-as": stated.same_as, "against": stated.against, "a query budget": stated.queries}
         for option, value in options.items():
             if value is not None:
                 raise ref.InvalidInput(f"{name} takes data, not an oracle, so {option} does not apply")
-        for flag in ("monotone", "symmetric"):
-            if getattr(stated, flag) and not getattr(family, flag):
+        for each in spec.functions.properties:
+            if each not in family.properties:
                 raise ref.InvalidInput(
-                    f"{name} takes a {family.words}, which need not be {flag}; leave {flag} out"
+                    f"{name} takes a {family.words}, which need not be {each.name}; leave {each.name} out"
                 )
-        return FamilySpecification(
-            spec, family, self.requires[spec.kind][0] if spec.kind in self.requires else ""
-        )
+        return FamilySpecification(spec, family, self.precondition(spec.kind))
 
-    def admits(self, kind: str, constraint: ref.Constraint) -> bool:
-        if kind not in self.requires:
+    def require_kind(self, kind: Kind, name: str) -> None:
+        if kind.name not in self.constraints:
+            raise ref.InvalidInput(
+                f"{name} takes the constraint {' or '.join(self.constraints)}, not {kind.name}"
+            )
+
+    def precondition(self, kind: Kind) -> str:
+        """In words; empty if there is none."""
+        return self.requires[kind.name][0] if kind.name in self.requires else ""
+
+    def get_ready(self) -> None:
+        """Call it before any clock starts, so that compiling is never a hang."""
+        if self.prepare:
+            with silenced():
+                hook("prepare", self.prepare)
+
+    def admits(self, kind: Kind, constraint: ref.Constraint) -> bool:
+        if kind.name not in self.requires:
             return True
-        words, test = self.requires[kind]
+        words, test = self.requires[kind.name]
         return bool(hook(f"the test of {words!r}", test, constraint))
 
 

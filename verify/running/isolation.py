@@ -4,19 +4,19 @@ import faulthandler
 import os
 import signal
 import threading
-import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Set as AbstractSet
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from typing import Any, NoReturn
 
-from submodcheck.verify.running.answers import Broken
-from submodcheck.verify.running.guard import user_lines
+from submodcheck.verify.running.answers import collect
+from submodcheck.verify.running.guard import Broken
 
 CAN_FORK = hasattr(os, "fork")
 
 
-class Worker:
+class ForkedProcess:
     """``function`` in one process that serves call after call, and is replaced when a call kills it.
 
     Arguments and answers are pickled. A call raises :class:`Broken` if the code raises or the process dies.
@@ -31,7 +31,7 @@ class Worker:
         _, pipe = self._child
         try:
             pipe.send(arguments)
-            returned, failure = pipe.recv()
+            returned, broken = pipe.recv()
         except (EOFError, ConnectionError):
             code = self.close()
             how = f"with status {code}" if code >= 0 else f"with signal {-code} ({signal.strsignal(-code)})"
@@ -39,9 +39,8 @@ class Worker:
         except BaseException:  # the time limit, or Ctrl-C
             self.close()
             raise
-        if failure:
-            fault, message, lines = failure
-            raise Broken(fault, message, lines=lines)
+        if broken:
+            raise broken
         return returned
 
     def close(self) -> int:
@@ -72,15 +71,13 @@ class Worker:
             try:
                 returned = self._function(*arguments)
             except BaseException as error:
-                summary = traceback.format_exception_only(error)[-1].strip()[:500]
-                lines = user_lines(traceback.walk_tb(error.__traceback__)) + summary
-                pipe.send((None, ("exception", f"raised {summary}", lines)))
+                pipe.send((None, Broken.raised(error)))
                 continue
             try:
                 pipe.send((returned, None))
             except Exception:
                 message = f"returned a {type(returned).__name__} that cannot be pickled"
-                pipe.send((None, ("invalid-output", message, "")))
+                pipe.send((None, Broken("invalid-output", message)))
 
 
 def _detach(parent: int) -> None:
@@ -100,3 +97,12 @@ def _detach(parent: int) -> None:
         os._exit(1)
 
     threading.Thread(target=outlive_no_one, daemon=True).start()
+
+
+def sendable(returned: Any, n: int) -> Any:
+    """Views, such as a dict's keys, cannot be pickled."""
+    returned = collect(returned, n)
+    if isinstance(returned, AbstractSet):
+        return set(returned)
+    is_view = isinstance(returned, Iterable) and not isinstance(returned, str | bytes | Mapping)
+    return list(returned) if is_view and getattr(returned, "shape", None) != () else returned

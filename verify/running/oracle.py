@@ -4,30 +4,47 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any, Self
 
-import numpy as np
-from numpy.typing import NDArray
-
 from submodcheck import reference as ref
 from submodcheck.reference.functions.extension import Extension
+from submodcheck.reference.scalars import Number
 from submodcheck.reference.subsets import Subset, as_subset, mask_of
-from submodcheck.verify.tracing.forms import Form, scaled
+from submodcheck.verify.model.problem import chances, form_of
+from submodcheck.verify.tracing.forms import scaled
 from submodcheck.verify.tracing.recorder import Recorder, in_order
 from submodcheck.verify.tracing.values import Value
 
 
-def chances(x: Iterable[Any]) -> NDArray[np.float64]:
-    """The probability of each set, by mask, when element i is taken with probability ``x[i]``."""
-    table = np.ones(1)
-    for p in map(float, x):
-        table = np.concatenate([table * (1 - p), table * p])
-    return table
-
-
-def form_of(coefficients: NDArray[np.float64]) -> Form:
-    return {mask: a for mask, a in enumerate(coefficients.tolist()) if a}
-
-
 class Oracle(ref.SetFunction):
+    """``f`` without its data, so that an algorithm cannot change what it is judged by."""
+
+    def __init__(self, f: ref.SetFunction) -> None:
+        super().__init__(f.n)
+        self._f = f
+
+    def _value(self, S: Subset) -> Number:
+        return self._f._value(S)
+
+    def table(self) -> ref.Table:
+        return self._f.table()
+
+    @property
+    def _has_closed_form(self) -> bool:
+        return self._f._has_closed_form
+
+    def _multilinear(self, x: ref.Vector) -> Number:
+        return self._f._multilinear(x)
+
+    def _gradient(self, x: ref.Vector) -> ref.Vector:
+        return self._f._gradient(x)
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+    def __repr__(self) -> str:
+        return f"<f on {self.n} elements>"
+
+
+class CountingOracle(Oracle):
     """``f``, counting queries and noting the sets ``queried``. With a ``recorder`` its values are traced.
 
     A call of ``f(S)`` or of ``f.marginal`` is one query; the table and the exact extension cost 2^n.
@@ -37,10 +54,10 @@ class Oracle(ref.SetFunction):
     def __init__(
         self, f: ref.SetFunction, recorder: Recorder | None = None, weights: Sequence[ref.Vector] = ()
     ) -> None:
-        super().__init__(f.n)
+        super().__init__(f)
         self.queries = 0
         self.queried: dict[int, None] = {}
-        self._f, self._recorder, self._weights = f, recorder, weights
+        self._recorder, self._weights = recorder, weights
         self._values = f.values if isinstance(f, ref.Table) else None
 
     def _value(self, S: Subset) -> Any:
@@ -96,9 +113,3 @@ class Oracle(ref.SetFunction):
                 ]
                 recorder.conditions.update(dict.fromkeys(in_order(densities)))
         return gradient
-
-    def __deepcopy__(self, memo: object) -> Self:
-        return self
-
-    def __repr__(self) -> str:
-        return f"<f on {self.n} elements>"

@@ -3,7 +3,6 @@
 import copy
 import random
 import time
-import traceback
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,11 +13,12 @@ from typing import Any
 from submodcheck import reference as ref
 from submodcheck.reference.randomness import Rng
 from submodcheck.verify.expectations import NotEnumerable, TooManyOutcomes, outcomes
-from submodcheck.verify.model.problem import Problem
-from submodcheck.verify.running.answers import Answer, Broken, collect, is_crash, read_point, read_set
+from submodcheck.verify.model.problem import Answer, Problem
+from submodcheck.verify.running.answers import collect, read_point, read_set
 from submodcheck.verify.running.declaration import declaration_of
-from submodcheck.verify.running.guard import Algorithm, TimedOut, Watchdog, user_lines, with_rng
-from submodcheck.verify.running.oracle import Oracle
+from submodcheck.verify.running.guard import Broken, Guard, is_crash
+from submodcheck.verify.running.oracle import CountingOracle
+from submodcheck.verify.running.signatures import Algorithm, with_rng
 from submodcheck.verify.running.weights import with_int_weights
 from submodcheck.verify.tracing.recorder import Recorder
 
@@ -44,14 +44,14 @@ class Behaviour:
 class Runner:
     """An algorithm under test. Its runs raise :class:`Broken` on any fault but a poor value."""
 
-    def __init__(self, algorithm: Algorithm, watchdog: Watchdog, timeout: float) -> None:
+    def __init__(self, algorithm: Algorithm, guard: Guard, timeout: float) -> None:
         if declaration := declaration_of(algorithm):
             raise ref.InvalidInput(
                 f"code that takes {declaration.family.name} data, not an oracle, can be neither traced nor "
                 "compared with; fuzz it against a ratio"
             )
         self._algorithm, self.randomised = with_rng(algorithm)
-        self._watchdog, self.timeout = watchdog, timeout
+        self._guard, self.timeout = guard, timeout
         self.returns_points = False
         self.budgeted = True
         """Whether the guarantee's query budget is about this algorithm."""
@@ -75,17 +75,11 @@ class Runner:
             self.before_run()
         own = copy.copy(constraint)  # an algorithm may count constraint.k down
         started = time.monotonic()
-        try:
-            returned = self._watchdog.call(lambda: collect(self._algorithm(f, own, rng), f.n), self.timeout)
-        except (KeyboardInterrupt, TooManyOutcomes, NotEnumerable):
-            raise
-        except TimedOut as error:
-            lines = user_lines(traceback.walk_tb((error.__context__ or error).__traceback__))
-            raise Broken("hang", f"was still running after {self.timeout:g} s", lines=lines) from None
-        except BaseException as error:
-            summary = traceback.format_exception_only(error)[-1].strip()[:500]
-            lines = user_lines(traceback.walk_tb(error.__traceback__)) + summary
-            raise Broken("exception", f"raised {summary}", lines=lines) from None
+        returned = self._guard.call(
+            lambda: collect(self._algorithm(f, own, rng), f.n),
+            self.timeout,
+            passing=(TooManyOutcomes, NotEnumerable),
+        )
         self.slowest = max(self.slowest, time.monotonic() - started)
         return returned
 
@@ -97,7 +91,7 @@ class Runner:
         handed = (seen.int_weights and with_int_weights(problem.constraint)) or problem.constraint
 
         def run(rng: Rng | None) -> Answer:
-            oracle = Oracle(f, recorder, weights)
+            oracle = CountingOracle(f, recorder, weights)
             seen.runs += 1
             try:
                 returned = self.call(oracle, handed, rng)

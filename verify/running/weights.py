@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from submodcheck import reference as ref
 from submodcheck.reference.scalars import simplest
-from submodcheck.verify.running.answers import Broken, is_crash
+from submodcheck.verify.running.guard import Broken, is_crash
 
 T = TypeVar("T")
 

@@ -3,10 +3,9 @@
 import random
 from collections.abc import Iterator, Mapping
 
-from submodcheck import reference as ref
 from submodcheck.reference.scalars import Exact
-from submodcheck.verify.fuzzing import constraints
 from submodcheck.verify.model.families import Cell, Family, Member
+from submodcheck.verify.model.kinds.knapsack_rows import decrements
 
 HEAVIEST = 10**5
 """With at most ``_MOST_CELLS`` of these, every value is a whole number that float32 holds exactly."""
@@ -75,26 +74,6 @@ def _lighter_weights(member: Member) -> Iterator[Mapping[Cell, Exact]]:
         for e in cell:
             if narrower := member.family.cell(i for i in cell if i != e):
                 yield {cell: 0, narrower: weights.get(narrower, 0) + weight}
-        yield from ({cell: weight - step} for step in _steps(weight))
+        yield from ({cell: weight - step} for step in decrements(weight))
     for level in sorted(set(weights.values()) - {1}):
         yield {cell: weight - 1 for cell, weight in weights.items() if weight >= level >= 2}
-
-
-def plainer(kind: str, constraint: ref.Constraint) -> Iterator[ref.Constraint]:
-    """Constraints on the same elements with smaller numbers, or a plainer matroid."""
-    if isinstance(constraint, ref.Cardinality | ref.ExactCardinality):
-        yield from (type(constraint)(constraint.n, k) for k in range(1, constraint.k))
-    if isinstance(constraint, ref.PackingPolytope):
-        rows = constraints.knapsacks_of(constraint)
-        for j, (weights, capacity) in enumerate(rows):
-            for step in _steps(capacity):  # the heavy items keep their distance from the capacity
-                less = [weight - step if weight > step else weight for weight in weights], capacity - step
-                changed = [*rows[:j], less, *rows[j + 1 :]]
-                yield constraints.assemble(kind, changed, constraint.matroid, constraint.upper)
-    yield from constraints.simpler(kind, constraint)
-
-
-def _steps(number: Exact) -> list[int]:
-    """What to take off ``number``: all but 1, then a half, a quarter and so on."""
-    halves = (int(number) >> shift for shift in range(1, int(number).bit_length()))
-    return [step for step in (int(number) - 1, *halves) if step > 0]

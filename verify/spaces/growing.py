@@ -6,12 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from submodcheck import reference as ref
+from submodcheck.reference.classes.monotone import Monotone
 from submodcheck.reference.subsets import subset_of
-from submodcheck.verify.fuzzing import constraints
-from submodcheck.verify.judging.judge import Instance, Trial
-from submodcheck.verify.judging.tables import Floats, tables_of
+from submodcheck.verify.judging.tables import tables_of
+from submodcheck.verify.judging.trial import Instance, Trial
+from submodcheck.verify.lp.models import Floats
 from submodcheck.verify.model.domain import Domain
-from submodcheck.verify.model.problem import Size
+from submodcheck.verify.model.kinds.base import Size
 
 
 def grown(trial: Trial, size: Size, domain: Domain, rng: random.Random) -> Instance | None:
@@ -21,16 +22,15 @@ def grown(trial: Trial, size: Size, domain: Domain, rng: random.Random) -> Insta
     copied = [rng.randrange(small.n) for _ in range(size[0] - small.n)]
     originals = sorted([*range(small.n), *copied])
     problem = domain.random_problem(size, rng)
-    if isinstance(small.constraint, ref.PackingPolytope) and domain.fixed is None:
-        problem = domain.problem(
-            _polytope(domain.kind, small.constraint, originals, [e for e in copied if e in optimal], rng)
-        )
+    wanted = [e for e in copied if e in optimal]
+    if domain.fixed is None and (larger := domain.kind.grown(small.constraint, originals, wanted, rng)):
+        problem = domain.problem(larger)
     if problem is None:
         return None
     table = np.array(trial.instance.base.table().values, np.float64)
     answer, style, space = next(iter(trial.behaviour.answers)), rng.random(), tables_of(problem.cone)
     if style < 0.4:
-        x = _with_idlers(table, originals, harmful=not small.cone.monotone)
+        x = _with_idlers(table, originals, harmful=not small.cone.has(Monotone))
     else:
         if isinstance(answer, int) and style < 0.7:  # the copies compete with what the algorithm chose
             table += (np.arange(len(table)) & answer > 0) * table[answer] * rng.random() / 2
@@ -59,20 +59,3 @@ def _values(table: Floats, originals: Sequence[int], interchangeable: bool) -> F
     first = [bit for position, bit in enumerate(bits) if originals.index(originals[position]) == position]
     last = [bit for position, bit in enumerate(bits) if originals[position] not in originals[position + 1 :]]
     return table[np.bitwise_or.reduce(first)] + table[np.bitwise_or.reduce(last)]
-
-
-def _polytope(
-    kind: str, P: ref.PackingPolytope, originals: Sequence[int], optimal: Sequence[int], rng: random.Random
-) -> ref.PackingPolytope:
-    """Copies of ``optimal`` elements get room, and an item that filled most of the knapsack still does."""
-    rows, n = [], len(originals)
-    for weights, capacity in constraints.knapsacks_of(P):
-        room = sum(weights[e] for e in optimal)
-        heavy = [e for e in range(P.n) if 2 * weights[e] > capacity and e not in optimal]
-        rows.append(([weights[e] + room * (e in heavy) for e in originals], capacity + room))
-    rank = min(max(P.matroid.rank(range(P.n)) + len(optimal), 1), n)
-    matroid: ref.Matroid = ref.FreeMatroid(n)
-    if not isinstance(P.matroid, ref.FreeMatroid):
-        uniform = isinstance(P.matroid, ref.UniformMatroid)
-        matroid = ref.UniformMatroid(n, rank) if uniform else constraints.random_matroid(n, rank, rng)
-    return constraints.assemble(kind, rows, matroid, P.upper.take(originals))

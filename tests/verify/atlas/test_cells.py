@@ -14,7 +14,8 @@ from submodcheck.verify.atlas.instances import drawn
 from submodcheck.verify.atlas.sampling import growth, typical
 from submodcheck.verify.atlas.settings import EFFORTS, Effort, Entrant, Setting
 from submodcheck.verify.model.domain import Domain
-from submodcheck.verify.model.specification import KINDS, Specification
+from submodcheck.verify.model.kinds import KINDS
+from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.results import Guarantee, cell_of
 from submodcheck.verify.spaces.given import Given, given_instance
 
@@ -23,7 +24,7 @@ SMALL = Effort("quick", sizes=2, typical=6, proof=60, search=25, large=1, cap=10
 
 def entrant(name):
     record = published()[name]
-    return Entrant.of(record, Setting(record.constraints[0], record.monotone), [])
+    return Entrant.of(record, Setting.named(record.constraints[0], monotone=record.monotone), [])
 
 
 def cell(name, size, effort=SMALL, **more):
@@ -34,9 +35,9 @@ def cell(name, size, effort=SMALL, **more):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("flags", [{}, {"monotone": True, "normalized": True}, {"symmetric": True}])
 def test_typical_instances_are_in_their_setting(kind, flags):
-    setting = Setting(kind, **flags)
+    setting = Setting.named(kind, **flags)
     n, k = setting.sizes(SMALL)[-1]
-    domain = Domain(Specification(Guarantee(target="", n=n, k=k, **setting._asdict())))
+    domain = Domain(Specification(Guarantee(target="", n=n, k=k, **setting.keywords)))
     for number in range(3):
         f, constraint = drawn(setting, (n, k), 0, number)
         assert domain.covers(constraint)

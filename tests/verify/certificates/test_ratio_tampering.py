@@ -14,7 +14,8 @@ import pytest
 from plain_code import double_greedy, greedy, random_subset
 from submodcheck import reference as ref
 from submodcheck.verify.certificates.ratio import Rejected, check
-from submodcheck.verify.model.specification import Specification, kind_of
+from submodcheck.verify.model.kinds import kind_of
+from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.proving.prove import prove
 from submodcheck.verify.results import Guarantee
 
@@ -52,7 +53,9 @@ SUBJECTS = {
 def stored(name):
     algorithm, constraint, options = SUBJECTS[name]
     fixed = None if isinstance(constraint, str) else constraint
-    stated = Guarantee(target=name, constraint=constraint if fixed is None else kind_of(fixed), **options)
+    stated = Guarantee(
+        target=name, constraint=constraint if fixed is None else kind_of(fixed).name, **options
+    )
     (certificate,) = prove(algorithm, Specification(stated, fixed), seconds=60).proof.certificates
     return json.dumps(certificate)
 

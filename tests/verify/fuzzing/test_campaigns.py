@@ -13,11 +13,12 @@ from submodcheck.adapters import accepts
 from submodcheck.verify.campaigns import campaign
 from submodcheck.verify.campaigns.campaign import Plan
 from submodcheck.verify.fuzzing import shards
-from submodcheck.verify.fuzzing.attack import attack, check_instances
+from submodcheck.verify.fuzzing.attack import attack
 from submodcheck.verify.fuzzing.searches import climbing as data_search
 from submodcheck.verify.fuzzing.searches import schedule
 from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.results import Guarantee
+from submodcheck.verify.spaces.checking import check_instances
 from submodcheck.verify.spaces.given import Given
 
 

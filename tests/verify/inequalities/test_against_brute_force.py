@@ -8,7 +8,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from submodcheck.strategies.cone import Cone, all_rays
+from submodcheck.strategies.cone import all_rays, cone_of
 from submodcheck.verify.inequalities.decide import decide
 from submodcheck.verify.inequalities.lattices import lattice
 from submodcheck.verify.inequalities.parsing import parse
@@ -59,7 +59,7 @@ def fails(claim, given, names, n, functions):
 
 
 def rays(n, flags):
-    return np.array(all_rays(Cone(n, **flags))).reshape(-1, 1 << n)
+    return np.array(all_rays(cone_of(n, **flags))).reshape(-1, 1 << n)
 
 
 @pytest.mark.parametrize("names", ["AB", "ABC"])

@@ -1,7 +1,8 @@
 import pytest
 
 from submodcheck.verify.campaigns.campaign import Plan
-from submodcheck.verify.model.specification import Specification, kind_of
+from submodcheck.verify.model.kinds import kind_of
+from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.proving.prove import prove as prove_terms
 from submodcheck.verify.results import Guarantee
 
@@ -13,7 +14,7 @@ def prove():
     ):
         fixed = None if isinstance(constraint, str) else constraint
         stated |= {
-            "constraint": kind_of(fixed) if fixed else constraint,
+            "constraint": kind_of(fixed).name if fixed else constraint,
             "against": other and "rival.py:rival",
         }
         spec = Specification(Guarantee(target="variant.py:variant", ratio=ratio, **stated), fixed)

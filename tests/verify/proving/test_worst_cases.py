@@ -14,8 +14,8 @@ from submodcheck import reference as ref
 from submodcheck.reference.algorithms.fmv_y import Multiset, SmoothSearchStages
 from submodcheck.reference.algorithms.nonmonotone.double_greedy import double_greedy
 from submodcheck.reference.algorithms.nonmonotone.local_search import local_search
+from submodcheck.reference.classes.function_class import Cone
 from submodcheck.reference.subsets import all_subsets, mask_of
-from submodcheck.strategies.cone import Cone
 from submodcheck.verify import distribution, expectation, optimum
 from submodcheck.verify.certificates.ratio import check
 from submodcheck.verify.lp.exactness import rational_point

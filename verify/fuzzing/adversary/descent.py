@@ -9,18 +9,16 @@ from functools import cached_property
 import numpy as np
 
 from submodcheck import reference as ref
-from submodcheck.strategies.cone import Cone
-from submodcheck.verify.judging.judge import Instance, Trial
+from submodcheck.reference.classes.function_class import Cone
 from submodcheck.verify.judging.meter import Meter
-from submodcheck.verify.judging.paths import GUESSES, Tracer, untied
-from submodcheck.verify.judging.tables import Floats, Values, tables_of
+from submodcheck.verify.judging.paths import GUESSES, PINNED, TRACED, Tracer, untied
+from submodcheck.verify.judging.tables import Values, tables_of
+from submodcheck.verify.judging.trial import Instance, Trial
+from submodcheck.verify.lp.models import Floats
 from submodcheck.verify.lp.ratio import CoverageProgram, RatioProgram, Worst, smallest
-from submodcheck.verify.model.problem import Problem, form_for
-from submodcheck.verify.running.answers import Answer
+from submodcheck.verify.model.problem import Answer, Problem, form_for
 from submodcheck.verify.tracing.forms import Form, combined, scaled
 from submodcheck.verify.tracing.recorder import Condition
-
-TRACED, PINNED = "LP on the trace", "LP with pinned values"
 
 _MOST_CONDITIONS = 4000
 _BISECTIONS = 6

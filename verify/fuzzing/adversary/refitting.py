@@ -14,15 +14,15 @@ import numpy as np
 
 from submodcheck import reference as ref
 from submodcheck.reference.subsets import mask_of, subset_of
-from submodcheck.verify.fuzzing import constraints
 from submodcheck.verify.fuzzing.adversary.descent import Position
-from submodcheck.verify.fuzzing.constraints import Knapsack
 from submodcheck.verify.judging.meter import Meter
 from submodcheck.verify.lp.models import INFINITY, Row
 from submodcheck.verify.lp.ratio import RatioProgram, Shifts
 from submodcheck.verify.model.domain import Domain
+from submodcheck.verify.model.kinds.knapsack_rows import Knapsack, knapsacks_of
+from submodcheck.verify.model.kinds.packing import PackingKind
 from submodcheck.verify.model.problem import Problem
-from submodcheck.verify.running.answers import Broken
+from submodcheck.verify.running.guard import Broken
 from submodcheck.verify.running.runner import Behaviour, Runner
 from submodcheck.verify.tracing.forms import CONSTANT
 from submodcheck.verify.tracing.recorder import Condition, Recorder
@@ -65,6 +65,7 @@ class Refitter:
         behaviour = position.trial.behaviour
         return (
             self._domain.fixed is None
+            and isinstance(self._domain.kind, PackingKind)
             and bool(getattr(position.problem.constraint, "weights", ()))
             and all(isinstance(each, int) for each in (position.candidate, *behaviour.answers))
             and behaviour.runs <= _MOST_RUNS
@@ -75,7 +76,7 @@ class Refitter:
         """The same run under weights that make it worse against ``candidate``, which need not fit yet."""
         rows = [
             ([weight * factor for weight in weights], capacity * factor)
-            for weights, capacity in constraints.knapsacks_of(_polytope(position))
+            for weights, capacity in knapsacks_of(_polytope(position))
             for factor in [max(_GRID // max(capacity, 1), 1)]
         ]
         fits: dict[int, bool] = {}
@@ -98,7 +99,7 @@ class Refitter:
             slopes = self._slopes(position, rows, script, x) if slopes is None else slopes
             if slopes is None or not slopes.any():
                 break
-            shifts = Shifts(slopes[places], *_room(rows, fits, reach))
+            shifts = Shifts(slopes[places], *_limits(rows, fits, reach))
             move = program.shifted(_conditions(script, places), position.value, {candidate: 1}, shifts)
             if move is None or move[0] > ratio - 1e-3:
                 break
@@ -127,7 +128,8 @@ class Refitter:
 
     def _constraint(self, position: Position, rows: Sequence[Knapsack]) -> ref.PackingPolytope:
         P = _polytope(position)
-        return constraints.assemble(self._domain.kind, rows, P.matroid, P.upper)
+        assert isinstance(self._domain.kind, PackingKind)
+        return self._domain.kind.assemble(rows, P.matroid, P.upper)
 
     def _replay(
         self,
@@ -195,7 +197,7 @@ def _noting(constraint: ref.Constraint, fits: dict[int, bool]) -> Callable[[Iter
     return is_feasible
 
 
-def _room(
+def _limits(
     rows: Sequence[Knapsack], fits: dict[int, bool], reach: float
 ) -> tuple[list[tuple[float, float]], list[Row]]:
     """How far each weight may move, and the rows that keep each set on its side of the capacities."""

@@ -9,20 +9,24 @@ import math
 import random
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
-from submodcheck.verify.fuzzing.adversary.descent import PINNED, TRACED, Descent, Position
+from submodcheck.verify.fuzzing.adversary.descent import Descent, Position
 from submodcheck.verify.fuzzing.adversary.refitting import Refitter
-from submodcheck.verify.fuzzing.shards import MOST_SEEN, AdversaryMemory, Inputs
-from submodcheck.verify.judging.judge import Instance, Trial
+from submodcheck.verify.fuzzing.shards import MOST_SEEN, AdversaryMemory
+from submodcheck.verify.judging.judge import Judge
 from submodcheck.verify.judging.meter import Meter
-from submodcheck.verify.judging.paths import Tracer
-from submodcheck.verify.judging.tables import Floats, Values, tables_of
-from submodcheck.verify.model.problem import Problem
-from submodcheck.verify.running.answers import Answer
-
-__all__ = ["PINNED", "Adversary"]
+from submodcheck.verify.judging.paths import TRACED, Tracer
+from submodcheck.verify.judging.tables import Values, tables_of
+from submodcheck.verify.judging.trial import Instance, Trial
+from submodcheck.verify.lp.models import Floats
+from submodcheck.verify.lp.ratio import CoverageProgram
+from submodcheck.verify.model.domain import Domain
+from submodcheck.verify.model.problem import Answer, Problem
+from submodcheck.verify.results import Case
+from submodcheck.verify.spaces.shrinker import Shrinker
 
 _BINS = 200
 _CROWDED = 30
@@ -36,29 +40,28 @@ def _count(candidate: Answer) -> int:
 class Adversary:
     """Walks over the instances of one size.
 
-    ``examine`` runs the real code on an instance that the named search made. ``next_problem`` gives a new
-    constraint, or a changed one, or None where there is only one. ``grown`` gives a smaller size's worst
-    instance, enlarged.
+    ``examine`` runs the real code on an instance that the named search made. ``grown`` gives a smaller size's
+    worst instance, enlarged.
     """
 
     def __init__(
         self,
         start: Problem,
-        tracer: Tracer,
+        judge: Judge,
+        domain: Domain,
         examine: Callable[[Instance, str], Trial],
-        next_problem: Callable[[Problem | None], Problem | None],
-        grown: Callable[[], Instance | None],
-        refitter: Refitter,
         meter: Meter,
         rng: random.Random,
+        grown: Callable[[], Instance | None] = lambda: None,
     ) -> None:
-        self._descent = Descent(start.cone, tracer, examine, meter, rng)
-        self._grown, self._refitter, self._meter = grown, refitter, meter
-        self._start, self._examine, self._next_problem = start, examine, next_problem
+        self._descent = Descent(start.cone, Tracer(judge), examine, meter, rng)
+        self._grown, self._refitter, self._meter = grown, Refitter(judge.runner, domain, meter), meter
+        self._start, self._examine = start, examine
+        self._next_problem = partial(domain.next_problem, start.size, rng=rng)
         self._rng, self._numbers = rng, np.random.default_rng(rng.getrandbits(64))
         self._space = tables_of(start.cone)
         self._position: Position | None = None
-        self._constraints_vary = next_problem(None) is not None
+        self._constraints_vary = self._next_problem(None) is not None
         self._unrealised: Position | None = None
         self._refitting = 1.0
         self._stuck = 0
@@ -92,7 +95,7 @@ class Adversary:
         self._next, self._lowest, self._stuck, self._niche, self.stale = instance, math.inf, 0, 0, 0
         self._descent.only_coverage &= self._start.n > 6
 
-    def walk(self, stored: Callable[[Instance], Inputs], least_work: float) -> AdversaryMemory | None:
+    def walk(self, stored: Callable[[Instance], Case], least_work: float) -> AdversaryMemory | None:
         """What is new since :meth:`recall`. The position is worth storing only after ``least_work``."""
         if not self._steps:
             return None
@@ -109,7 +112,7 @@ class Adversary:
             seen=sorted(self._seen.difference(known))[: MOST_SEEN - len(known)],
             trust={guess: trust for guess, trust in self._descent.trust.items() if trust != 1},
             refitting=self._refitting,
-            position=stored(here.trial.instance) if here and self._work >= least_work else None,
+            position=stored(here.trial.instance).inputs if here and self._work >= least_work else None,
             stuck=self._stuck,
             niche=self._niche,
             only_coverage=self._descent.only_coverage,
@@ -144,7 +147,9 @@ class Adversary:
 
     def _restart(self) -> Instance:
         cone, rng = self._start.cone, self._rng
-        self._descent.only_coverage = cone.monotone and cone.n >= 6 and rng.random() < 1 - 0.3 ** (cone.n - 5)
+        self._descent.only_coverage = (
+            cone.n >= 6 and CoverageProgram.suits(cone) and rng.random() < 1 - 0.3 ** (cone.n - 5)
+        )
         self._position, self._stuck, instance = None, 0, self._fresh_start()
         largest = max(map(_count, instance.problem.candidates))
         self._niche = max(largest - rng.choice([0, 0, 1, cone.n]), 0) * self._constraints_vary
@@ -308,3 +313,14 @@ class Adversary:
             for among in ((3,) if here else (1, 3, 3, 9))
         ]
         return list(dict.fromkeys([*known, *guesses]))
+
+
+def repair(shrinker: Shrinker, starts: list[Trial]) -> None:
+    """Let the adversary bring back a violation that went with an element."""
+    start, judge, domain = starts[0].instance.problem, shrinker.judge, shrinker.space.domain
+    adversary = Adversary(
+        start, judge, domain, lambda each, _: shrinker.attempt(each), shrinker.meter, shrinker.rng
+    )
+    adversary.seeds = [each.instance for each in starts if each.instance.problem.size == start.size][3::-1]
+    while shrinker.is_repairing and adversary.repeats < 10:
+        adversary.step()

@@ -1,15 +1,26 @@
 """Instances on which the classical analyses are tight, and degenerate ones that break careless code."""
 
 import random
+import time
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import pairwise
 
 from submodcheck import reference as ref
-from submodcheck.reference.subsets import mask_of
-from submodcheck.verify.model.problem import Size
+from submodcheck.reference.subsets import mask_of, subset_of
+from submodcheck.verify.fuzzing.searches.base import CLASSICS, Search
+from submodcheck.verify.judging.trial import Instance
+from submodcheck.verify.model.domain import Domain
+from submodcheck.verify.model.kinds.base import Size
+from submodcheck.verify.model.kinds.cardinality import AtMostK
+from submodcheck.verify.numbers.formulas import Undefined
 
-LARGE_K = (3, 4, 5, 6, 8, 12, 16, 20, 24)
+_LARGE_K = (3, 4, 5, 6, 8, 12, 16, 20, 24)
 """The k at which greedy's tight instance is tried beyond the sizes of the search."""
+
+
+_LARGE_QUERIES = 6000
+"""After a run with more, greedy's tight instance grows no further."""
 
 
 def greedy_trap(k: int) -> tuple[ref.Coverage, int]:
@@ -51,24 +62,30 @@ def functions(size: Size, rng: random.Random) -> Iterator[ref.SetFunction]:
             yield ref.Coverage([trap.covers[e] if e < 2 * k else [] for e in order], trap.weights)
 
 
-def instances(kind: str, size: Size) -> Iterator[tuple[ref.SetFunction, ref.Constraint]]:
-    """Traps that need their own constraint."""
-    n, k = size
-    if kind == "matroid" and size == (3, 2):
-        # Greedy takes element 0, which blocks element 1 and makes element 2 worthless.
-        yield ref.Coverage([[0, 2], [1], [0]], [1000, 1000, 1]), ref.PartitionMatroid([[0, 1], [2]], [1, 1])
-    if "knapsack" in kind and k and n >= 2:
-        traps = [
-            ([2] + [1000] * (n - 1), [1] + [1000] * (n - 1), 1000),  # the densest item keeps the best one out
-            ([1001] + [1000] * (n - 1), [n - 1] + [1] * (n - 1), n - 1),  # the best item keeps all others out
-            ([1000 * n] + [1000] * (n - 1), [n - 1] + [1] * (n - 1), n - 1),  # it does so, and is the densest
-            ([1002] + [1000] * (n - 1), [1001] + [1000] * (n - 1), 2000),  # one item is both, and wastes half
-        ]
-        for values, weights, capacity in traps:
-            rows = [weights] * k, [capacity] * k
-            constraint = (
-                ref.Knapsacks(*rows)
-                if kind == "knapsack"
-                else ref.MatroidKnapsacks(ref.FreeMatroid(n), *rows)
-            )
-            yield ref.Modular(values), constraint
+def trap_instance(k: int, constraint: ref.Constraint, domain: Domain) -> Instance | None:
+    """Greedy's tight instance with its optimum planted, if it is in the class and fits. Raises Undefined."""
+    f, best = greedy_trap(k)
+    if constraint.n == f.n and constraint.is_feasible(subset_of(best)) and domain.spec.functions.admits(f):
+        return Instance(f, domain.any_problem(constraint, planted=best))
+    return None
+
+
+def try_large_traps(search: Search) -> None:
+    """Greedy's tight instance, at sizes that no table reaches. Only a poor ratio counts there."""
+    judge, domain, findings = search.judge, search.domain, search.findings
+    stated, runner, kind = domain.spec.stated, judge.runner, domain.kind
+    if not isinstance(kind, AtMostK) or stated.n or judge.other or runner.randomised or runner.returns_points:
+        return
+    with runner.limited_to(max(search.meter.deadline - time.monotonic(), 0.25)):
+        for k in _LARGE_K if stated.k is None else [stated.k] * (stated.k > 2):
+            with suppress(Undefined, ref.LimitExceeded):
+                if findings.counterexample or not (instance := trap_instance(k, kind.of((2 * k, k)), domain)):
+                    return
+                search.check_budget(2 * k, CLASSICS)
+                if not (trial := judge.examine(instance)).has_values:
+                    return
+                trial = judge.repeat(trial, 2) if trial.broken else trial
+                findings.count(trial, CLASSICS)
+                search.keep(trial, CLASSICS)
+                if trial.behaviour.queries > _LARGE_QUERIES:
+                    return

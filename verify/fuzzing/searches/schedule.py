@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 
-from submodcheck.verify.judging.findings import Findings, margin
+from submodcheck.verify.judging.findings import Findings
 from submodcheck.verify.judging.meter import Meter
-from submodcheck.verify.model.problem import Size
+from submodcheck.verify.model.kinds.base import Size
 
 _ROUND = 140.0
 """The work in one round, in rough milliseconds."""
@@ -52,7 +52,7 @@ def shares(stale: dict[Size, int], findings: Findings, meter: Meter) -> Iterator
 
     Work goes to sizes that are near a violation, or just above one where the ratio is still falling.
     """
-    margins = {size: min(margin(trial), 1) for size, trial in findings.worst.items()}
+    margins = {size: min(trial.margin, 1) for size, trial in findings.worst.items()}
     least = min(margins.values(), default=0)
 
     def lowest(sizes: Iterable[Size]) -> float:

@@ -10,10 +10,11 @@ import hypothesis
 
 from submodcheck.verify.expectations import TooManyOutcomes
 from submodcheck.verify.model.encoding import decode, encode
+from submodcheck.verify.numbers.floats import FLOAT_TOLERANCE
 from submodcheck.verify.numbers.text import show
 from submodcheck.verify.numbers.thinning import thinned
 from submodcheck.verify.paper.checking.claim import Claim, Inputs
-from submodcheck.verify.paper.checking.inequality import FLOAT_TOLERANCE, Inequality
+from submodcheck.verify.paper.checking.inequality import Inequality
 from submodcheck.verify.results import Case, Evidence, Result, Verdict
 from submodcheck.verify.running.drawing import search
 

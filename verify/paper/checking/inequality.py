@@ -6,11 +6,9 @@ from fractions import Fraction
 from functools import cached_property
 
 from submodcheck.reference.scalars import Number
+from submodcheck.verify.numbers.floats import FLOAT_TOLERANCE
 from submodcheck.verify.numbers.intervals import Interval
 from submodcheck.verify.results import Relation
-
-FLOAT_TOLERANCE = 1e-9
-"""Where a side is a float, a violation must exceed this share of the scale."""
 
 Side = Number | Interval
 

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from submodcheck import reference as ref
-from submodcheck.verify.model.problem import Size
+from submodcheck.verify.model.kinds.base import Size
 from submodcheck.verify.model.records import guarantee_of
 from submodcheck.verify.paper.checking.claim import Claim
 from submodcheck.verify.paper.claims.published import claim_of
 from submodcheck.verify.paper.worst_cases.proofs import prove_at_sizes
 from submodcheck.verify.results import Guarantee, Result
-from submodcheck.verify.running.guard import Algorithm
+from submodcheck.verify.running.signatures import Algorithm
 
 Sizes = Sequence[Size]
 

@@ -8,40 +8,31 @@ from typing import Any
 from submodcheck import reference as ref
 from submodcheck.reference.randomness import Rng
 from submodcheck.verify.expectations import distribution
+from submodcheck.verify.fuzzing.searches.sampling import instances
 from submodcheck.verify.model.domain import Domain
-from submodcheck.verify.model.problem import Problem, Size, worth
+from submodcheck.verify.model.kinds.base import Size
+from submodcheck.verify.model.problem import Answer, Problem, worth
 from submodcheck.verify.model.records import guarantee_of
 from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.numbers.formulas import Undefined
 from submodcheck.verify.paper.checking.claim import Claim
 from submodcheck.verify.paper.checking.inequality import Inequality
 from submodcheck.verify.paper.claims.support.attacks import Attack
-from submodcheck.verify.running.answers import Answer, Broken, read_point, read_set
-from submodcheck.verify.running.guard import with_rng
-from submodcheck.verify.running.oracle import Oracle
+from submodcheck.verify.running.answers import read_point, read_set
+from submodcheck.verify.running.guard import Broken
+from submodcheck.verify.running.oracle import CountingOracle
+from submodcheck.verify.running.signatures import with_rng
 
 THE_PAPERS = ("theorem1", "algorithm1", "algorithm2", "theorem4")
 """These have claims of their own, with the steps of their proofs."""
 
-_ATTACKED_AT = {
+_ATTACKED_AT: dict[str, Size] = {
     "none": (3, None),
-    "cardinality": (4, 2),
     "exact-cardinality": (4, 2),
-    "matroid": (3, 2),
     "knapsack": (4, 1),
-    "matroid-knapsack": (3, 1),
     "polytope": (3, None),
 }
-
-_UNDER = {
-    "none": "with no constraint",
-    "cardinality": "for at most k elements",
-    "exact-cardinality": "for exactly k elements",
-    "matroid": "for a matroid of rank k",
-    "knapsack": "for k = 1 knapsack",
-    "matroid-knapsack": "for a matroid with k = 1 knapsack",
-    "polytope": "for a packing polytope",
-}
+"""Where that is not the smallest size in the atlas."""
 
 
 def inequalities(
@@ -54,7 +45,7 @@ def inequalities(
     code, table = with_rng(record.algorithm)[0], f.table()
 
     def run(rng: Rng) -> tuple[Answer | str, int]:
-        oracle = Oracle(table)
+        oracle = CountingOracle(table)
         return _answer(code(oracle, constraint, rng), constraint), oracle.queries
 
     runs = distribution(run)
@@ -63,7 +54,7 @@ def inequalities(
         return
     answers = [(answer, chance) for (answer, _), chance in runs.items() if not isinstance(answer, str)]
     spec = Specification(guarantee_of(record))
-    over_points = spec.kind == "polytope" and any(isinstance(answer, ref.Vector) for answer, _ in answers)
+    over_points = spec.kind.is_continuous and any(isinstance(answer, ref.Vector) for answer, _ in answers)
     with suppress(Undefined):
         problem = Problem(spec, constraint, fractional=over_points)
         if (most := max(queries for _, queries in runs)) > problem.query_budget:
@@ -98,17 +89,17 @@ def claim_of(record: ref.Published) -> Claim:
         group="Published guarantees",
         role="strengthening",
         title=record.title,
-        statement=f"For every {spec.functions}, {_UNDER[spec.kind]}: the answer is feasible, and its "
-        f"expected value is at least {record.ratio} of the optimum{cost}.",
+        statement=f"For every {spec.words}, {spec.kind.general_words}: the answer is feasible, and "
+        f"its expected value is at least {record.ratio} of the optimum{cost}.",
         hypotheses=f"eps = {record.eps}" if record.eps else "",
         source=record.source,
         note=" ".join(filter(None, [record.departure, record.unconfirmed])),
         check=check,
-        cases=domain.instances(sizes).map(lambda drawn: {"f": drawn[0], "constraint": drawn[1]}),
+        cases=instances(domain, sizes).map(lambda drawn: {"f": drawn[0], "constraint": drawn[1]}),
         count=20,
         attack=Attack(
             record.algorithm,
-            [(spec.kind, *_ATTACKED_AT[spec.kind])],
+            [(spec.kind.name, *_ATTACKED_AT.get(spec.kind.name, spec.kind.atlas_sizes[0]))],
             inputs=("f", "constraint"),
             steps=40,
             monotone=record.monotone,

@@ -6,17 +6,17 @@ from dataclasses import replace
 from fractions import Fraction
 
 from submodcheck import reference as ref
-from submodcheck.strategies.cone import Cone
+from submodcheck.reference.classes.function_class import Cone, FunctionClass
 from submodcheck.verify.certificates import ratio as checker
-from submodcheck.verify.fuzzing.attack import check_instances
 from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.proving.certifying.conformance import leaves
 from submodcheck.verify.proving.certifying.writing import Json, certificate
 from submodcheck.verify.proving.exploring.explorer import Explorer
-from submodcheck.verify.proving.exploring.leaves import Outputs
+from submodcheck.verify.proving.interpreting.interpreter import Outputs
 from submodcheck.verify.proving.prove import prove
 from submodcheck.verify.results import Evidence, Guarantee, Proof, Result, SizeSummary
-from submodcheck.verify.running.guard import Algorithm
+from submodcheck.verify.running.signatures import Algorithm
+from submodcheck.verify.spaces.checking import check_instances
 from submodcheck.verify.spaces.given import Given
 from submodcheck.verify.tracing.forms import Form
 
@@ -122,13 +122,7 @@ def require_valid(each: Json) -> None:
 def _models_theorem1(each: Json, n: int, k: int) -> bool:
     """Whether it assumes just the exit conditions, and sets S1 or S2 against the optimum."""
     S1, terms = (1 << k) - 1, each["terms"]
-    if (
-        each["monotone"]
-        or each["normalized"]
-        or each["symmetric"]
-        or "against" in each
-        or each["scope"]["kind"] != "exact-cardinality"
-    ):
+    if FunctionClass.of(each).properties or "against" in each or each["scope"]["kind"] != "exact-cardinality":
         return False
     assumed = [(terms[high], terms[low]) for high, low in each["assumptions"]]
     if assumed != [([[high, 1]], [[low, 1]]) for high, low in exit_conditions(n, k)]:
@@ -177,6 +171,4 @@ def prove_at_sizes(
 
 def sizes_text(stated: Guarantee, sizes: Sequence[tuple[int, int | None]]) -> str:
     listed = ", ".join(str(n) if k is None else f"({n}, {k})" for n, k in sizes)
-    return (
-        f"{'n' if sizes[0][1] is None else '(n, k)'} = {listed} only: every {Specification(stated).functions}"
-    )
+    return f"{'n' if sizes[0][1] is None else '(n, k)'} = {listed} only: every {Specification(stated).words}"

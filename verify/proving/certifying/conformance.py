@@ -4,17 +4,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
 from submodcheck import reference as ref
+from submodcheck.reference.classes.function_class import FunctionClass
 from submodcheck.reference.subsets import subset_of
-from submodcheck.strategies.cone import Cone
 from submodcheck.verify.numbers.text import show
 from submodcheck.verify.proving.certifying.scopes import rebuilt_constraint
 from submodcheck.verify.proving.certifying.writing import Json
 from submodcheck.verify.proving.exploring.facts import Order, TermTable
-from submodcheck.verify.proving.exploring.leaves import Outcome, Outputs
-from submodcheck.verify.proving.interpreting.interpreter import Unprovable, current_lines
+from submodcheck.verify.proving.exploring.leaves import Outcome
+from submodcheck.verify.proving.interpreting.interpreter import Outputs, Unprovable
 from submodcheck.verify.proving.interpreting.traced_code import TracedCode
-from submodcheck.verify.running.answers import Broken
-from submodcheck.verify.running.guard import Algorithm
+from submodcheck.verify.running.guard import Broken, current_lines
+from submodcheck.verify.running.signatures import Algorithm
 from submodcheck.verify.tracing.forms import Form, form_text
 
 _TIMEOUT = 30
@@ -44,7 +44,7 @@ def difference(
         constraint if kind == "given" and constraint else rebuilt_constraint(case["constraint"], kind, n)
         for case in cases
     ]
-    cone = Cone(n, certificate["monotone"], certificate["normalized"], certificate["symmetric"])
+    cone = FunctionClass.of(certificate).on(n)
     traced, nodes = TracedCode(algorithm, other, cone, _TIMEOUT), _outlined(certificate)
 
     def paths() -> Iterator[LeafRun]:

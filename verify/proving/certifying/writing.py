@@ -1,17 +1,17 @@
 """Writes an exploration as a certificate, in the format of docs/certificates.md."""
 
-import math
 from collections.abc import Callable, Hashable, Sequence
 from fractions import Fraction
 from typing import Any, Generic, TypeVar
 
-from submodcheck.reference.scalars import Exact, over_common_denominator
-from submodcheck.strategies.cone import Cone
+from submodcheck.reference.classes.function_class import Cone
+from submodcheck.reference.scalars import Exact, primitive
 from submodcheck.verify.lp.exactness import Point
 from submodcheck.verify.proving.exploring.explorer import Explorer, Node
 from submodcheck.verify.proving.exploring.facts import Fact
-from submodcheck.verify.proving.exploring.leaves import RIVAL, Leaf, LeafProof, Outputs, Witness
+from submodcheck.verify.proving.exploring.leaves import RIVAL, Leaf, LeafProof, Witness
 from submodcheck.verify.proving.exploring.programs import Dual, Rows
+from submodcheck.verify.proving.interpreting.interpreter import Outputs
 from submodcheck.verify.tracing.forms import CONSTANT, Form
 
 Json = dict[str, Any]
@@ -72,9 +72,7 @@ def written(
         "kind": "ratio",
         "n": cone.n,
         "ratio": str(ratio),
-        "monotone": cone.monotone,
-        "normalized": cone.normalized,
-        "symmetric": cone.symmetric,
+        **{name: value for name, value in cone.functions.stored.items() if value is not None},
         "scope": scope,
         "cases": [{"constraint": constraint, "tree": list(map(nodes, tree))} for constraint, tree in cases],
         "terms": [[[mask, rational(a)] for mask, a in form.items()] for form in forms],
@@ -98,9 +96,7 @@ def rational(number: Exact) -> int | str:
 
 def whole(point: Point) -> list[int]:
     """The values by mask and then the constant's, in the smallest integers."""
-    integers, _ = over_common_denominator([*(point[mask] for mask in range(len(point) - 1)), point[CONSTANT]])
-    common = math.gcd(*integers) or 1
-    return [each // common for each in integers]
+    return list(primitive([*(point[mask] for mask in range(len(point) - 1)), point[CONSTANT]]))
 
 
 def _chances(outputs: Outputs) -> list[list[int | str]]:

@@ -10,14 +10,14 @@ from dataclasses import dataclass
 from time import monotonic
 
 from submodcheck import reference as ref
-from submodcheck.strategies.cone import Cone
+from submodcheck.reference.classes.function_class import Cone
 from submodcheck.verify.lp.exactness import Point
 from submodcheck.verify.proving.exploring.facts import Fact, Order, Step, TermTable, facts_of
 from submodcheck.verify.proving.exploring.hints import Hints, Learnt
-from submodcheck.verify.proving.exploring.leaves import Bounder, Leaf, Outcome, Outputs, Paused
+from submodcheck.verify.proving.exploring.leaves import Bounder, Leaf, Outcome, Paused
 from submodcheck.verify.proving.exploring.programs import Dual, NumericalTrouble, OutOfTime, Programs
-from submodcheck.verify.proving.interpreting.interpreter import Unprovable, current_lines
-from submodcheck.verify.running.answers import Broken
+from submodcheck.verify.proving.interpreting.interpreter import Outputs, Unprovable
+from submodcheck.verify.running.guard import Broken, current_lines
 from submodcheck.verify.tracing.forms import Form
 
 Node = tuple[int, ...] | Dual | Leaf | int

@@ -12,19 +12,16 @@ from fractions import Fraction
 from itertools import combinations, islice, permutations
 from typing import NamedTuple
 
-import numpy as np
-
 from submodcheck import reference as ref
-from submodcheck.strategies.cone import Cone
+from submodcheck.reference.classes.function_class import Cone
 from submodcheck.verify.lp.exactness import Point
+from submodcheck.verify.model.kinds import treats_alike
+from submodcheck.verify.model.problem import possible_optima
 from submodcheck.verify.proving.exploring.facts import Fact, Needs, Order, TermTable, needs_of, renamed
 from submodcheck.verify.proving.exploring.hints import Hints, Learnt
 from submodcheck.verify.proving.exploring.programs import Dual, NumericalTrouble, Programs
+from submodcheck.verify.proving.interpreting.interpreter import Outputs
 from submodcheck.verify.tracing.forms import Form
-
-Outputs = tuple[tuple[int, Fraction | int], ...]
-"""Each output's mask and probability, by mask."""
-
 
 RIVAL = -1
 """Stands in the place of an optimum where the algorithm is measured against another."""
@@ -111,14 +108,7 @@ class Bounder:
         """Turn to the constraint of this ``case``."""
         if case == self._case:
             return
-        feasible = constraint.feasible_table()
-        masks = np.flatnonzero(feasible).tolist()
-        bits = [1 << e for e in range(constraint.n)]
-        # For a monotone f, a set that can grow is never the only optimum.
-        self._optima = [
-            S for S in masks if not (self._cone.monotone and any(feasible[S | b] for b in bits if not S & b))
-        ]
-        self._all_alike = isinstance(constraint, ref.FreeMatroid | ref.UniformMatroid | ref.ExactCardinality)
+        self._optima, self._all_alike = possible_optima(constraint, self._cone), treats_alike(constraint)
         self._case = case
 
     def cover(self, outcome: Outcome, order: Order, load: Callable[[], None]) -> Leaf | int | Dual:
@@ -174,7 +164,7 @@ class Bounder:
                 images = tuple([j if e == i else i if e == j else e for e in range(n)])
                 facts = self._renamed_facts(other.facts, images, order)
                 if facts is not None and outcome == outcome.renamed(images):
-                    return other.renamed(facts, images)
+                    return other.renamed(facts, images, self._cone.functions.rules)
         return None
 
     def _solve(self, outcome: Outcome, order: Order, load: Callable[[], None]) -> Leaf | Dual:

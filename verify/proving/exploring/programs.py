@@ -5,14 +5,15 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 import highspy
 import numpy as np
 
+from submodcheck.reference.classes.base import Property
+from submodcheck.reference.classes.function_class import Cone
 from submodcheck.reference.scalars import Exact, over_common_denominator
-from submodcheck.strategies.cone import Cone
 from submodcheck.verify.lp.exactness import Equation, Point, rational_point
 from submodcheck.verify.lp.models import INFINITY, add_rows, cone_model, delete_rows_from, set_objective
 from submodcheck.verify.proving.exploring.facts import Fact, Needs, TermTable, needs_of, renamed
@@ -30,8 +31,8 @@ class NumericalTrouble(ArithmeticError):
     """The solver's answer could not be confirmed in rationals."""
 
 
-Rows = dict[Any, list[tuple[int, ...]]]
-"""Weights on the inequalities of the class, by kind, as a certificate lists them."""
+Rows = dict[str, list[tuple[int, ...]]]
+"""By the name of a rule of the class, the place and then the weight of each of its rows that is used."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,15 +48,18 @@ class Dual:
     def needs(self) -> Needs:
         return needs_of(self.facts)
 
-    def renamed(self, facts: Sequence[Fact], images: Sequence[int]) -> "Dual":
+    def renamed(self, facts: Sequence[Fact], images: Sequence[int], rules: Sequence[Property]) -> "Dual":
         """Its image under a renaming, which turns its facts into ``facts``."""
         rows = dict(self.rows)
-        if entries := rows.get("submodular"):
-            rows["submodular"] = [(renamed(S, images), images[i], images[j], y) for S, i, j, y in entries]
-        if entries := rows.get("monotone"):
-            rows["monotone"] = [(images[i], y) for i, y in entries]
-        if entries := rows.get("symmetric"):
-            rows["symmetric"] = [(renamed(S, images), y) for S, y in entries]
+        for rule in (rule for rule in rules if rule.name in rows):
+            parts = list(enumerate(rule.place))
+            rows[rule.name] = [
+                (
+                    *[renamed(entry[i], images) if part == "set" else images[entry[i]] for i, part in parts],
+                    entry[-1],
+                )
+                for entry in rows[rule.name]
+            ]
         return Dual(dict(zip(facts, self.facts.values(), strict=True)), rows, self.denominator)
 
 
@@ -72,7 +76,7 @@ class Programs:
         self._cone, self._deadline = cone, deadline
         self._terms, self._size = terms, 1 << cone.n
         self._unit, self._margin = self._size, self._size + 1
-        self._equations, self._cone_rows = _rows_of(cone)
+        self._equations, self._cone_rows = len(cone.equations()), cone.rows
         self._first = len(self._cone_rows) + 1
         self._facts: list[Fact] = []
         self._forms: list[Form] = []
@@ -220,7 +224,7 @@ class Programs:
             form | {self._margin: -1} if fact.strict else form
             for form, fact in zip(self._forms, self._facts, strict=True)
         )
-        rows = [*self._cone_rows, {self._unit: 1, self._margin: -1}, *paths, *more]
+        rows = [*(row.form for row in self._cone_rows), {self._unit: 1, self._margin: -1}, *paths, *more]
         columns = solution.col_value
         near = _ZERO * 10 * max(1, *columns)
 
@@ -243,7 +247,8 @@ class Programs:
         weights[self._first - 1] = 0  # what rests on the unit's being positive stays in the residual
         approximate = {i: float(weights[i]) for i in np.flatnonzero(np.abs(weights) > _ZERO).tolist()}
         rows = {
-            i: self._cone_rows[i] if i < self._first else self._forms[i - self._first] for i in approximate
+            i: self._cone_rows[i].form if i < self._first else self._forms[i - self._first]
+            for i in approximate
         }
 
         def residual(y: Any) -> Form:
@@ -273,26 +278,10 @@ class Programs:
         whole, denominator = over_common_denominator([*facts.values(), *of_cone.values()])
         named: Rows = {}
         for i, weight in zip(of_cone, whole[len(facts) :], strict=True):
-            kind, entry = _named(self._cone_rows[i], self._cone)
-            named.setdefault(kind, []).append((*entry, weight))
+            rule, place, _ = self._cone_rows[i]
+            named.setdefault(rule.name, []).append((*place, weight))
         dual = Dual(dict(zip(facts, whole, strict=False)), named, denominator)
         return dual, residual(y) if keep_strict else {}
-
-
-@cache
-def _rows_of(cone: Cone) -> tuple[int, list[Form]]:
-    """The rows of the cone's model, and before them how many are equations."""
-    return len(cone.equations()), [*cone.equations(), *cone.inequalities()[1 << cone.n :]]
-
-
-def _named(row: Form, cone: Cone) -> tuple[str, list[int]]:
-    low, high = min(row), max(row)
-    if len(row) == 4:
-        i, j = (e for e in range(cone.n) if (high ^ low) >> e & 1)
-        return "submodular", [low, i, j]
-    if len(row) == 1:
-        return "normalized", []
-    return ("symmetric", [low]) if cone.symmetric else ("monotone", [(high ^ low).bit_length() - 1])
 
 
 def _excess(value: Form, benchmark: Form, ratio: Fraction) -> Form:

@@ -13,20 +13,23 @@ import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
-from types import FrameType
 from typing import Any, NoReturn, Self
 
 from submodcheck import reference as ref
 from submodcheck.reference.scalars import as_number, simplest
 from submodcheck.reference.subsets import Subset, all_subsets, as_subset
-from submodcheck.verify.expectations import NotEnumerable, TooManyOutcomes, distribution, unrounded
-from submodcheck.verify.proving.exploring.leaves import Outputs
+from submodcheck.verify.expectations import NotEnumerable, TooManyOutcomes, distribution
+from submodcheck.verify.numbers.floats import unrounded
 from submodcheck.verify.running.answers import looks_fractional, read_set
-from submodcheck.verify.running.guard import is_ours, user_lines
+from submodcheck.verify.running.guard import current_lines
 from submodcheck.verify.running.runner import Runner
+from submodcheck.verify.running.user_code import is_ours, user_lines
 from submodcheck.verify.running.weights import on_either_weights
 from submodcheck.verify.tracing.forms import CONSTANT, Form, scaled
 from submodcheck.verify.tracing.values import Value
+
+Outputs = tuple[tuple[int, Fraction | int], ...]
+"""Each output's mask and probability, by mask."""
 
 OUTCOME_LIMIT = 50_000
 
@@ -42,16 +45,6 @@ class Unprovable(BaseException):
     def __init__(self, message: str, lines: str = "") -> None:
         super().__init__(message)
         self.message, self.lines = message, lines
-
-
-def current_lines() -> str:
-    """The algorithm's own frames on the stack now; none if it is not running."""
-    frames: list[tuple[FrameType, int]] = []
-    for frame, line in traceback.walk_stack(sys._getframe()):
-        if frame.f_code is Runner.call.__code__:
-            return user_lines(reversed(frames))
-        frames.append((frame, line))
-    return ""
 
 
 class Interpreter:
@@ -75,7 +68,7 @@ class Interpreter:
         def once(rng: Any) -> int:
             self._running = True
             try:
-                returned = runner.call(_Oracle(self._n, self._values, self), constraint, rng)
+                returned = runner.call(_SymbolicFunction(self._n, self._values, self), constraint, rng)
                 if not self._stop and type(returned) in (tuple, list):
                     # As in `return S, f(S)`. Naming that fault would format the value.
                     returned = [_A_VALUE if type(each) is Value else each for each in returned]
@@ -219,7 +212,7 @@ class _Slopes:
         return len(self.numerators)
 
 
-class _Oracle(ref.SetFunction):
+class _SymbolicFunction(ref.SetFunction):
     def __init__(self, n: int, values: dict[Subset, Value], interpreter: Interpreter) -> None:
         self.n, self._values, self._interpreter = n, values, interpreter
 

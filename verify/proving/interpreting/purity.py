@@ -25,19 +25,20 @@ from submodcheck.reference.subsets import subset_of
 from submodcheck.verify.expectations import NotEnumerable, TooManyOutcomes, outcomes, tallied
 from submodcheck.verify.judging.tables import IntegerTables
 from submodcheck.verify.numbers.text import show
-from submodcheck.verify.proving.exploring.leaves import Outputs
 from submodcheck.verify.proving.interpreting import surroundings
 from submodcheck.verify.proving.interpreting.interpreter import (
     OUTCOME_LIMIT,
     Interpreter,
+    Outputs,
     Unprovable,
-    current_lines,
 )
 from submodcheck.verify.proving.interpreting.reach import namespaces, own_globals, reachable, unwrapped
-from submodcheck.verify.running.answers import Broken, is_crash, read_set
-from submodcheck.verify.running.guard import Algorithm, short_path
-from submodcheck.verify.running.oracle import Oracle
+from submodcheck.verify.running.answers import read_set
+from submodcheck.verify.running.guard import Broken, current_lines, is_crash
+from submodcheck.verify.running.oracle import CountingOracle
 from submodcheck.verify.running.runner import Runner
+from submodcheck.verify.running.signatures import Algorithm
+from submodcheck.verify.running.user_code import short_path
 from submodcheck.verify.running.weights import on_either_weights
 from submodcheck.verify.tracing.forms import Form
 
@@ -201,7 +202,7 @@ def cross_check(
 
 def _real_outputs(runner: Runner, f: ref.Table, constraint: ref.Constraint) -> Outputs:
     def once(rng: Any) -> int:
-        return read_set(runner.call(Oracle(f), constraint, rng), constraint)
+        return read_set(runner.call(CountingOracle(f), constraint, rng), constraint)
 
     try:
         chances = tallied(outcomes(once, limit=OUTCOME_LIMIT, doubted=is_crash))

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from types import FunctionType, ModuleType
 from typing import Any
 
-from submodcheck.verify.running.guard import is_installed, names_in
+from submodcheck.verify.running.user_code import is_installed, names_in
 
 _MOST_OBJECTS = 50_000
 _ALGORITHMS = "submodcheck.reference.algorithms."

@@ -5,12 +5,11 @@ That is no fault. But a tree that was traced there is then not known to be the d
 
 import os
 import sys
-import traceback
 from types import FrameType
 from typing import Any
 
 from submodcheck.verify.campaigns import shipping
-from submodcheck.verify.running.runner import Runner
+from submodcheck.verify.running.guard import guarded_frames
 
 _EVENTS = ("open", "os.listdir", "os.scandir", "os.system", "socket.", "subprocess.", "sqlite3.", "mmap.")
 _FUNCTIONS = ("getpid", "getppid", "getcwd", "cpu_count", "uname", "stat", "lstat", "access")
@@ -41,9 +40,7 @@ def watched() -> list[tuple[Any, str]]:
 def note(caller: FrameType, *arguments: Any, **options: Any) -> bool:
     """Always false: the reading does not stop a proof."""
     if not _state["read"] and str(caller.f_globals.get("__name__")).partition(".")[0] not in _HARMLESS:
-        _state["read"] = any(
-            frame.f_code is Runner.call.__code__ for frame, _ in traceback.walk_stack(caller)
-        )
+        _state["read"] = bool(guarded_frames(caller))
     return False
 
 

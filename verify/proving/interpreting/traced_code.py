@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from submodcheck import reference as ref
-from submodcheck.strategies.cone import Cone
+from submodcheck.reference.classes.function_class import Cone
 from submodcheck.verify.judging.tables import tables_of
 from submodcheck.verify.proving.interpreting import purity
 from submodcheck.verify.proving.interpreting.interpreter import Interpreter
 from submodcheck.verify.proving.interpreting.reach import all_globals, own_globals
-from submodcheck.verify.running.guard import Algorithm, Watchdog, silenced
+from submodcheck.verify.running.guard import Guard
 from submodcheck.verify.running.runner import Runner
+from submodcheck.verify.running.signatures import Algorithm
 from submodcheck.verify.tracing.forms import Form
 
 
@@ -25,9 +26,9 @@ class TracedCode:
         timeout: float,
         before_run: Callable[[], None] | None = None,
     ) -> None:
-        self._cone, self.watchdog = cone, Watchdog()
+        self._cone, self.guard = cone, Guard()
         self._algorithms = [algorithm] if other is None else [algorithm, other]
-        self.runners = [Runner(each, self.watchdog, timeout) for each in self._algorithms]
+        self.runners = [Runner(each, self.guard, timeout) for each in self._algorithms]
         for runner in self.runners:
             runner.before_run = before_run
 
@@ -55,5 +56,5 @@ class TracedCode:
 
     @contextmanager
     def _watched(self) -> Iterator[None]:
-        with silenced(), self.watchdog.watching(), purity.repeatable(*self._algorithms):
+        with self.guard.active(), purity.repeatable(*self._algorithms):
             yield

@@ -251,7 +251,7 @@ class _Driver:
     def _certify(self, part: Part) -> None:
         ledger, scope = part.ledger, part.scope
         cases = [
-            (stored_constraint(constraint, scope.stored["kind"]), tree.preorder())
+            (stored_constraint(constraint), tree.preorder())
             for constraint, tree in zip(scope.constraints, ledger.trees, strict=True)
         ]
         stored = written(

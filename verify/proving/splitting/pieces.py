@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
-from submodcheck.strategies.cone import Cone
+from submodcheck.reference.classes.function_class import Cone
 
 Index = Annotated[int, Meta(ge=0)]
 Weighted = list[tuple[int, Fraction]]
@@ -23,7 +23,7 @@ class _Entry(Struct, omit_defaults=True, kw_only=True):
 class StoredDual(_Entry):
     denominator: int
     facts: list[tuple[Index, Index, bool, int]] = []
-    rows: dict[Literal["submodular", "monotone", "symmetric", "normalized"], list[tuple[int, ...]]] = {}
+    rows: dict[str, list[tuple[int, ...]]] = {}
 
 
 class StoredProof(_Entry):
@@ -101,9 +101,7 @@ def _is_function(values: list[int], cone: Cone, least_unit: int) -> bool:
     """The values are by mask, and then the constant's."""
     if len(values) != (1 << cone.n) + 1 or values[-1] < least_unit:
         return False
-    sums = [sum(a * values[mask] for mask, a in row.items()) for row in cone.equations()]
-    slacks = (sum(a * values[mask] for mask, a in row.items()) for row in cone.inequalities())
-    return not any(sums) and min(slacks) >= 0
+    return cone.violation(values[:-1]) is None
 
 
 class Piece(PieceFindings):

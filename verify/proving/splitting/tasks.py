@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from msgspec.structs import replace
 
 from submodcheck import reference as ref
-from submodcheck.strategies.cone import Cone
+from submodcheck.reference.classes.function_class import Cone
 from submodcheck.verify.campaigns.tasks import Contenders
 from submodcheck.verify.proving.certifying.conformance import LeafRun, Outline, mismatch, walk
 from submodcheck.verify.proving.certifying.writing import whole
@@ -103,7 +103,7 @@ def explore(
     explorer = Explorer(
         shared.cone,
         deadline=deadline,
-        own_work=traced.watchdog.paused,
+        own_work=traced.guard.paused,
         hints=assignment.hints,
         budget=assignment.budget,
     )

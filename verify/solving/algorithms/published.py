@@ -7,17 +7,19 @@ from random import Random
 from typing import Any
 
 from submodcheck.reference import InvalidInput, LimitExceeded, Published, Vector
+from submodcheck.verify.model.kinds import KINDS
 from submodcheck.verify.model.records import guarantee_of
-from submodcheck.verify.model.specification import KINDS, Specification
+from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.numbers.formulas import Undefined
-from submodcheck.verify.running.guard import TimedOut, Watchdog, with_rng
+from submodcheck.verify.running.guard import Broken, Guard
+from submodcheck.verify.running.signatures import with_rng
 from submodcheck.verify.solving.algorithms.solver import Solver, SolverOutput
 from submodcheck.verify.solving.instances.instance import DataInstance
 
 
 def published_algorithm(record: Published, name: str, timeout: float) -> Solver:
     """It is too slow for an instance, not at fault, if it takes more than ``timeout`` seconds."""
-    kinds = tuple(KINDS[kind] for kind in record.constraints)
+    kinds = tuple(KINDS[kind].cls for kind in record.constraints)
     return Solver(
         name,
         record.title,
@@ -48,9 +50,8 @@ def _answer(record: Published, timeout: float, instance: DataInstance, rng: Rand
 
 
 def _within(seconds: float, run: Callable[[], Any]) -> Any:
-    watchdog = Watchdog()
     try:
-        with watchdog.watching():
-            return watchdog.call(run, seconds)
-    except TimedOut:
+        with Guard().active() as guard:
+            return guard.call(run, seconds, passing=(Exception,))
+    except Broken:
         raise LimitExceeded(f"the algorithm took more than {seconds:g} seconds") from None

@@ -11,7 +11,7 @@ from submodcheck.verify.fuzzing.attack import hardest_trials
 from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.paper.checking.claim import Inputs
 from submodcheck.verify.results import Guarantee
-from submodcheck.verify.running.guard import Algorithm
+from submodcheck.verify.running.signatures import Algorithm
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""What to show and say of a search against another algorithm, when it refutes nothing."""
+"""What to show of a search that refutes nothing: a fair estimate, and how a rival wins."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,23 +7,42 @@ from fractions import Fraction
 import numpy as np
 
 from submodcheck import reference as ref
+from submodcheck.reference.scalars import primitive
+from submodcheck.verify.fuzzing.adversary.walk import repair
 from submodcheck.verify.judging.findings import Findings
-from submodcheck.verify.judging.judge import TIE_BREAKS, Judge, Trial
+from submodcheck.verify.judging.judge import TIE_BREAKS, Judge
 from submodcheck.verify.judging.meter import Meter
 from submodcheck.verify.judging.paths import Tracer, untied
-from submodcheck.verify.judging.tables import primitive, tables_of
+from submodcheck.verify.judging.tables import tables_of
+from submodcheck.verify.judging.trial import Trial
 from submodcheck.verify.lp.ratio import RatioProgram
 from submodcheck.verify.model.domain import Domain
+from submodcheck.verify.model.kinds.base import Size
 from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.model.statements import short_name
-from submodcheck.verify.paper.checking.inequality import FLOAT_TOLERANCE
-from submodcheck.verify.spaces.shrinker import Shrinker, bulk
+from submodcheck.verify.numbers.floats import FLOAT_TOLERANCE
+from submodcheck.verify.spaces.shrinker import Shrinker
+from submodcheck.verify.spaces.tables import TableSpace
 
 _NEARLY = Fraction(1, 500)
 """The share of the other algorithm's lead that a smaller instance may give up."""
 
 _ROUGHLY = Fraction(3, 100)
 """The ratio that it may give up, where that is an estimate."""
+
+
+def settle_estimates(findings: Findings, judge: Judge, meter: Meter) -> None:
+    """The least of many estimates is too low. Draw again until the least is a fresh one."""
+    settled = set[Size]()
+    with judge.stopping(meter.is_spent):
+        while (least := findings.tightest) and least.is_estimated and not least.broken:
+            if least.instance.problem.size in settled or meter.is_spent():
+                return
+            settled.add(least.instance.problem.size)
+            again = judge.examine_closely(replace(least.instance, seed=least.instance.seed + 1), 1000)
+            meter.examined(again)
+            if again.ratio is not None and not again.broken:
+                findings.worst[least.instance.problem.size] = again
 
 
 def sum_up(findings: Findings, judge: Judge, domain: Domain, meter: Meter) -> None:
@@ -42,7 +61,7 @@ def sum_up(findings: Findings, judge: Judge, domain: Domain, meter: Meter) -> No
     near = [
         t for t in findings.worst.values() if t.ratio is not None and t.ratio < bar and not t.is_estimated
     ]
-    shown = _shrunk(min(near, key=bulk), bar, judge, domain, meter) or least
+    shown = _shrunk(min(near, key=lambda each: each.bulk), bar, judge, domain, meter) or least
     findings.keep(shown)
     if shown.broken:
         return
@@ -61,7 +80,10 @@ def sum_up(findings: Findings, judge: Judge, domain: Domain, meter: Meter) -> No
 def _rounded(least: Trial, findings: Findings, judge: Judge, meter: Meter) -> Trial | None:
     """Estimates are too rough to shrink by. So take the smallest instance that is about as bad, coarsely."""
     bar = (least.ratio or 0) + _ROUGHLY
-    trial = min((t for t in findings.worst.values() if t.ratio is not None and t.ratio <= bar), key=bulk)
+    trial = min(
+        (t for t in findings.worst.values() if t.ratio is not None and t.ratio <= bar),
+        key=lambda each: each.bulk,
+    )
     x, space = (
         np.array(trial.instance.base.table().values, np.float64),
         tables_of(trial.instance.problem.cone),
@@ -84,15 +106,13 @@ def _rounded(least: Trial, findings: Findings, judge: Judge, meter: Meter) -> Tr
 def _shrunk(trial: Trial, bar: Fraction, judge: Judge, domain: Domain, meter: Meter) -> Trial | None:
     """The shrinker keeps a violation, so it is given the claim that the ratio reaches ``bar``."""
     rounded = Fraction(int(bar * 10**12), 10**12)
-    strict = Domain(Specification(replace(domain.spec.stated, ratio=str(rounded)), domain.fixed))
+    strict = TableSpace(Specification(replace(domain.spec.stated, ratio=str(rounded)), domain.fixed))
     start = judge.examine(
-        replace(trial.instance, problem=strict.any_problem(trial.instance.problem.constraint))
+        replace(trial.instance, problem=strict.domain.any_problem(trial.instance.problem.constraint))
     )
-    if not (start.broken and start.broken.fault == "ratio"):
+    if start.fault != "ratio":
         return None
-    shrinker = Shrinker(start, judge, strict, meter)
-    shrinker.run()
-    small = shrinker.best.instance
+    small = Shrinker(start, judge, strict, meter, repair).run().instance
     if (problem := domain.problem(small.problem.constraint)) is None:
         return None
     again = judge.repeat(judge.examine(replace(small, problem=problem)), 1)

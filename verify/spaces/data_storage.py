@@ -4,19 +4,19 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from submodcheck import reference as ref
-from submodcheck.verify.model.encoding import Encoded, decode, encode
-from submodcheck.verify.model.families import Member, family_called
+from submodcheck.verify.model.encoding import decode, encode
+from submodcheck.verify.model.families import FamilySpecification, Member, family_called
+from submodcheck.verify.model.kinds.base import Encoded
 from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.results import Case
-from submodcheck.verify.running.declaration import FamilySpecification
 
 
-def encoded(member: Member, spec: FamilySpecification) -> Encoded:
+def encoded_member(member: Member, spec: FamilySpecification) -> Encoded:
     cells = [[list(cell), str(weight)] for cell, weight in member.weights.items()]
     return encode(member) | {"family": member.family.name, "cells": cells, "requires": spec.requires}
 
 
-def decoded(stored: Mapping[str, Any], table: ref.SetFunction) -> Member:
+def decoded_member(stored: Mapping[str, Any], table: ref.SetFunction) -> Member:
     """Raises InvalidInput unless the stored data gives the stored ``table``."""
     family = family_called(stored["family"])
     try:

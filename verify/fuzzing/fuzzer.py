@@ -1,0 +1,116 @@
+"""Code that is ready to be searched, in the driver or on a worker, and each step of a search on it."""
+
+import time
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from msgspec import structs
+
+from submodcheck import reference as ref
+from submodcheck.verify.campaigns.tasks import Contenders
+from submodcheck.verify.fuzzing.journal import Journal, trial_of
+from submodcheck.verify.fuzzing.searches.base import Extras, Search
+from submodcheck.verify.fuzzing.searches.classical import trap_instance
+from submodcheck.verify.fuzzing.searches.climbing import Climbing
+from submodcheck.verify.fuzzing.searches.rounds import TableSearch
+from submodcheck.verify.fuzzing.shards import Memory, Shard, ShardTask, StoredTrial
+from submodcheck.verify.judging.findings import Findings
+from submodcheck.verify.judging.judge import Judge
+from submodcheck.verify.judging.trial import Instance, Trial
+from submodcheck.verify.model.domain import FUZZ_LIMIT
+from submodcheck.verify.model.specification import Specification
+from submodcheck.verify.results import Guarantee
+from submodcheck.verify.running.signatures import Algorithm
+from submodcheck.verify.spaces.base import InstanceSpace
+from submodcheck.verify.spaces.checking import space_for
+from submodcheck.verify.spaces.given import stored_instance
+from submodcheck.verify.spaces.tables import TableSpace
+
+_SEARCH_OF: dict[type[InstanceSpace], type[Search]] = {TableSpace: TableSearch}
+"""A space with no search of its own is climbed."""
+
+
+@dataclass
+class Fuzzer:
+    judge: Judge
+    space: InstanceSpace
+    searches: Collection[str]
+
+    @property
+    def returns_points(self) -> list[bool]:
+        return [runner.returns_points for runner in self.judge.runners]
+
+    def instance_of(self, find: StoredTrial) -> Instance:
+        """Raises InvalidInput."""
+        (n, k), domain = find.size, self.space.domain
+        if find.planted and k and n == 2 * k <= FUZZ_LIMIT:
+            constraint = stored_instance(find.case).constraint
+            if domain.covers(constraint) and (instance := trap_instance(k, constraint, domain)):
+                return instance
+        return self.space.restored(find.case, find.scale)
+
+    def reported(self, find: StoredTrial) -> Trial:
+        return trial_of(find, self.instance_of(find), against=self.judge.against)
+
+    def _recall(self, memory: Memory) -> None:
+        """Forget whatever else has run in this process."""
+        self.space.set_returns_points(self.judge, self.returns_points)
+        for runner, sizes in zip(self.judge.runners, [*memory.sampled_from, [], []], strict=False):
+            runner.sampled_from = {k: n for n, k in sizes}
+
+    def search(self, findings: Findings, memory: Memory, seed: int, extras: Extras) -> Search:
+        """The space's search, as it stands after ``memory``."""
+        self._recall(memory)
+        kind = _SEARCH_OF.get(type(self.space), Climbing)
+        search = kind(self.judge, self.space, findings, seed=seed, searches=self.searches, extras=extras)
+        search.recall(memory)
+        return search
+
+    def examined(self, instance: Instance, *, suspect: bool = False) -> Trial:
+        """One instance on its own, with any fault confirmed. A ``suspect`` one is repeated in any case."""
+        self._recall(Memory())
+        trial = self.judge.examine_closely(instance)
+        return self.judge.confirmed(trial) if trial.broken or suspect else trial
+
+    def explore(self, task: ShardTask, journal: Journal, extras: Extras) -> None:
+        """Search one shard. The ``journal`` has what was found even if this is interrupted."""
+        deadline = time.monotonic() + task.seconds
+        journal.worst = {size: self.reported(find) for size, find in task.start.worst.items()}
+        search = self.search(journal, task.start.memory, task.own_seed, extras)
+        search.run_shard(task.number, task.cases, deadline)
+        journal.cut, journal.last = search.cut, search.exhausted
+        sampled = [[(n, k) for k, n in runner.sampled_from.items()] for runner in self.judge.runners]
+        journal.memory = structs.replace(search.memory(), sampled_from=sampled)
+
+
+@contextmanager
+def fuzzer_for(
+    algorithm: Algorithm, other: Algorithm | None, spec: Specification, searches: Collection[str]
+) -> Iterator[Fuzzer]:
+    space = space_for(algorithm, spec)
+    with space.judge(algorithm, other) as judge:
+        yield Fuzzer(judge, space, searches)
+
+
+def search_shard(
+    code: Contenders,
+    stated: Guarantee,
+    searches: Collection[str],
+    returns_points: list[bool],
+    task: ShardTask,
+) -> Shard:
+    """A worker's task. Bad input is reported, since it may be bad only here."""
+    algorithm, other, fixed = code
+    try:
+        with fuzzer_for(algorithm, other, Specification(stated, fixed), searches) as fuzzer:
+            fuzzer.space.set_returns_points(fuzzer.judge, returns_points)
+            fuzzer.explore(task, journal := Journal(), Extras())
+            return journal.shard(fuzzer.space.stored)
+    except ref.InvalidInput as error:
+        return Shard(cut=True, error=str(error))
+
+
+def warm_up(code: Contenders) -> bool:
+    """A task that makes a worker load the code and the search, while the driver does the first shard."""
+    return True

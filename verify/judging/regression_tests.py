@@ -1,0 +1,51 @@
+"""A counterexample as a test to paste."""
+
+import json
+import re
+
+from submodcheck import reference as ref
+from submodcheck.reference.classes.function_class import FunctionClass
+from submodcheck.reference.scalars import call_source
+from submodcheck.verify.judging.judge import Judge
+from submodcheck.verify.judging.trial import Trial
+from submodcheck.verify.model.families import Member
+from submodcheck.verify.model.statements import short_name
+from submodcheck.verify.results import Guarantee
+
+
+def literal(value: object) -> str:
+    """Python source, with the double quotes that formatters prefer."""
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else repr(value)
+
+
+def regression_test(stated: Guarantee, trial: Trial, judge: Judge) -> str:
+    """A test that can be pasted into a file of its own."""
+    f, constraint = trial.instance.f, trial.instance.problem.constraint
+    f_source = (
+        call_source(f.table(), f.table().values) if f.n <= 12 and not isinstance(f, Member) else repr(f)
+    )
+    options: dict[str, object] = {
+        name: getattr(stated, name) for name in ("same_as", "against", "ratio", "eps")
+    }
+    if not (stated.ratio or stated.same_as or stated.queries):  # a test must state some guarantee
+        options["ratio"] = 0
+    if stated.same_as is not None:  # ties are broken within the class
+        options |= FunctionClass.of(vars(stated)).keywords
+    options |= {"queries": stated.queries, "returns": "point" if judge.runner.returns_points else None}
+    if trial.fault == "hang":
+        options["timeout"] = stated.timeout
+    if trial.is_estimated or (judge.runner.randomised and not trial.has_values):
+        options["seed"] = trial.instance.seed
+    arguments = [literal(stated.target), f"f={f_source}", f"constraint={constraint!r}"]
+    arguments += [f"{name}={literal(value)}" for name, value in options.items() if value is not None]
+    classes = sorted(set(re.findall(r"\b([A-Z]\w+)\(", " ".join(arguments[1:3]))))
+    name = re.sub(r"\W", "_", short_name(stated.target), flags=re.ASCII).strip("_")
+    return (
+        ("from fractions import Fraction\n\n" if "Fraction" in classes else "")
+        + "from submodcheck import assert_guarantee\n"
+        + f"from submodcheck.reference import "
+        f"{', '.join(each for each in classes if each in ref.__all__)}\n\n\n"
+        + f"def test_{name}_regression():\n    assert_guarantee(\n"
+        + "".join(f"        {argument},\n" for argument in arguments)
+        + "    )\n"
+    )

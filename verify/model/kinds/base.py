@@ -1,0 +1,139 @@
+"""What a kind of constraint must say about itself."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from random import Random
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+from submodcheck import reference as ref
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
+C = TypeVar("C", bound=ref.Constraint)
+
+Size = tuple[int, int | None]
+"""n, and k where the constraint's kind has one."""
+
+Encoded = dict[str, Any]
+Decode = Callable[[Mapping[str, Any]], Any]
+
+
+class ConstraintKind(ABC, Generic[C]):
+    """What ``--constraint`` names: the instances of ``cls``. Its methods are given only those."""
+
+    name: str
+    cls: type[C]
+
+    words: str
+    """In a guarantee's statement. {k} is k, and {s} makes a plural."""
+    general_words: str
+    """In a claim about a published algorithm."""
+    heading: str
+    """Over its table in the atlas."""
+    typical_words = ""
+    """What :meth:`typical` does."""
+
+    has_k = True
+    k_counts_elements = True
+    """Then k is at most n, and a guarantee that gives none speaks of each. Otherwise it speaks of k = 1."""
+    varies = True
+    """Whether some size has more than one constraint."""
+    has_knapsacks = False
+    is_continuous = False
+    """Whether a fractional answer is measured against points as well as sets."""
+    listed_up_to: float = 0
+    """The largest n at which :meth:`every` works, and so at which one proof can cover the kind."""
+    atlas_sizes: tuple[Size, ...]
+
+    # Sizes
+
+    @abstractmethod
+    def k_of(self, constraint: C) -> int:
+        """What k means, in a size and in a formula."""
+
+    def usual_k(self, stated: int | None) -> int | None:
+        """The one k that a guarantee speaks of, if there is one."""
+        return 1 if stated is None and self.has_k and not self.k_counts_elements else stated
+
+    def ks(self, n: int, stated: int | None) -> Sequence[int | None]:
+        """Each k that a guarantee speaks of at this n."""
+        k = self.usual_k(stated)
+        return range(1, n + 1) if self.has_k and k is None else [k]
+
+    def treats_alike(self, constraint: C) -> bool:
+        """Whether it is known that no renaming of the elements changes the constraint."""
+        return False
+
+    # Drawing
+
+    @abstractmethod
+    def random(self, size: Size, rng: Random) -> C:
+        """One that is likely to be hard."""
+
+    def typical(self, size: Size, rng: Random) -> C:
+        """One that is like those in practice, for the atlas's means."""
+        return self.random(size, rng)
+
+    def strategy(self, size: Size, is_covered: Callable[[C], object]) -> "SearchStrategy[ref.Constraint]":
+        """For Hypothesis. It should mostly draw constraints of which ``is_covered`` is true."""
+        from hypothesis import strategies as st
+
+        return st.integers(0, 1000).map(lambda seed: self.random(size, Random(seed)))
+
+    def traps(self, size: Size) -> Iterator[tuple[ref.SetFunction, C]]:
+        """Classical hard instances that need a constraint of their own."""
+        return iter(())
+
+    def every(self, size: Size) -> Iterator[C]:
+        """All of that size, whose n is at most ``listed_up_to``."""
+        raise NotImplementedError
+
+    def every_words(self, n: int, k: int | None) -> str:
+        """What :meth:`every` lists, at ``k`` or at each k."""
+        raise NotImplementedError
+
+    # Changing
+
+    def mutated(self, constraint: C, size: Size, rng: Random) -> C:
+        """Another of the same size, near this one if the kind has a way to be."""
+        return self.random(size, rng)
+
+    def grown(self, constraint: C, originals: Sequence[int], optimal: Sequence[int], rng: Random) -> C | None:
+        """One like it whose element i copies ``originals[i]``, with room for the copies of ``optimal``.
+
+        None if a random one will do.
+        """
+        return None
+
+    def padded(self, constraint: C, size: Size) -> C | None:
+        """One of a larger size, under which the new elements can be left idle."""
+        return None
+
+    def just_outside(self, constraint: C, stated_k: int | None) -> Iterator[tuple[str, str, C, str]]:
+        """Those that the search leaves out, to warn of: a topic, what is odd, the constraint, and advice."""
+        return iter(())
+
+    # Shrinking
+
+    @abstractmethod
+    def without(self, constraint: C, e: int, *, taken: bool) -> Iterator[C]:
+        """The constraints on the other elements, once ``e`` is deleted or is ``taken``."""
+
+    def simpler(self, constraint: C) -> Iterator[C]:
+        """Those on the same elements with smaller numbers, or a plainer structure."""
+        return iter(())
+
+    def tighter(self, constraint: C) -> Iterator[C]:
+        """Those on the same elements with a lower bound on what may be chosen."""
+        return iter(())
+
+    # Storing
+
+    @abstractmethod
+    def encoded(self, constraint: C, encode: Callable[[object], Encoded]) -> tuple[str, Encoded]:
+        """A name for its type, and the data that rebuilds it. ``encode`` serves for its parts."""
+
+    @abstractmethod
+    def builders(self, decode: Decode) -> Mapping[str, Decode]:
+        """The inverse of :meth:`encoded`, for each type's name. Those names are a stored format."""

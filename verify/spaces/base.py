@@ -1,0 +1,134 @@
+"""What an instance space must say about itself."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, suppress
+from dataclasses import replace
+from random import Random
+from typing import Literal, NamedTuple
+
+from submodcheck import reference as ref
+from submodcheck.verify.judging.findings import Findings
+from submodcheck.verify.judging.judge import Judge
+from submodcheck.verify.judging.meter import Meter
+from submodcheck.verify.judging.trial import Instance, Trial
+from submodcheck.verify.judging.verdicts import conclude
+from submodcheck.verify.model.domain import Domain
+from submodcheck.verify.model.problem import Problem
+from submodcheck.verify.model.specification import Specification
+from submodcheck.verify.results import Case, Result
+from submodcheck.verify.running.signatures import Algorithm
+from submodcheck.verify.spaces.given import Given, stored_instance
+
+
+class ShrinkPass(NamedTuple):
+    """One way to make a counterexample smaller: the ``candidates`` for a trial, the boldest first.
+
+    After one that keeps the fault, the shrinker goes on to the next pass, starts this one again, or resumes
+    it at the same place, which spares the candidates that have just failed.
+    """
+
+    candidates: Callable[[Trial], Iterable[Instance]]
+    then: Literal["next", "again", "resume"] = "next"
+
+
+class InstanceSpace(ABC):
+    """The instances of one guarantee, with their functions written down in one way.
+
+    Work is in the meter's rough milliseconds. ``overhead`` is what a case costs beyond its queries.
+    """
+
+    overhead, shrinking_work = 0, 1000
+
+    def __init__(self, spec: Specification) -> None:
+        self.spec, self.domain = spec, Domain(spec)
+
+    # Running
+
+    @abstractmethod
+    def judge(self, algorithm: Algorithm, other: Algorithm | None) -> AbstractContextManager[Judge]:
+        """The code, set up to take this space's functions."""
+
+    @abstractmethod
+    def get_ready(
+        self, judge: Judge, constraint: ref.Constraint | None = None, patience: float = math.inf
+    ) -> None:
+        """Learn what must be known of the code before the first case, which may be under ``constraint``."""
+
+    def set_returns_points(self, judge: Judge, flags: Iterable[bool]) -> None:
+        for runner, flag in zip(judge.runners, flags, strict=True):
+            runner.returns_points = flag
+        self.domain.set_returns_points(judge.runner.returns_points)
+
+    def admitted(self, problem: Problem | None) -> Problem | None:
+        """``problem``, unless the code is not meant for it."""
+        return problem
+
+    # Drawing
+
+    @abstractmethod
+    def drawn(self, n: int, rng: Random) -> ref.SetFunction:
+        """A random member of the class."""
+
+    @abstractmethod
+    def neighbour(self, f: ref.SetFunction, rng: Random) -> ref.SetFunction:
+        """A random member near ``f``."""
+
+    @abstractmethod
+    def key(self, instance: Instance) -> int:
+        """The same for instances that the code cannot tell apart."""
+
+    # Shrinking
+
+    def shrinkable(self, instance: Instance) -> Instance | None:
+        """The instance in the form that the methods below take, if it has one."""
+        return instance
+
+    @abstractmethod
+    def without(self, instance: Instance) -> Iterator[Instance]:
+        """The instances with one element fewer."""
+
+    @abstractmethod
+    def passes(self, judge: Judge, meter: Meter) -> tuple[Sequence[ShrinkPass], Sequence[ShrinkPass]]:
+        """Those that keep n: a few to run whenever an element has gone, and then the rest."""
+
+    @abstractmethod
+    def repair_work(self, n: int) -> float:
+        """What a search may spend to find a violation again, with fewer than n elements."""
+
+    def under(self, instance: Instance, constraints: Iterable[ref.Constraint]) -> Iterator[Instance]:
+        """The instance under each of those constraints that the guarantee and the code allow."""
+        problems = (self.admitted(self.domain.problem(constraint)) for constraint in constraints)
+        return (replace(instance, problem=problem) for problem in problems if problem)
+
+    # Storing
+
+    @abstractmethod
+    def accepted(self, given: Given) -> Instance:
+        """Raises InvalidInput if it is outside the space."""
+
+    def stored(self, instance: Instance) -> Case:
+        return Given(instance.f, instance.problem.constraint, instance.seed).stored()
+
+    def restored(self, case: Case, scale: float | None = None) -> Instance:
+        """Raises InvalidInput unless the guarantee covers it."""
+        given = stored_instance(case)
+        if not self.domain.covers(given.constraint) or not (scale is None or 2.0**-64 < scale < 2.0**64):
+            raise ref.InvalidInput("the guarantee does not cover a stored case")
+        instance = self.accepted(given._replace(constraint=self.domain.fixed or given.constraint))
+        return replace(instance, scale=scale)
+
+    def covered(self, cases: Iterable[Case]) -> Iterator[Instance]:
+        for case in cases:
+            with suppress(ref.InvalidInput):
+                yield self.restored(case)
+
+    # Reporting
+
+    def warnings(self, counterexample: Trial, judge: Judge) -> Iterator[tuple[str, str]]:
+        """A topic and a text for each doubt about a counterexample that is to be shown."""
+        return iter(())
+
+    def conclude(self, findings: Findings, judge: Judge, seconds: float, *, searched: bool = True) -> Result:
+        return conclude(findings, self.spec, judge, seconds=seconds, searched=searched)
