@@ -84,19 +84,19 @@ def _compared_with(
     chosen: list[tuple[Result, Guarantee]], role: str, other: Target | None
 ) -> list[tuple[Result, Guarantee]]:
     """Without those that have another algorithm than ``other`` in this role."""
-    rivals = list(dict.fromkeys(filter(None, (getattr(guarantee, role) for _, guarantee in chosen))))
+    named = list(dict.fromkeys(filter(None, (getattr(guarantee, role) for _, guarantee in chosen))))
     option = role.replace("_", "-")
-    if rivals and other is None:
+    if named and other is None:
         raise InvalidInput(
-            f"the guarantee compares with {rivals[0]}, and a file never chooses the code to run; "
+            f"the guarantee compares with {named[0]}, and a file never chooses the code to run; "
             f"name it with --{option} or {role}="
         )
-    if other and not rivals:
+    if other and not named:
         raise InvalidInput(f"no guarantee here compares two algorithms in that way, so leave {option} out")
-    if other and len(set(map(function_name, rivals))) > 1:
+    if other and len(set(map(function_name, named))) > 1:
         wanted = function_name(other.text)
-        if wanted not in map(function_name, rivals):
-            raise InvalidInput(f"no guarantee here compares with {wanted}, only with {', '.join(rivals)}")
+        if wanted not in map(function_name, named):
+            raise InvalidInput(f"no guarantee here compares with {wanted}, only with {', '.join(named)}")
         return [pair for pair in chosen if function_name(getattr(pair[1], role) or wanted) == wanted]
     return chosen
 

@@ -37,7 +37,7 @@ def atlas(
     """Measure each algorithm at several sizes: one result for each, with its figures in ``evidence.cell``.
 
     ``algorithms`` are functions or TARGETs; the default is every published one. Your own need a
-    ``constraint``, and get its published algorithms as rivals unless you name some. The other options are
+    ``constraint``, and stand beside its published algorithms unless you name some. The other options are
     those of ``submodcheck atlas``. ``progress(done, total, name)`` is called as the work goes.
 
     >>> cell = atlas("greedy", profile="quick")["greedy, n = 5, k = 3"]

@@ -133,3 +133,19 @@ def test_no_constraint_kind_is_told_by_its_spelling():
         r'"(knapsack|cardinality|matroid)" (not )?in |(ends|starts)with\("(knap|cardin|matroid)'
     )
     assert [".".join(name) for name, text in TEXTS.items() if spelt.search(text)] == []
+
+
+@pytest.mark.parametrize("page", ["docs/architecture.md", "CONTRIBUTING.md"])
+def test_the_maintainers_pages_name_files_that_exist(page):
+    text = (ROOT / page).read_text(encoding="utf-8")
+    named = re.findall(rf"`((?:{'|'.join(FOLDERS)}|tests|docs)/[a-z0-9_/.]*)`", text)
+    assert named
+    assert [name for name in named if not (ROOT / name).exists()] == []
+
+
+def test_the_architecture_page_has_the_rows_of_verify():
+    text, rows = (ROOT / "docs/architecture.md").read_text(encoding="utf-8"), []
+    for number, parts in re.findall(r"^\| (\d )?\| (`verify/.*?) \|", text, re.MULTILINE):
+        rows += [[]] if number else []
+        rows[-1] += re.findall(r"verify/(\w+)", parts)
+    assert [" ".join(sorted(row)) for row in rows] == VERIFY

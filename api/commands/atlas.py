@@ -33,7 +33,7 @@ def atlas(json: str | None, html: str, listing: bool, **options: Any) -> int:
 
     A worst case is certified where the prover can finish, and is otherwise the worst found. The report has
     plots, the paper's Table 1 with measured columns, and each worst instance to download. Your own code
-    gets the published algorithms of its constraint as rivals, unless you name some.
+    stands beside the published algorithms of its constraint, unless you name some.
 
     \b
     Examples:

@@ -9,10 +9,10 @@ from submodcheck.commands.campaigns import campaign_options
 from submodcheck.commands.shared import (
     BUILTINS_EPILOG,
     common_options,
+    comparison_options,
     finish,
     guarantee_options,
     progress_line,
-    rival_options,
     time_options,
 )
 
@@ -27,7 +27,7 @@ from submodcheck.commands.shared import (
     k_help="The cardinality, the matroid's rank, or the number of knapsacks (default: one knapsack).",
 )
 @click.option("--same-as", metavar="TARGET", help="Instead of a ratio: equal this one in value, up to ties.")
-@rival_options
+@comparison_options
 @click.option("--queries", metavar="Q", help="The most queries of f in one run, such as '2*n*k'.")
 @click.option(
     "--returns",

@@ -9,10 +9,10 @@ from submodcheck.commands.campaigns import campaign_options
 from submodcheck.commands.shared import (
     BUILTINS_EPILOG,
     common_options,
+    comparison_options,
     finish,
     guarantee_options,
     progress_line,
-    rival_options,
     say,
     time_options,
 )
@@ -25,7 +25,7 @@ from submodcheck.commands.shared import (
     k_help="The cardinality, or the matroids' rank (default: each in turn).",
     needs_n=True,
 )
-@rival_options
+@comparison_options
 @time_options(choices.PROVE_SECONDS, "Time for the proof. Ctrl-C ends it early, with the bounds reached.")
 @common_options()
 @campaign_options

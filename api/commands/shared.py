@@ -59,7 +59,7 @@ def profile_option(text: str) -> Callable[[Command], Command]:
     )
 
 
-def rival_options(command: Command) -> Command:
+def comparison_options(command: Command) -> Command:
     """``--against`` one algorithm, and ``--atlas`` for all the published ones."""
     against = click.option(
         "--against",

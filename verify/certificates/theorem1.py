@@ -79,7 +79,7 @@ def _check_proof(k: int, shared: int, picks: int, ratio: Fraction, steps: Mappin
     def counts(cell: int) -> list[int]:
         return [cell // stride % (size + 1) for stride, size in zip(unit, sizes, strict=True)]
 
-    def room(cell: int, block: int) -> bool:
+    def has_space(cell: int, block: int) -> bool:
         return block < len(sizes) and counts(cell)[block] < sizes[block]
 
     def can_meet(A: int, B: int, common: int) -> bool:
@@ -96,10 +96,10 @@ def _check_proof(k: int, shared: int, picks: int, ratio: Fraction, steps: Mappin
                 return [(1, v), (-1, S1)]
             case "S2", []:
                 return [(1, v), (-1, taken[k])]
-            case "swap", [out, new] if out < 2 and sizes[out] and room(S1, new):
+            case "swap", [out, new] if out < 2 and sizes[out] and has_space(S1, new):
                 return [(1, S1), (-1, S1 - unit[out] + unit[new])]
-            case "greedy", [done, rival] if done < k and rival >= 2 and room(taken[done], rival):
-                return [(1, taken[done + 1]), (-1, taken[done] + unit[rival])]
+            case "greedy", [done, other] if done < k and other >= 2 and has_space(taken[done], other):
+                return [(1, taken[done + 1]), (-1, taken[done] + unit[other])]
             case "submodular", [A, B, common] if max(A, B, common) < cells and can_meet(A, B, common):
                 return [(1, A), (1, B), (-1, common), (-1, A + B - common)]
         raise Rejected(f"the step {step!r:.60} follows no rule")

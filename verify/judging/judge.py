@@ -32,7 +32,7 @@ TIE_BREAKS = 8
 
 
 class Judge:
-    """Holds ``runner`` to each arena's ratio: of the optimum, or ``against`` the ``other`` algorithm.
+    """Holds ``runner`` to each problem's ratio: of the optimum, or ``against`` the ``other`` algorithm.
 
     Without ``against``, it must equal ``other`` in value.
     """

@@ -108,7 +108,7 @@ class RatioProgram:
         below: float = INFINITY,
         margin: float = 0,
     ) -> Worst | None:
-        """Minimise ``value`` subject to ``conditions`` and one rival being worth 1, over all ``candidates``.
+        """Minimise ``value`` subject to ``conditions`` and one of the ``candidates`` being worth 1.
 
         Strict conditions must hold by ``margin``.
         """

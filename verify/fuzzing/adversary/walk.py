@@ -246,7 +246,7 @@ class Adversary:
         self._seen.add(key)
         if there.candidate is None or self._descent.search != TRACED or len(candidates) <= _FEW_CANDIDATES:
             return there
-        # A record deserves more rivals. So does a run that costs more than their LPs.
+        # A record deserves more candidates. So does a run that costs more than their LPs.
         n = there.problem.n
         count = int(self._meter.per_case.get(n, 0) / 3.0 ** (n - 6)) if trial.behaviour.runs > 8 else 0
         count = max(count * (count > 8), 20 * (there.worst.ratio < self._lowest - 1e-6))

@@ -106,9 +106,9 @@ def _program(overlap: Overlap) -> tuple[dict[str, Row], int]:
         return [unit[block] for block in wanted if block == 2 or block >= 3 + done]
 
     rows = {"S1": {_BETTER: 1, S1: -1}, "S2": {_BETTER: 1, taken[k]: -1}}
-    for done, rival in product(range(k), outside):
-        if rival == 2 or rival > 3 + done:
-            rows[f"greedy {done} {rival}"] = {taken[done + 1]: 1, taken[done] + unit[rival]: -1}
+    for done, other in product(range(k), outside):
+        if other == 2 or other > 3 + done:
+            rows[f"greedy {done} {other}"] = {taken[done + 1]: 1, taken[done] + unit[other]: -1}
 
     def submodular(A: int, B: int, common: int) -> None:
         if common not in (A, B):

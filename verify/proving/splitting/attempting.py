@@ -238,8 +238,8 @@ class _Driver:
         if left:
             self._full_tasks += 1
             # Tasks that began before there was one whole leaf to rename would each solve their own.
-            room = schedule.window(self._full_tasks) - len(self._pending) if part.ledger.paths else 1
-            self._set(part, schedule.shares(left, room))
+            most = schedule.window(self._full_tasks) - len(self._pending) if part.ledger.paths else 1
+            self._set(part, schedule.shares(left, most))
         elif not part.doubted and all(each.part is not part for each in self._pending):
             self._certify(part)
 

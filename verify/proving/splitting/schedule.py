@@ -31,10 +31,10 @@ def window(full_tasks: int) -> int:
     return min(4 + full_tasks // 2, _MOST_PENDING) if full_tasks else 1
 
 
-def shares(left: list[Subtree], room: int) -> list[list[Subtree]]:
-    """What a task ``left``, for at most ``room`` tasks. The subtrees nearest the root are likely largest."""
+def shares(left: list[Subtree], most: int) -> list[list[Subtree]]:
+    """What a task ``left``, for at most ``most`` tasks. The subtrees nearest the root are likely largest."""
     parts = [left]
-    while len(parts) < min(room, _MOST_SHARES) and (divisible := [each for each in parts if len(each) > 1]):
+    while len(parts) < min(most, _MOST_SHARES) and (divisible := [each for each in parts if len(each) > 1]):
         part = min(divisible, key=lambda each: (_depth(each[-1]), -len(each)))
         highest = sum(_depth(each) == _depth(part[-1]) for each in part)
         cut = len(part) - (highest + 1) // 2
