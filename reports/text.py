@@ -52,6 +52,11 @@ def more(number: int, noun: str) -> str:
     return f"and {count(number, 'more ' + noun)}" if number > 0 else ""
 
 
+def sentences(*parts: str) -> str:
+    """Those of ``parts`` that are not empty, as one paragraph."""
+    return " ".join(filter(None, parts))
+
+
 def consecutive(values: Iterable[int]) -> list[list[int]]:
     """The runs of consecutive numbers, in rising order."""
     runs = groupby(enumerate(sorted(values)), key=lambda pair: pair[1] - pair[0])

@@ -15,7 +15,7 @@ from submodcheck.readers.data import CELL_LIMIT, ENTRY_LIMIT, NODE_LIMIT, Graph,
 from submodcheck.readers.options import MATRICES, ReadOptions, column_index, distinct
 from submodcheck.reference.errors import InvalidInput, LimitExceeded
 from submodcheck.reference.scalars import Exact, as_exact
-from submodcheck.reports.text import count
+from submodcheck.reports.text import count, sentences
 
 NPY_MARK = b"\x93NUMPY"
 
@@ -87,7 +87,7 @@ def interpret(
     if kind is None:
         kind, assumed = _assume(values, name, costs is not None, columns_differ)
         remarks = [assumed, *remarks]
-    remark = " ".join(filter(None, remarks))
+    remark = sentences(*remarks)
     if kind == "adjacency":
         if n != width:
             raise InvalidInput(f"a graph's matrix must be square, but {where} is {n:,} by {width:,}")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from submodcheck.reference.scalars import Exact, simplest
-from submodcheck.reports.text import count
+from submodcheck.reports.text import count, sentences
 
 NODE_LIMIT = 100_000
 """The most nodes."""
@@ -35,7 +35,7 @@ class Graph:
 
     @classmethod
     def of(
-        cls, labels: Sequence[str], entries: Iterable[Edge], *, directed: bool, origin: str, remark: str = ""
+        cls, labels: Sequence[str], entries: Iterable[Edge], origin: str, *remarks: str, directed: bool
     ) -> "Graph":
         """The graph of ``entries``, less loops and zeros. Repeated entries add up."""
         weights: dict[tuple[int, int], Exact] = {}
@@ -51,14 +51,13 @@ class Graph:
         negative = sum(weight < 0 for weight in weights.values())
         kind = "unweighted" if set(weights.values()) <= {1} else "weighted"
         edges = count(len(weights), f"{kind} {'arc' if directed else 'edge'}")
-        sentences = [
+        note = sentences(
             f"Read as {origin}: {count(len(labels), 'node')} and {edges}.",
             f"Ignored {count(loops, 'loop')}." if loops else "",
             f"Added up {count(repeats, 'repeated entry', 'repeated entries')}." if repeats else "",
             f"Kept {count(negative, 'negative weight')}." if negative else "",
-            remark,
-        ]
-        note = " ".join(filter(None, sentences))
+            *remarks,
+        )
         return cls(tuple(labels), tuple((u, v, weight) for (u, v), weight in weights.items()), directed, note)
 
 

@@ -69,7 +69,7 @@ def _refuse_columns(kind: str, options: ReadOptions) -> None:
 
 def _read_counted(table: TextTable, options: ReadOptions) -> Sequence[Data]:
     """The formats that start with their own sizes. Their rows differ in length, and the sizes add up."""
-    (line, first), *rest = table.head
+    (_, first), *rest = table.head
     widths = [len(row.words) for row in rest]
     if not is_digits(first[0]) or options.header is not None:
         return []
@@ -109,7 +109,7 @@ def _read_counted(table: TextTable, options: ReadOptions) -> Sequence[Data]:
             errors[kind] = error
         table.text.remarks, table.text.decimal = list(remarks), decimal
     if len(found) > 1:
-        raise _ambiguous(table, line, "the sizes on this line fit more than one format", *found)
+        raise _ambiguous(table, "the sizes on this line fit more than one format", *found)
     if not found and likeliest:
         other = (
             "--format edge-list if its first line is an edge with no weight"
@@ -137,9 +137,7 @@ def _table_kind(table: TextTable, options: ReadOptions) -> str:
     body = [row.words for row in (rest if titled else table.head) if len(row.words) > 1]
     if 2 * sum(not is_number(row[1]) and not is_number(row[0]) for row in body) > len(body):
         if table.width > 3 and options.directed is None and any(is_number(row[-1]) for row in body):
-            raise _ambiguous(
-                table, line, "two columns of names come before the numbers", "edge-list", "features"
-            )
+            raise _ambiguous(table, "two columns of names come before the numbers", "edge-list", "features")
         if (
             table.separator == " "
             and table.width > 2
@@ -160,7 +158,7 @@ def _table_kind(table: TextTable, options: ReadOptions) -> str:
                 if is_graph:
                     return "edge-list"
                 raise _ambiguous(
-                    table, line, "the second column may hold nodes or numbers", "edge-list", "features"
+                    table, "the second column may hold nodes or numbers", "edge-list", "features"
                 )
         if (
             table.width == 2
@@ -169,7 +167,7 @@ def _table_kind(table: TextTable, options: ReadOptions) -> str:
             and 0 < len(rest) <= int(first[0])
         ):
             raise _ambiguous(
-                table, line, "this line may give the sizes of a truncated file", "facility", "features"
+                table, "this line may give the sizes of a truncated file", "facility", "features"
             )
         return "matrix"
 
@@ -185,25 +183,22 @@ def _table_kind(table: TextTable, options: ReadOptions) -> str:
             return "matrix"
         raise _ambiguous(
             table,
-            line,
             f"the header {' '.join(first)[:60]!r} does not say what the numbers are",
             "edge-list",
             "similarity" if square else "features",
         )
     if square and (table.width == 3 or (body[0][1] == body[1][0] and body[0][0] == body[1][1])):
         raise _ambiguous(
-            table, line, f"this is a {len(body)} by {len(body)} table of numbers", "edge-list", "similarity"
+            table, f"this is a {len(body)} by {len(body)} table of numbers", "edge-list", "similarity"
         )
     if table.width == 4:
-        raise _ambiguous(
-            table, line, "the first two of the four columns may be nodes", "edge-list", "features"
-        )
+        raise _ambiguous(table, "the first two of the four columns may be nodes", "edge-list", "features")
     return "edge-list"
 
 
 def _require_no_sizes(table: TextTable) -> None:
     """A first line of sizes would pass for an edge."""
-    (line, first), *rest = table.head
+    (_, first), *rest = table.head
     if not all(map(is_digits, first)) or len(first) > 3 or (len(first) == 3 and first[0] != first[1]):
         return
     n, m = int(first[0]), int(first[-1])
@@ -215,9 +210,7 @@ def _require_no_sizes(table: TextTable) -> None:
         and 1 < n >= len(rest)
         and int(edge_list.node_name(min(capacities))) > 10 * max(n, m)
     ):
-        raise _ambiguous(
-            table, line, "this line may give the sizes of a truncated file", "facility", "edge-list"
-        )
+        raise _ambiguous(table, "this line may give the sizes of a truncated file", "facility", "edge-list")
     edges = 0
     for row in islice(table.rows(), 1, None):
         if not all(is_digits(word) and int(word) <= n for word in row.words[:2]):
@@ -226,13 +219,14 @@ def _require_no_sizes(table: TextTable) -> None:
     if edges == m > 0 or (edges < m and n + 1 < m <= n * n):
         cause = f"this line may be an edge, or declare {n:,} nodes and {m:,} edges"
         cause += "" if edges == m else f" in a file truncated after {edges:,}"
-        raise _ambiguous(table, line, cause, "edge-list", *(["gset"] if len(first) == 2 else []))
+        raise _ambiguous(table, cause, "edge-list", *(["gset"] if len(first) == 2 else []))
 
 
 def _is_node(word: str) -> bool:
     return is_digits(edge_list.node_name(word))
 
 
-def _ambiguous(table: TextTable, line: int, cause: str, *kinds: str) -> InvalidInput:
+def _ambiguous(table: TextTable, cause: str, *kinds: str) -> InvalidInput:
+    """The first row leaves these ``kinds`` open."""
     choices = ", or ".join(f"--format {kind} for {_NAMES[kind]}" for kind in kinds)
-    return table.text.error(line, f"{cause}; give {choices}")
+    return table.text.error(table.head[0].number, f"{cause}; give {choices}")

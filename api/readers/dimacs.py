@@ -70,8 +70,7 @@ def read(text: Text, options: ReadOptions) -> Graph:
             raise text.error(size.number, directions.unequal(numbered(n), pair))
         entries = directions.one_way(entries, weights)
         remarks.insert(0, "A pair listed both ways is one edge.")
-    remark = " ".join(filter(None, remarks))
-    return Graph.of(numbered(n), entries, directed=directed, origin="a DIMACS graph", remark=remark)
+    return Graph.of(numbered(n), entries, "a DIMACS graph", *remarks, directed=directed)
 
 
 def _is_comment(line: NumberedLine) -> bool:

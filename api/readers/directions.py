@@ -47,10 +47,10 @@ def unequal(labels: Sequence[str], pair: tuple[int, int]) -> str:
 def adjacency(labels: Sequence[str], entries: list[Edge], origin: str, remark: str) -> Graph:
     """The graph of a whole matrix, which is undirected if the matrix is symmetric."""
     if not mirrors_itself(totals(entries)):
-        return Graph.of(labels, entries, directed=True, origin=origin, remark=remark)
+        return Graph.of(labels, entries, origin, remark, directed=True)
     origin += ", where an entry and its equal mirror image are one edge"
     lower = ((u, v, weight) for u, v, weight in entries if u >= v)
-    return Graph.of(labels, lower, directed=False, origin=origin, remark=remark)
+    return Graph.of(labels, lower, origin, remark, directed=False)
 
 
 def redirect(graph: Graph, directed: bool | None) -> Graph:

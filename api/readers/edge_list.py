@@ -121,8 +121,9 @@ def read(table: TextTable, options: ReadOptions) -> Graph:
             raise text.error(line, directions.unequal(labels, pair))
         entries = directions.one_way(entries, weights)
         remarks.insert(1, f"A pair listed both ways is one edge ({count(both, 'pair')}).")
-    remark = " ".join(filter(None, [*remarks, text.caution]))
-    return Graph.of(labels, entries, directed=directed, origin=f"an edge list {table.origin}", remark=remark)
+    return Graph.of(
+        labels, entries, f"an edge list {table.origin}", *remarks, text.caution, directed=directed
+    )
 
 
 def _direction(
@@ -148,10 +149,8 @@ def _direction(
     elif 2 * both == len(weights):
         directed, why = True, "the two directions of a pair differ in weight"
     else:
-        directed, why = (
-            True,
-            f"{both:,} of the {len(weights) - both:,} pairs {'is' if both == 1 else 'are'} listed both ways",
-        )
+        verb = "is" if both == 1 else "are"
+        directed, why = True, f"{both:,} of the {len(weights) - both:,} pairs {verb} listed both ways"
     taken, other = ("directed", "undirected") if directed else ("undirected", "directed")
     return directed, f"Taken as {taken}, since {why}; --{other} overrides this."
 
@@ -257,10 +256,7 @@ def node_name(name: str) -> str:
 def _lookalikes(labels: list[str]) -> str:
     seen: dict[str, str] = {}
     for label in labels:
-        if (
-            other := seen.setdefault(
-                unicodedata.normalize("NFKC", label).casefold().lstrip("0").rstrip("."), label
-            )
-        ) != label:
+        folded = unicodedata.normalize("NFKC", label).casefold().lstrip("0").rstrip(".")
+        if (other := seen.setdefault(folded, label)) != label:
             return f"{other[:40]!r} and {label[:40]!r} are different nodes."
     return ""

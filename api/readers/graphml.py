@@ -62,8 +62,8 @@ def read(text: Text, options: ReadOptions) -> Graph:
             text.amount(line, value, "a cost") for line, value in document.node_values(str(options.costs))
         )
         remarks.append(f"The costs are the node attribute {options.costs!r}.")
-    remark = " ".join(filter(None, [*remarks, text.caution]))
-    return replace(Graph.of(labels, entries, directed=directed, origin="GraphML", remark=remark), costs=costs)
+    graph = Graph.of(labels, entries, "GraphML", *remarks, text.caution, directed=directed)
+    return replace(graph, costs=costs)
 
 
 class _Document:
@@ -134,9 +134,8 @@ class _Document:
             if self._seen_graph:
                 raise self._error("a <key> must come before the <graph>")
             for kind in self._kinds(attributes):
-                self.keys[kind][self._attribute("id")] = attributes.get(
-                    "attr.name", self._attribute("id")
-                ).casefold()
+                key = self._attribute("id")
+                self.keys[kind][key] = attributes.get("attr.name", key).casefold()
         elif tag in self.keys:
             if parent != "graph":
                 raise self._error(f"a <{tag}> must be directly inside the <graph>")

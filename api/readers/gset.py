@@ -18,12 +18,12 @@ def read(table: TextTable, options: ReadOptions) -> Graph:
     for row in text.exactly(rows, m, size, "edges"):
         text.require_words(row, *names)
         entries.append(edge(text, row, n))
-    remark, weights = text.caution, directions.totals(entries)
+    remark, weights = "", directions.totals(entries)
     if weights and not options.directed and directions.mirrors_itself(weights):
         entries = directions.one_way(entries, weights)
-        remark = f"Every pair is listed both ways, and is one edge. {remark}".strip()
+        remark = "Every pair is listed both ways, and is one edge."
     return Graph.of(
-        numbered(n), entries, directed=bool(options.directed), origin="a Gset (rudy) file", remark=remark
+        numbered(n), entries, "a Gset (rudy) file", remark, text.caution, directed=bool(options.directed)
     )
 
 

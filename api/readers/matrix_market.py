@@ -13,6 +13,7 @@ from submodcheck.readers.options import ReadOptions
 from submodcheck.readers.text import NumberedLine, Text
 from submodcheck.reference.errors import InvalidInput
 from submodcheck.reference.scalars import Exact, as_exact
+from submodcheck.reports.text import sentences
 
 Shape = tuple[int, int]
 
@@ -46,11 +47,11 @@ def read(text: Text, options: ReadOptions) -> Graph | Matrix:
     if not is_graph:
         values, rounded = _values(text, entries, shape, symmetric)
         values = values if layout == "coordinate" else values.toarray()
-        remark = f"{'Rounded numbers to about 16 digits.' if rounded else ''} {text.caution}".strip()
+        remark = sentences("Rounded numbers to about 16 digits." if rounded else "", text.caution)
         return arrays.read_array(values, options, origin, name=text.name, remark=remark)
     options.refuse("a Matrix Market graph", *options.columns)
     if symmetric:
-        graph = Graph.of(numbered(shape[0]), entries, directed=False, origin=origin, remark=text.caution)
+        graph = Graph.of(numbered(shape[0]), entries, origin, text.caution, directed=False)
     else:
         graph = directions.adjacency(numbered(shape[0]), entries, origin, text.caution)
     return replace(graph, from_matrix=True)

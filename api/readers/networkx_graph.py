@@ -34,7 +34,7 @@ def read_networkx(graph: Any, options: ReadOptions) -> Graph:
         given = _attribute(graph, options.costs).items()
         costs = tuple(as_exact(cost, f"the cost of node {node!r}", least=0) for node, cost in given)
         remark = f"The costs are the node attribute {options.costs!r}."
-    read = Graph.of(labels, entries, directed=graph.is_directed(), origin="a networkx graph", remark=remark)
+    read = Graph.of(labels, entries, "a networkx graph", remark, directed=graph.is_directed())
     return replace(read, costs=costs)
 
 

@@ -13,9 +13,8 @@ from submodcheck.reference.errors import InvalidInput
 _SAMPLE_ROWS, _SAMPLE_CELLS, _TITLE_ROWS = 200, 50_000, 8
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 _EXCEL = re.compile(r"\"?sep=(.)\"?[,;\s]*", re.IGNORECASE)
-_CELL = re.compile(
-    r"#([,;]|N/A|(DIV/0|REF|VALUE|NUM|NULL)!|NAME\?)"
-)  # a header's #, or a spreadsheet's error
+# A header's #, or a spreadsheet's error.
+_CELL = re.compile(r"#([,;]|N/A|(DIV/0|REF|VALUE|NUM|NULL)!|NAME\?)")
 
 
 class TextTable:
@@ -58,11 +57,9 @@ class TextTable:
     def rows(self) -> Iterator[NumberedLine]:
         lines = self.text.raw_lines()
         for number, line in lines:
-            if number < self._start and not _is_comment(line):
-                continue
             if _is_comment(line):
                 self._require_comment(number, line)
-            elif cells := self.split(number, line, lines):
+            elif number >= self._start and (cells := self.split(number, line, lines)):
                 if self._margin and any(cells[: self._margin]):
                     raise self.text.error(number, "this row starts to the left of the rows above it")
                 yield NumberedLine(number, cells[self._margin :] if self._margin else cells)
@@ -136,11 +133,8 @@ class TextTable:
             skip += 1
         if skip:
             title = " ".join(filter(None, rows[0].words))[:40]
-            lines = (
-                f"line {rows[0].number}"
-                if skip == 1
-                else f"lines {rows[0].number} to {rows[skip - 1].number}"
-            )
+            first, last = rows[0].number, rows[skip - 1].number
+            lines = f"line {first}" if skip == 1 else f"lines {first} to {last}"
             self.text.remarks.append(f"Skipped {lines} as a title: {title!r}.")
             self._start, self.head = rows[skip].number, rows[skip:]
 
