@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 from submodcheck.reports.files import StrPath, check_writable, write_text
-from submodcheck.reports.messages import describe
 from submodcheck.reports.storage import read_json, write_json
-from submodcheck.reports.terminal import print_summary
+from submodcheck.reports.terminal import describe, print_summary
 from submodcheck.verify.results import Run
 
 __all__ = ["check_writable", "describe", "print_summary", "read_json", "write_html", "write_json"]

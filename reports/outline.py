@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from submodcheck.reports.atlas.tables import Atlas, Placed
 from submodcheck.reports.text import count
@@ -15,32 +14,23 @@ _MOST_APART = {"proved": 2, "passed": 5}
 """So many results with one heading and this verdict still get a row each."""
 
 
-class OutlineEntry(NamedTuple):
-    """A result and its place: its run (from 1), a unique anchor, and an erratum's number."""
-
-    result: Result
-    run: int
-    anchor: str
-    label: str = ""
-
-
 @dataclass
 class OutlineGroup:
     """What one run has under one heading."""
 
     title: str
     run: int
-    claims: list[OutlineEntry] = field(default_factory=list)
-    steps: list[OutlineEntry] = field(default_factory=list)
-    errata: list[OutlineEntry] = field(default_factory=list)
-    solutions: list[OutlineEntry] = field(default_factory=list)
+    claims: list[Placed] = field(default_factory=list)
+    steps: list[Placed] = field(default_factory=list)
+    errata: list[Placed] = field(default_factory=list)
+    solutions: list[Placed] = field(default_factory=list)
 
     @property
     def steps_holding(self) -> int:
         return sum(entry.result.exit_status == 0 for entry in self.steps)
 
 
-def _counted(checks: dict[str, list[OutlineEntry]], verdict: str) -> str:
+def _counted(checks: dict[str, list[Placed]], verdict: str) -> str:
     """``"1 guarantee, 2 claims and 3 proof steps"``: those that have ``verdict``."""
     numbers = {noun: sum(e.result.verdict == verdict for e in entries) for noun, entries in checks.items()}
     text = " and ".join(count(number, noun) for noun, number in numbers.items() if number)
@@ -52,10 +42,10 @@ class Outline:
 
     def __init__(self, runs: Sequence[Run]) -> None:
         self.runs = runs
-        self.entries: list[OutlineEntry] = []
-        self.errata: list[OutlineEntry] = []
-        self.strengthenings: list[OutlineEntry] = []
-        self.guarantees: list[OutlineEntry] = []
+        self.entries: list[Placed] = []
+        self.errata: list[Placed] = []
+        self.strengthenings: list[Placed] = []
+        self.guarantees: list[Placed] = []
         self._groups: dict[tuple[int, str], OutlineGroup] = {}
         self._slugs: Counter[str] = Counter()
         placed = [
@@ -66,7 +56,7 @@ class Outline:
         self.atlas = Atlas(placed)
         for each in placed:
             if each.anchor not in self.atlas.taken:
-                self._add(*each)
+                self._add(each)
         self.groups = [group for group in self._groups.values() if group.claims or group.steps]
         self.instances = [group for group in self._groups.values() if group.solutions]
         self.failures = [entry for entry in self.entries if entry.result.exit_status == 1]
@@ -80,9 +70,10 @@ class Outline:
         self._slugs[slug] += 1
         return f"r-{slug}" + (f"_{self._slugs[slug]}" if self._slugs[slug] > 1 else "")
 
-    def _add(self, result: Result, run: int, anchor: str) -> None:
+    def _add(self, entry: Placed) -> None:
+        result, run = entry.result, entry.run
         is_erratum = result.role == "erratum" or result.expected
-        entry = OutlineEntry(result, run, anchor, f"E{len(self.errata) + 1}" if is_erratum else "")
+        entry = entry._replace(label=f"E{len(self.errata) + 1}" if is_erratum else "")
         self.entries.append(entry)
         if result.role == "guarantee" and not is_erratum:
             self.guarantees.append(entry)
@@ -99,7 +90,7 @@ class Outline:
             (group.steps if result.role == "step" else group.claims).append(entry)
 
     @property
-    def lone(self) -> OutlineEntry | None:
+    def lone(self) -> Placed | None:
         """The guarantee, if there is one and nothing else. It needs no overview."""
         alone = len(self.guarantees) == len(self.entries) == 1 and self.atlas.is_beside
         return self.guarantees[0] if alone else None
@@ -110,9 +101,9 @@ class Outline:
         return not self.lone and any(cell_of(entry.result) is None for entry in self.guarantees)
 
     @property
-    def strengthening_rows(self) -> list[list[OutlineEntry]]:
+    def strengthening_rows(self) -> list[list[Placed]]:
         """A row each. Several proofs under one heading share one, as do many passes beside the paper's."""
-        alike: dict[object, list[OutlineEntry]] = {}
+        alike: dict[object, list[Placed]] = {}
         for entry in self.strengthenings:
             group, verdict = entry.result.group, entry.result.verdict
             shares = group and (verdict == "proved" or (verdict == "passed" and self.groups))
@@ -123,7 +114,7 @@ class Outline:
             rows += [entries] if folded else [[entry] for entry in entries]
         return rows
 
-    def find(self, name: str, run: int) -> OutlineEntry | None:
+    def find(self, name: str, run: int) -> Placed | None:
         """The entry called ``name``, from ``run`` if that has one."""
         named = (entry for entry in self.entries if entry.result.name == name)
         return min(named, key=lambda entry: entry.run != run, default=None)

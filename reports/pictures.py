@@ -6,7 +6,8 @@ from functools import cached_property
 from math import comb
 from typing import NamedTuple
 
-from submodcheck.reports.witnesses import ShownCase, by_size, elements_of, set_name
+from submodcheck.reports.witnesses import ShownCase, set_name
+from submodcheck.reports.wording import by_size, elements_of
 from submodcheck.verify.numbers.rationals import exact
 from submodcheck.verify.numbers.text import brief, decimal
 from submodcheck.verify.results import Output

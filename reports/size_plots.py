@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from submodcheck.reports.views.proof import MOST_SIZES
-from submodcheck.reports.views.search import states_ratio
+from submodcheck.reports.views.search import claimed, summaries
 from submodcheck.verify.numbers.text import decimal
 from submodcheck.verify.results import Result, SizeSummary
 
@@ -36,11 +36,11 @@ class SizePlot(NamedTuple):
 
 def size_plot(result: Result) -> SizePlot | None:
     """A column for each n, in which k rises from left to right. None if there is nothing to draw."""
-    sizes = result.evidence.sizes[:MOST_SIZES] if result.evidence else ()
+    sizes = summaries(result)[:MOST_SIZES]
     rows = sorted((size for size in sizes if size.worst_ratio is not None), key=lambda s: (s.n, s.k or 0))
     if not rows:
         return None
-    claims = {size: _claim(result, size) for size in rows}
+    claims = {size: claimed(result, size.bound) for size in rows}
     values = [_clipped(size.worst_ratio or 0) for size in rows]
     values += [_clipped(claim) for claim in claims.values() if claim is not None]
     low = max(math.ceil(min(values) * 10 - 1.1), 0) / 10
@@ -66,11 +66,6 @@ def size_plot(result: Result) -> SizePlot | None:
         edge += width
     ticks = [(height(value), decimal(value, 3)) for value in (low, (low + high) / 2, high)]
     return SizePlot(dots, columns, ticks)
-
-
-def _claim(result: Result, size: SizeSummary) -> Fraction | None:
-    stated = size.bound is not None and math.isfinite(size.bound) and states_ratio(result)
-    return Fraction(size.bound or 0) if stated else None
 
 
 def _clipped(value: Fraction | float) -> float:

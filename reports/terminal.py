@@ -1,14 +1,14 @@
-"""A run's summary in the terminal."""
+"""Results as text: a run's summary in the terminal, and one result in full for a message."""
 
 from rich.console import Console
 from rich.padding import Padding
 from rich.text import Text
 
-from submodcheck.reports import messages, wording
+from submodcheck.reports import wording
 from submodcheck.reports.atlas.terminal import print_atlas
 from submodcheck.reports.outline import Outline
 from submodcheck.reports.printer import STYLES, Printer
-from submodcheck.reports.text import shorten
+from submodcheck.reports.text import clean, shorten
 from submodcheck.reports.views import solution, view_of
 from submodcheck.reports.views.layout import Layout
 from submodcheck.verify.results import Result, Run
@@ -23,6 +23,17 @@ def print_summary(run: Run, console: Console | None = None) -> None:
     A run of one guarantee is told in full, whatever its verdict, and only the atlas's table is added.
     """
     _Summary(Outline([run]), console or Console()).print()
+
+
+def describe(result: Result) -> str:
+    """The claim, its verdict, both sides on its worst instance, and the command that replays it."""
+    view_of(result).tell(result, layout := Layout())
+    lines = ((" " * indent + label + text).replace("\n", "\n    ") for label, text, indent in layout.lines)
+    return "\n".join([_heading(result), *lines])
+
+
+def _heading(result: Result) -> str:
+    return clean(f"{view_of(result).status(result).phrase(loud=True)}: {wording.named_title(result)}")
 
 
 class _Summary(Printer):
@@ -115,7 +126,7 @@ class _Summary(Printer):
         self.console.print()
 
     def in_full(self, result: Result) -> None:
-        self.line(messages.heading(result), STYLES[wording.status(result).tone])
+        self.line(_heading(result), STYLES[wording.status(result).tone])
         view_of(result).tell(result, layout := Layout(self.console.width, self.spell))
         for label, text, indent in layout.lines:
             line = Text.assemble((label, "bold"), text)

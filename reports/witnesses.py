@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 from submodcheck.reports import wording
@@ -22,14 +21,6 @@ from submodcheck.verify.results import Case, Comparison, Evidence, Execution, Ou
 
 _MAX_N = 16
 _MAX_STORED = 5000  # characters, or the size of an integer, in a constraint that is worth rebuilding
-
-
-def elements_of(mask: int) -> list[int]:
-    return [element for element in range(mask.bit_length()) if mask >> element & 1]
-
-
-def by_size(masks: Iterable[int]) -> list[int]:
-    return sorted(masks, key=lambda mask: (mask.bit_count(), elements_of(mask)))
 
 
 def set_name(elements: Iterable[int]) -> str:
@@ -74,14 +65,7 @@ class ShownCase:
         self._f = case.inputs.get("f", {})
         n = self._f.get("n")
         self.n = n if type(n) is int and 0 <= n < 10**9 else None
-
-    @cached_property
-    def values(self) -> list[Any]:
-        """The stored value of each set, by mask; nothing unless the whole table is there."""
-        values = self._f.get("values")
-        if self._f.get("type") != "function" or self.n is None or self.n > _MAX_N:
-            return []
-        return list(values) if isinstance(values, list | tuple) and len(values) == 1 << self.n else []
+        self.values = wording.stored_values(self._f, _MAX_N)
 
     def value(self, mask: int) -> str:
         return wording.stored_number(self.values[mask])
@@ -201,7 +185,7 @@ class ShownCase:
             constraint = decode(stored)
             if constraint.n != self.n:
                 return set()
-            return {mask for mask in masks if not constraint.is_feasible(elements_of(mask))}
+            return {mask for mask in masks if not constraint.is_feasible(wording.elements_of(mask))}
         except Exception:  # the shading is a courtesy, and the stored data can be anything
             return set()
 

@@ -1,16 +1,11 @@
 """The words and figures that results of every kind share, on the page and in the terminal."""
 
+from collections.abc import Iterable
 from typing import Any, Literal, NamedTuple
 
 from submodcheck.reports.text import count, plain_prose, shorten
 from submodcheck.verify.numbers.rationals import parse
-from submodcheck.verify.numbers.text import (
-    both,
-    brief,
-    decimal,
-    digits_to_tell_apart,
-    set_text,
-)
+from submodcheck.verify.numbers.text import both, brief, decimal, digits_to_tell_apart, set_text
 from submodcheck.verify.results import Case, Result
 
 MAX_TABLE_N = 5
@@ -99,18 +94,26 @@ def input_text(stored: dict[str, Any]) -> str:
     return shorten(next(text for text in texts if text and isinstance(text, str)))
 
 
+def elements_of(mask: int) -> list[int]:
+    return [element for element in range(mask.bit_length()) if mask >> element & 1]
+
+
+def by_size(masks: Iterable[int]) -> list[int]:
+    return sorted(masks, key=lambda mask: (mask.bit_count(), elements_of(mask)))
+
+
+def stored_values(stored: dict[str, Any], most: int) -> list[Any]:
+    """The value of each set, by mask; nothing unless ``stored`` is a whole table with n at most ``most``."""
+    n, values = stored.get("n"), stored.get("values")
+    if stored.get("type") != "function" or type(n) is not int or not 0 <= n <= most:
+        return []
+    return list(values) if isinstance(values, list | tuple) and len(values) == 1 << n else []
+
+
 def value_table(stored: dict[str, Any]) -> list[tuple[str, str]]:
     """Each set and its value, smallest sets first; nothing unless ``stored`` is a small function."""
-    n, values = stored.get("n"), stored.get("values")
-    if stored.get("type") != "function" or type(n) is not int or not 0 <= n <= MAX_TABLE_N:
-        return []
-    if not isinstance(values, list | tuple) or len(values) != 1 << n:
-        return []
-    sets = {mask: [i for i in range(n) if mask >> i & 1] for mask in range(1 << n)}
-    return [
-        (set_text(sets[mask]), stored_number(values[mask]))
-        for mask in sorted(sets, key=lambda mask: (len(sets[mask]), sets[mask]))
-    ]
+    values = stored_values(stored, MAX_TABLE_N)
+    return [(set_text(elements_of(m)), stored_number(values[m])) for m in by_size(range(len(values)))]
 
 
 def stored_number(value: object) -> str:

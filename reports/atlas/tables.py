@@ -12,6 +12,7 @@ from submodcheck.reference.classes.monotone import Monotone
 from submodcheck.reference.classes.normalized import Normalized
 from submodcheck.reports.atlas.cells import Measured
 from submodcheck.reports.text import count, shorten
+from submodcheck.reports.views.search import summaries
 from submodcheck.verify.model.kinds import KINDS, Kind
 from submodcheck.verify.model.kinds.base import Size
 from submodcheck.verify.model.result_kinds import THEOREM1_BOUNDS
@@ -21,11 +22,12 @@ from submodcheck.verify.results import Listing, Result, Sample, cell_of
 
 
 class Placed(NamedTuple):
-    """A result, the number of its run, and its anchor."""
+    """A result and its place: its run (from 1), a unique anchor, and an erratum's number."""
 
     result: Result
     run: int
     anchor: str
+    label: str = ""
 
 
 @dataclass
@@ -159,7 +161,7 @@ class Atlas:
         self.failing: list[Measured] = []
         self.taken: set[str] = set()
         row, last_run = None, 0
-        for result, run, anchor in results:
+        for result, run, anchor, _ in results:
             if (cell := cell_of(result)) is None:
                 row = None
                 continue
@@ -167,15 +169,10 @@ class Atlas:
             if support and support.result.role == "strengthening" and not support.result.exit_status:
                 self.proofs[support.anchor] = support
             measured = Measured(result, anchor, support.result if support else None)
-            stated = measured.stated
-            key = (
-                stated.constraint,
-                tuple((p.name, on) for p in PROPERTIES if (on := getattr(stated, p.name))),
-            )
-            row, last_run = (
-                tables.setdefault(key, SettingTable(*key)).add(measured, row if run == last_run else None),
-                run,
-            )
+            keywords = tuple((p.name, on) for p in PROPERTIES if (on := getattr(measured.stated, p.name)))
+            key = measured.stated.constraint, keywords
+            table = tables.setdefault(key, SettingTable(*key))
+            row, last_run = table.add(measured, row if run == last_run else None), run
             if cell.beside and result.exit_status:
                 self.failing.append(measured)
             if cell.beside or not result.exit_status:
@@ -220,11 +217,7 @@ def _theorem1_bounds(results: Sequence[Placed]) -> Theorem1Bounds | None:
     def fullest(name: str) -> Placed | None:
         """Of several runs' answers, the one with the most sizes."""
         named = (each for each in results if each.result.name.partition(" ")[0] == name)
-        return max(
-            named,
-            key=lambda each: len(each.result.evidence.sizes) if each.result.evidence else 0,
-            default=None,
-        )
+        return max(named, key=lambda each: len(summaries(each.result)), default=None)
 
     theorem1 = Theorem1Bounds(*map(fullest, THEOREM1_BOUNDS))
     return theorem1 if any(theorem1) else None

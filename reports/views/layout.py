@@ -9,7 +9,8 @@ from rich.cells import cell_len
 
 from submodcheck.reports import wording
 from submodcheck.reports.text import clean, more, shorten, source_code
-from submodcheck.reports.witnesses import ShownCase, by_size, elements_of, set_name
+from submodcheck.reports.witnesses import ShownCase, set_name
+from submodcheck.reports.wording import by_size, elements_of
 from submodcheck.verify.results import Comparison, Result
 
 WIDTH = 80

@@ -88,7 +88,7 @@ def sizes(result: Result) -> str:
 
 def reach(result: Result) -> str:
     """The scope in a few words, to follow "proved for"."""
-    scope = result.proof.scope if result.proof else ""
+    scope = proof_of(result).scope
     if named := sizes(result):
         return shorten(named, _BRIEF)
     if _EVERY_SIZE in scope:
@@ -98,7 +98,7 @@ def reach(result: Result) -> str:
 
 def scope(result: Result) -> str:
     """The scope in full. A proof at fixed sizes says that it covers no others."""
-    text = shorten(result.proof.scope, 2000).rstrip(". ") if result.proof else ""
+    text = shorten(proof_of(result).scope, 2000).rstrip(". ")
     if text[1:2].islower():  # a word, and not the symbol n
         text = text[0].upper() + text[1:]
     unsaid = result.verdict == "proved" and sizes(result) and " only" not in text
@@ -142,7 +142,7 @@ def worst(result: Result) -> str:
         text += f", against the claimed {decimal(claim, digits)}"
     if known.exact is None:
         return text + (". The proof is unfinished." if result.verdict == "inconclusive" else ".")
-    attained = result.proof.attained if result.proof else None
+    attained = proof_of(result).attained
     endings = {True: " A function attains it.", False: " Functions approach it as closely as one likes."}
     return f"{text}.{'' if attained is None else endings[attained]}"
 
@@ -180,7 +180,7 @@ def work(result: Result) -> str:
 
 def certificates(result: Result) -> str:
     """What stands behind a proved result. The certificates themselves are only in the JSON."""
-    number = len(result.proof.certificates) if result.proof else 0
+    number = len(proof_of(result).certificates)
     if not number or result.verdict != "proved":
         return ""
     return f"{count(number, 'certificate')}, checked in exact arithmetic"
@@ -190,7 +190,7 @@ def case_heading(result: Result) -> str:
     """What the stored tightest case is."""
     if not is_complete(result):
         return "The worst function so far"
-    attained = result.proof.attained if result.proof else None
+    attained = proof_of(result).attained
     return {True: "A worst function", False: "A nearly worst function", None: "The tightest case"}[attained]
 
 
@@ -218,7 +218,7 @@ def _worst_size(result: Result) -> tuple[SizeSummary | None, Fraction | None]:
 
 
 def _is_for_one_constraint(result: Result) -> bool:
-    scopes = [each.get("scope") for each in (result.proof.certificates if result.proof else ())]
+    scopes = [each.get("scope") for each in proof_of(result).certificates]
     return any(isinstance(each, dict) and each.get("kind") == "given" for each in scopes)
 
 

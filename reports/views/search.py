@@ -107,17 +107,20 @@ def states_ratio(result: Result) -> bool:
     return not is_differential(result) and (not result.guarantee or result.guarantee.ratio is not None)
 
 
+def claimed(result: Result, bound: float | None) -> Fraction | None:
+    """A stored ``bound``, if it is a ratio that is claimed."""
+    return Fraction(bound) if bound is not None and math.isfinite(bound) and states_ratio(result) else None
+
+
 def worst_in_brief(result: Result) -> str:
     """``"0.5 vs 0.632"``, for a table. A fault that is no ratio is named instead."""
     if result.fault not in (None, "ratio"):
         return FAULTS[result.fault or "ratio"].lower()
-    if is_differential(result):
-        return ""
     ratio, estimated = _worst(result)
-    if ratio is None:
+    if ratio is None or is_differential(result):
         return ""
-    bound = result.evidence.bound if result.evidence and states_ratio(result) else math.nan
-    shown = apart(ratio, Fraction(bound)) if math.isfinite(bound) else (decimal(ratio, 3),)
+    claim = claimed(result, result.evidence.bound if result.evidence else None)
+    shown = (decimal(ratio, 3),) if claim is None else apart(ratio, claim)
     return "≈ " * estimated + " vs ".join(shown)
 
 
@@ -158,7 +161,7 @@ def _worst(result: Result) -> tuple[Fraction | None, bool]:
 
 
 def _against_claim(result: Result, ratio: Fraction, bound: float | None, place: str, estimated: bool) -> str:
-    claim = Fraction(bound) if bound is not None and math.isfinite(bound) and states_ratio(result) else None
+    claim = claimed(result, bound)
     digits = 4 if claim is None else digits_to_tell_apart(ratio, claim, 4, 12)
     text = f"about {decimal(ratio, digits)} (an estimate)" if estimated else both(ratio, digits)
     text += f" at {place}" if place else ""

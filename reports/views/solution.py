@@ -57,14 +57,8 @@ def print_instance(title: str, results: Sequence[Result], out: Printer) -> None:
         if solution := result.solution:
             name = shorten(solution.algorithm, 80)
             feasible = "yes" if solution.feasible else out.text("NO", STYLES["failed"])
-            rows.append(
-                [
-                    name,
-                    *answer(result),
-                    feasible,
-                    out.badge(VIEW.status(result), loud=bool(result.exit_status)),
-                ]
-            )
+            verdict = out.badge(VIEW.status(result), loud=bool(result.exit_status))
+            rows.append([name, *answer(result), feasible, verdict])
             remark = f"{name}: {shorten(solution.guarantee)}"
             if solution.parameters:
                 remark += f"; practical parameters: {parameters(solution.parameters)}"
