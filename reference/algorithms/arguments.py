@@ -1,10 +1,11 @@
 """The checks that algorithms make on their arguments."""
 
+from fractions import Fraction
 from typing import Protocol, TypeVar
 
 from submodcheck.reference.constraints.base import Constraint
 from submodcheck.reference.errors import InvalidInput
-from submodcheck.reference.scalars import require_type
+from submodcheck.reference.scalars import Exact, Number, as_exact, require_type
 
 C = TypeVar("C", bound=Constraint)
 
@@ -31,3 +32,17 @@ def require_same_ground_set(f: _Sized, constraint: Constraint) -> None:
     require_type(constraint, Constraint, "constraint")
     if constraint.n != f.n:
         raise InvalidInput(f"the function has {f.n} elements but the constraint has {constraint.n}")
+
+
+def as_eps(value: Number) -> Fraction:
+    eps = Fraction(as_exact(value, "eps"))
+    if not 0 < eps < 1:
+        raise InvalidInput(f"eps must be strictly between 0 and 1, got {value}")
+    return eps
+
+
+def as_tolerance(value: Number) -> Exact:
+    tolerance = as_exact(value, "tolerance")
+    if tolerance <= 0:
+        raise InvalidInput(f"tolerance must be positive, got {value}")
+    return tolerance

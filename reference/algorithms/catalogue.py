@@ -10,6 +10,12 @@ from typing import Any
 
 from submodcheck.reference import algorithms
 
+EXACT_GAINS = (
+    "Expected gains are exact, not sampled. Past n = 20 that takes a function with a closed form; any other "
+    "is sampled, and the ratio is then not assured."
+)
+"""The departure of every algorithm that reads the multilinear extension."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Published:

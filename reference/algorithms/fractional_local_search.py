@@ -8,8 +8,7 @@ towards the polytope's best vertex, which reach the same condition for a local o
 from dataclasses import dataclass
 from fractions import Fraction
 
-from submodcheck.reference.algorithms.accuracy import as_tolerance
-from submodcheck.reference.algorithms.arguments import require_constraint
+from submodcheck.reference.algorithms.arguments import as_tolerance, require_constraint
 from submodcheck.reference.constraints.polytope import PackingPolytope
 from submodcheck.reference.functions.extension import Extension
 from submodcheck.reference.scalars import Exact, Number, require_type

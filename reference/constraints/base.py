@@ -50,6 +50,8 @@ def counts_within(members: Container[int], n: int) -> NDArray[np.uint8]:
 class ExactCardinality(Constraint):
     """Exactly ``k`` of the n elements."""
 
+    _table_limit = TABLE_LIMIT
+
     def __init__(self, n: int, k: int) -> None:
         super().__init__(n)
         self.k = as_count(k, "k")
@@ -58,10 +60,6 @@ class ExactCardinality(Constraint):
 
     def _allows(self, S: Subset) -> bool:
         return len(S) == self.k
-
-    @property
-    def _table_limit(self) -> int:
-        return TABLE_LIMIT
 
     def feasible_table(self) -> NDArray[np.bool_]:
         return np.equal(counts_within(range(self.n), self.n), self.k)

@@ -34,6 +34,8 @@ def _require_laminar(family: list[Subset]) -> None:
 class LaminarMatroid(Matroid):
     """At most ``most`` of each ``(members, most)`` in ``limits``. Sets are nested or disjoint."""
 
+    _table_limit = TABLE_LIMIT
+
     def __init__(self, n: int, limits: Iterable[tuple[Iterable[int], int]]) -> None:
         super().__init__(n)
         self.limits = tuple(_as_limit(limit, self.n) for limit in as_list(limits, "limits"))
@@ -57,10 +59,6 @@ class LaminarMatroid(Matroid):
             for members, most in self._limits
         ]
         return LaminarMatroid(len(elements), limits)
-
-    @property
-    def _table_limit(self) -> int:
-        return TABLE_LIMIT
 
     def feasible_table(self) -> NDArray[np.bool_]:
         require_small(self.n, TABLE_LIMIT, "a table")

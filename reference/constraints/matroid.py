@@ -7,9 +7,9 @@ from functools import cached_property
 from submodcheck.reference.constraints.base import Constraint
 from submodcheck.reference.constraints.decomposition import pack
 from submodcheck.reference.errors import InvalidInput
-from submodcheck.reference.scalars import callable_source
+from submodcheck.reference.scalars import Number, callable_source, require_type
 from submodcheck.reference.subsets import Subset, all_subsets, as_sequence, as_subset
-from submodcheck.reference.vectors import Vector
+from submodcheck.reference.vectors import Vector, as_point
 
 Limit = tuple[Subset, int]
 """At most this many elements of this set."""
@@ -100,3 +100,16 @@ class OracleMatroid(Matroid):
 
     def __repr__(self) -> str:
         return f"OracleMatroid({self.n}, {callable_source(self._oracle)})"
+
+
+def as_matroid_point(x: Iterable[Number], matroid: Matroid) -> Vector:
+    """``x`` as a point of the matroid's polytope."""
+    require_type(matroid, Matroid, "matroid")
+    point = as_point(x, matroid.n)
+    if limit := matroid._violated_limit(point):
+        members, most = limit
+        raise InvalidInput(
+            f"the point is outside the matroid polytope: it puts {point.total(members)} on "
+            f"{sorted(members)}, where at most {most} fits"
+        )
+    return point

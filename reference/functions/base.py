@@ -92,6 +92,7 @@ class Table(SetFunction):
 
     numerators: NDArray[Any]
     denominator: int
+    _table_limit = TABLE_LIMIT
 
     def __init__(self, values: Iterable[Number]) -> None:
         numbers = as_numbers(values, "values")
@@ -107,11 +108,8 @@ class Table(SetFunction):
     @classmethod
     def _wrap(cls, numerators: NDArray[Any], denominator: int = 1) -> "Table":
         table = object.__new__(cls)
-        table.n, table.numerators, table.denominator = (
-            len(numerators).bit_length() - 1,
-            numerators,
-            denominator,
-        )
+        table.n = len(numerators).bit_length() - 1
+        table.numerators, table.denominator = numerators, denominator
         return table
 
     @property
@@ -125,10 +123,6 @@ class Table(SetFunction):
         if not self.exact:
             return tuple(self.numerators.tolist())
         return tuple(quotient(p, self.denominator) for p in self.numerators.tolist())
-
-    @property
-    def _table_limit(self) -> int:
-        return TABLE_LIMIT
 
     def table(self) -> "Table":
         return self

@@ -28,6 +28,8 @@ from submodcheck.reference.vectors import Vector
 class _Groups(SetFunction):
     """Non-empty weighted groups. Both families are written through "the weight of the groups inside S"."""
 
+    _has_closed_form = True
+
     def __init__(self, n: int, groups: Sequence[Subset], weights: Sequence[Number]) -> None:
         super().__init__(n)
         self._groups = [group for group in groups if group]
@@ -67,10 +69,6 @@ class _Groups(SetFunction):
                 slopes[members[position]] += before[position] * after
                 after *= p[members[position]]
         return Vector.over(slopes, q ** (self._degree - 1) * self._weights.denominator)
-
-    @property
-    def _has_closed_form(self) -> bool:
-        return True
 
 
 class Coverage(_Groups):

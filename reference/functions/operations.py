@@ -10,13 +10,7 @@ from submodcheck.reference.errors import InvalidInput
 from submodcheck.reference.functions.base import SetFunction, Table
 from submodcheck.reference.functions.weights import Weights
 from submodcheck.reference.scalars import Number, as_number, call_source, require_type
-from submodcheck.reference.subsets import (
-    Subset,
-    as_sequence,
-    as_subset,
-    integer_dtype,
-    require_small,
-)
+from submodcheck.reference.subsets import Subset, as_sequence, as_subset, integer_dtype, require_small
 from submodcheck.reference.vectors import Vector
 
 

@@ -32,6 +32,8 @@ def _rational(number: Number) -> Exact:
 class _Quadratic(SetFunction):
     """f(S) = constant + the ``linear`` terms of S + the terms of the ``pairs`` inside S."""
 
+    _has_closed_form = True
+
     def __init__(
         self,
         constant: Exact,
@@ -76,10 +78,6 @@ class _Quadratic(SetFunction):
             with_i = fill_subset_sums(table[1 << i : 2 << i], earlier[i], linear[i])
             with_i += table[: 1 << i]
         return self._weights.table(table)
-
-    @property
-    def _has_closed_form(self) -> bool:
-        return True
 
     def _multilinear(self, x: Vector) -> Number:
         p, q = x.numerators, x.denominator

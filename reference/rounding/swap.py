@@ -4,10 +4,9 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from submodcheck.reference.constraints.decomposition import pack
-from submodcheck.reference.constraints.matroid import Matroid
+from submodcheck.reference.constraints.matroid import Matroid, as_matroid_point
 from submodcheck.reference.errors import InvalidInput
 from submodcheck.reference.randomness import Rng
-from submodcheck.reference.rounding.start import as_matroid_point
 from submodcheck.reference.scalars import Number
 from submodcheck.reference.subsets import Subset
 

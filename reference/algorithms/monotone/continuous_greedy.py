@@ -9,17 +9,13 @@ loses nothing in expectation.
 import math
 from fractions import Fraction
 
-from submodcheck.reference.algorithms.accuracy import EXACT_GAINS, as_eps
-from submodcheck.reference.algorithms.catalogue import Published
+from submodcheck.reference import Matroid, Published, SetFunction, Vector, multilinear, pipage_round
+from submodcheck.reference.algorithms.arguments import as_eps
+from submodcheck.reference.algorithms.catalogue import EXACT_GAINS
 from submodcheck.reference.algorithms.matroids import heaviest, require_matroid
-from submodcheck.reference.constraints.matroid import Matroid
-from submodcheck.reference.functions.base import SetFunction
-from submodcheck.reference.functions.extension import multilinear
 from submodcheck.reference.randomness import Rng
-from submodcheck.reference.rounding.pipage import pipage_round
 from submodcheck.reference.scalars import Number
 from submodcheck.reference.subsets import Subset
-from submodcheck.reference.vectors import Vector
 
 EPS = Fraction(1, 10)
 

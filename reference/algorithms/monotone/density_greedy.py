@@ -7,10 +7,8 @@ most k, so it splits into 2k - 1 sets within the budget, and one of them has tha
 from collections.abc import Mapping
 from fractions import Fraction
 
+from submodcheck.reference import Knapsacks, Published, SetFunction
 from submodcheck.reference.algorithms.arguments import require_constraint
-from submodcheck.reference.algorithms.catalogue import Published
-from submodcheck.reference.constraints.polytope import Knapsacks
-from submodcheck.reference.functions.base import SetFunction
 from submodcheck.reference.subsets import Subset
 
 

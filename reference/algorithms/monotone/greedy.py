@@ -1,9 +1,7 @@
 """Greedy: at most k elements of a monotone function. Its ratio is tight for every k."""
 
+from submodcheck.reference import Published, SetFunction, UniformMatroid
 from submodcheck.reference.algorithms.arguments import require_constraint
-from submodcheck.reference.algorithms.catalogue import Published
-from submodcheck.reference.constraints.laminar import UniformMatroid
-from submodcheck.reference.functions.base import SetFunction
 from submodcheck.reference.subsets import Subset
 
 

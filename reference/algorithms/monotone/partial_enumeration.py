@@ -3,11 +3,9 @@
 Several knapsacks are merged into one as for density greedy.
 """
 
+from submodcheck.reference import Knapsacks, Published, SetFunction
 from submodcheck.reference.algorithms.arguments import require_constraint
-from submodcheck.reference.algorithms.catalogue import Published
 from submodcheck.reference.algorithms.monotone.density_greedy import costs_in, fill
-from submodcheck.reference.constraints.polytope import Knapsacks
-from submodcheck.reference.functions.base import SetFunction
 from submodcheck.reference.scalars import as_count
 from submodcheck.reference.subsets import Subset, subsets_up_to
 

@@ -8,11 +8,8 @@ Otherwise it is worth OPT - v/2 >= (1 - ε)OPT/2.
 from dataclasses import dataclass
 from fractions import Fraction
 
-from submodcheck.reference.algorithms.accuracy import as_eps
-from submodcheck.reference.algorithms.arguments import require_constraint
-from submodcheck.reference.algorithms.catalogue import Published
-from submodcheck.reference.constraints.laminar import UniformMatroid
-from submodcheck.reference.functions.base import SetFunction
+from submodcheck.reference import Published, SetFunction, UniformMatroid
+from submodcheck.reference.algorithms.arguments import as_eps, require_constraint
 from submodcheck.reference.scalars import Number
 from submodcheck.reference.subsets import Subset
 

@@ -7,11 +7,8 @@ If fewer than k are taken, the rest gain less than εd/(1 - ε) in all, and f(S)
 
 from fractions import Fraction
 
-from submodcheck.reference.algorithms.accuracy import as_eps
-from submodcheck.reference.algorithms.arguments import require_constraint
-from submodcheck.reference.algorithms.catalogue import Published
-from submodcheck.reference.constraints.laminar import UniformMatroid
-from submodcheck.reference.functions.base import SetFunction
+from submodcheck.reference import Published, SetFunction, UniformMatroid
+from submodcheck.reference.algorithms.arguments import as_eps, require_constraint
 from submodcheck.reference.scalars import Number
 from submodcheck.reference.subsets import Subset
 

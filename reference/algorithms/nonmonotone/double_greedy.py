@@ -1,9 +1,7 @@
 """Deterministic double greedy: no constraint. Its ratio is tight."""
 
+from submodcheck.reference import FreeMatroid, Published, SetFunction
 from submodcheck.reference.algorithms.arguments import require_constraint
-from submodcheck.reference.algorithms.catalogue import Published
-from submodcheck.reference.constraints.laminar import FreeMatroid
-from submodcheck.reference.functions.base import SetFunction
 from submodcheck.reference.subsets import Subset
 
 

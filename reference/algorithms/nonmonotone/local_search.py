@@ -3,10 +3,8 @@
 No set is visited twice, which is all that bounds the number of moves.
 """
 
+from submodcheck.reference import FreeMatroid, Published, SetFunction
 from submodcheck.reference.algorithms.arguments import require_constraint
-from submodcheck.reference.algorithms.catalogue import Published
-from submodcheck.reference.constraints.laminar import FreeMatroid
-from submodcheck.reference.functions.base import SetFunction
 from submodcheck.reference.subsets import Subset
 
 

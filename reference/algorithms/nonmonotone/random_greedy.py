@@ -6,11 +6,9 @@ optimum in expectation. By induction, S is then worth (i/k)(1 - 1/k)^(i - 1) of 
 
 from fractions import Fraction
 
+from submodcheck.reference import Published, SetFunction, UniformMatroid
 from submodcheck.reference.algorithms.arguments import require_constraint
-from submodcheck.reference.algorithms.catalogue import Published
 from submodcheck.reference.algorithms.matroids import heaviest
-from submodcheck.reference.constraints.laminar import UniformMatroid
-from submodcheck.reference.functions.base import SetFunction
 from submodcheck.reference.randomness import Rng
 from submodcheck.reference.subsets import Subset
 

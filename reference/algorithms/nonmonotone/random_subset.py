@@ -2,10 +2,8 @@
 
 from fractions import Fraction
 
+from submodcheck.reference import FreeMatroid, Published, SetFunction
 from submodcheck.reference.algorithms.arguments import require_constraint
-from submodcheck.reference.algorithms.catalogue import Published
-from submodcheck.reference.constraints.laminar import FreeMatroid
-from submodcheck.reference.functions.base import SetFunction
 from submodcheck.reference.randomness import Rng
 from submodcheck.reference.subsets import Subset
 

@@ -5,10 +5,8 @@ Its probabilities depend on f, so ``fuzz`` finds its exact expectation but ``pro
 
 from fractions import Fraction
 
+from submodcheck.reference import FreeMatroid, Published, SetFunction
 from submodcheck.reference.algorithms.arguments import require_constraint
-from submodcheck.reference.algorithms.catalogue import Published
-from submodcheck.reference.constraints.laminar import FreeMatroid
-from submodcheck.reference.functions.base import SetFunction
 from submodcheck.reference.randomness import Rng
 from submodcheck.reference.subsets import Subset
 

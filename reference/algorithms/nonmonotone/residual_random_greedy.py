@@ -7,10 +7,8 @@ i(k - i)/(k(k - 1)) of the optimum in expectation. That passes 1/4 half way, and
 
 from fractions import Fraction
 
-from submodcheck.reference.algorithms.catalogue import Published
+from submodcheck.reference import Matroid, Published, SetFunction
 from submodcheck.reference.algorithms.matroids import heaviest, require_matroid
-from submodcheck.reference.constraints.matroid import Matroid
-from submodcheck.reference.functions.base import SetFunction
 from submodcheck.reference.randomness import Rng
 from submodcheck.reference.subsets import Subset
 

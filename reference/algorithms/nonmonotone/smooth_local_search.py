@@ -4,9 +4,8 @@ The search itself is FMV_Y's, with one copy of each element. It visits no set tw
 extension at most n + 2 times at each.
 """
 
-from submodcheck.reference.algorithms.accuracy import EXACT_GAINS
 from submodcheck.reference.algorithms.arguments import require_constraint
-from submodcheck.reference.algorithms.catalogue import Published
+from submodcheck.reference.algorithms.catalogue import EXACT_GAINS, Published
 from submodcheck.reference.algorithms.fmv_y import fmv_y
 from submodcheck.reference.constraints.laminar import FreeMatroid
 from submodcheck.reference.functions.base import SetFunction

@@ -1,9 +1,7 @@
 """Twin greedy: a matroid of rank k, with no randomness."""
 
-from submodcheck.reference.algorithms.catalogue import Published
+from submodcheck.reference import Matroid, Published, SetFunction
 from submodcheck.reference.algorithms.matroids import require_matroid
-from submodcheck.reference.constraints.matroid import Matroid
-from submodcheck.reference.functions.base import SetFunction
 from submodcheck.reference.subsets import Subset
 
 

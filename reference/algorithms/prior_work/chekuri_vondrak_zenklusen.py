@@ -18,16 +18,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from submodcheck.reference.algorithms.accuracy import EXACT_GAINS, as_tolerance
-from submodcheck.reference.algorithms.arguments import require_same_ground_set
-from submodcheck.reference.algorithms.catalogue import Published
+from submodcheck.reference import (
+    Constraint,
+    PackingPolytope,
+    Published,
+    SetFunction,
+    Vector,
+    multilinear,
+    polytope_of,
+)
+from submodcheck.reference.algorithms.arguments import as_tolerance, require_same_ground_set
+from submodcheck.reference.algorithms.catalogue import EXACT_GAINS
 from submodcheck.reference.algorithms.fractional_local_search import local_optimum
-from submodcheck.reference.constraints.base import Constraint
-from submodcheck.reference.constraints.polytope import PackingPolytope, polytope_of
-from submodcheck.reference.functions.base import SetFunction
-from submodcheck.reference.functions.extension import Extension, multilinear
+from submodcheck.reference.functions.extension import Extension
 from submodcheck.reference.scalars import Exact, Number, as_count
-from submodcheck.reference.vectors import Vector
 
 RATIO = Fraction(13, 40)
 

@@ -6,13 +6,10 @@ Fadaei et al., those right sides and f(S1 ∩ C) add up to f(C) or more. Double 
 2f(S2) + 3f(T) >= f(C), and the best of the three has f(C)/6.
 """
 
+from submodcheck.reference import FreeMatroid, Published, Restriction, SetFunction, UniformMatroid
 from submodcheck.reference.algorithms.arguments import require_constraint
-from submodcheck.reference.algorithms.catalogue import Published
 from submodcheck.reference.algorithms.nonmonotone.double_greedy import double_greedy
 from submodcheck.reference.algorithms.theorem1 import greedy_exactly
-from submodcheck.reference.constraints.laminar import FreeMatroid, UniformMatroid
-from submodcheck.reference.functions.base import SetFunction
-from submodcheck.reference.functions.operations import Restriction
 from submodcheck.reference.subsets import Subset
 
 DOUBLE_GREEDY = (

@@ -11,12 +11,10 @@ Several knapsacks are merged into one as for density greedy.
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
+from submodcheck.reference import Knapsacks, Published, SetFunction
 from submodcheck.reference.algorithms.arguments import require_constraint
-from submodcheck.reference.algorithms.catalogue import Published
 from submodcheck.reference.algorithms.monotone.density_greedy import costs_in
 from submodcheck.reference.algorithms.prior_work.gupta import DOUBLE_GREEDY, unconstrained
-from submodcheck.reference.constraints.polytope import Knapsacks
-from submodcheck.reference.functions.base import SetFunction
 from submodcheck.reference.scalars import as_count
 from submodcheck.reference.subsets import Subset, subsets_up_to
 

@@ -8,12 +8,9 @@ disjoint B1 and B2, f(S2 ∪ B1) + f(S2 ∪ B2) >= f(S2). So the best of the thr
 from dataclasses import dataclass
 from itertools import chain
 
+from submodcheck.reference import Complement, ExactCardinality, Published, SetFunction
 from submodcheck.reference.algorithms.arguments import require_constraint
-from submodcheck.reference.algorithms.catalogue import Published
 from submodcheck.reference.algorithms.theorem1 import swap_local_search
-from submodcheck.reference.constraints.base import ExactCardinality
-from submodcheck.reference.functions.base import SetFunction
-from submodcheck.reference.functions.operations import Complement
 from submodcheck.reference.subsets import Subset
 
 

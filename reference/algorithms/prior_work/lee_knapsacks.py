@@ -14,18 +14,19 @@ An element is light if it takes at most δ = ε³/(6k²) of every knapsack. Let 
 from dataclasses import dataclass
 from fractions import Fraction
 
-from submodcheck.reference.algorithms.accuracy import as_eps
-from submodcheck.reference.algorithms.arguments import require_constraint
-from submodcheck.reference.algorithms.catalogue import Published
-from submodcheck.reference.algorithms.fractional_local_search import fractional_local_search
-from submodcheck.reference.constraints.polytope import Knapsacks
-from submodcheck.reference.functions.base import SetFunction
-from submodcheck.reference.functions.extension import multilinear
+from submodcheck.reference import (
+    Knapsacks,
+    Published,
+    SetFunction,
+    Vector,
+    fractional_local_search,
+    multilinear,
+    pipage_round,
+)
+from submodcheck.reference.algorithms.arguments import as_eps, require_constraint
 from submodcheck.reference.randomness import Rng
-from submodcheck.reference.rounding.pipage import pipage_round
 from submodcheck.reference.scalars import Number, as_exact
 from submodcheck.reference.subsets import LOOP_LIMIT, Subset, require_small, subsets_up_to
-from submodcheck.reference.vectors import Vector
 
 _EPS = Fraction(1, 100)
 

@@ -12,20 +12,22 @@ pipage rounding keeps that in expectation.
 
 from fractions import Fraction
 
-from submodcheck.reference.algorithms.accuracy import EXACT_GAINS
+from submodcheck.reference import (
+    Complement,
+    ExactCardinality,
+    Published,
+    SetFunction,
+    UniformMatroid,
+    Vector,
+    multilinear,
+    pipage_round,
+)
 from submodcheck.reference.algorithms.arguments import require_constraint
-from submodcheck.reference.algorithms.catalogue import Published
+from submodcheck.reference.algorithms.catalogue import EXACT_GAINS
 from submodcheck.reference.algorithms.theorem1 import swap_local_search
-from submodcheck.reference.constraints.base import ExactCardinality
-from submodcheck.reference.constraints.laminar import UniformMatroid
-from submodcheck.reference.functions.base import SetFunction
-from submodcheck.reference.functions.extension import multilinear
-from submodcheck.reference.functions.operations import Complement
 from submodcheck.reference.randomness import Rng
-from submodcheck.reference.rounding.pipage import pipage_round
 from submodcheck.reference.scalars import Number
 from submodcheck.reference.subsets import Subset
-from submodcheck.reference.vectors import Vector
 
 
 def vondrak(f: SetFunction, constraint: ExactCardinality, rng: Rng) -> Subset:
