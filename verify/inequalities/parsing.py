@@ -10,8 +10,8 @@ from itertools import combinations
 from submodcheck.reference.errors import InvalidInput, LimitExceeded
 from submodcheck.reference.scalars import as_list
 from submodcheck.verify.certificates.inequality import MOST_DEPTH, MOST_SETS, NAME
-from submodcheck.verify.inequalities.flags import ClassFlags
 from submodcheck.verify.inequalities.statement import (
+    ClassFlags,
     Linear,
     SetCondition,
     Side,

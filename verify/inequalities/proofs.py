@@ -18,7 +18,7 @@ _MOST_ROUNDS = 6
 
 
 def find_proof(problem: AtomProblem, deadline: float) -> Sum | None:
-    """Raises OutOfTime. Where the lattice is within its limit, None means that the solver holds it false."""
+    """Raises DeadlinePassed. If the lattice is within its limit, None means the solver holds it false."""
     for steps in _attempts(problem):
         proof = cheapest_sum(problem.goal, steps, [_cost(problem, step) for step in steps], deadline)
         if proof is not None:
@@ -42,9 +42,8 @@ def shortened(problem: AtomProblem, proof: Sum, deadline: float) -> Sum:
                 for step, cost in zip(steps, plain, strict=True)
             ]
             attempts = (cheapest_sum(problem.goal, steps, costs, deadline) for costs in (plain, reweighted))
-            if (
-                shorter := next((each for each in attempts if each and len(each) < len(proof)), None)
-            ) is None:
+            shorter = next((each for each in attempts if each and len(each) < len(proof)), None)
+            if shorter is None:
                 break
             proof = shorter
     return proof

@@ -13,7 +13,7 @@ from itertools import combinations
 from random import Random
 from typing import NamedTuple
 
-from submodcheck.reference.scalars import in_units
+from submodcheck.reference.scalars import primitive
 from submodcheck.verify.inequalities.lattices import SetLattice, lattice
 from submodcheck.verify.inequalities.programs import DeadlinePassed, violation
 from submodcheck.verify.inequalities.venn import AtomProblem, Form
@@ -36,13 +36,13 @@ class LatticeViolation(NamedTuple):
 
 
 def tiny_violation(problems: Sequence[AtomProblem], deadline: float) -> LatticeViolation | None:
-    """One on at most two elements, if they are quick to try. Raises OutOfTime."""
+    """One on at most two elements, if they are quick to try. Raises DeadlinePassed."""
     n = problems[0].n
     return _first(_choices(problems, range(min(n, 1), min(n, 2) + 1), _MOST_TINY), deadline)
 
 
 def find_violation(problem: AtomProblem, rng: Random, deadline: float) -> LatticeViolation | None:
-    """On all the atoms if their lattice is within its limit, and otherwise on samples. Raises OutOfTime."""
+    """On all the atoms if their lattice is within its limit, or else on samples. Raises DeadlinePassed."""
     if lattice(problem):
         return _first([problem], deadline)
     return _first((_sample(problem, rng) for _ in range(_SAMPLES)), deadline)
@@ -68,7 +68,7 @@ def table(found: LatticeViolation) -> tuple[Fraction, ...]:
             for whole in (False, True):
                 if better := violation(problem.goal, cube.steps(), deadline, whole=whole):
                     values = cube.extended(better)
-    return tuple(values if problem.has_constants else map(Fraction, in_units(values)[0]))
+    return tuple(values if problem.has_constants else map(Fraction, primitive(values)))
 
 
 def _first(problems: Iterable[AtomProblem], deadline: float) -> LatticeViolation | None:

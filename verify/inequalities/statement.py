@@ -1,14 +1,15 @@
-"""An inequality with its side conditions, as expression trees, and its stored form."""
+"""An inequality with its class and side conditions, as expression trees, and its stored form."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
+from itertools import combinations, compress
 from operator import and_, or_, xor
 from typing import Any, NamedTuple
 
+from submodcheck.reference.classes.function_class import FunctionClass
 from submodcheck.verify.certificates.inequality import check_statement
-from submodcheck.verify.inequalities.flags import ClassFlags
 from submodcheck.verify.results import Relation
 
 Tree = str | tuple[Any, ...]
@@ -17,7 +18,39 @@ Tree = str | tuple[Any, ...]
 Side = tuple[tuple[Fraction, Tree | None], ...]
 """A sum of coefficients times f of a set. None stands for the constant 1."""
 
+_WORDS = ("monotone", "normalised", "symmetric")
 _SIGNS = {">=": (1,), "<=": (-1,), "==": (1, -1)}
+
+
+class ClassFlags(NamedTuple):
+    """The fields are named as the options, the stored statement's keys and the certificate's rules are."""
+
+    monotone: bool = False
+    normalized: bool = False
+    symmetric: bool = False
+
+    def checked(self) -> "ClassFlags":
+        """A user's flags as plain booleans. Raises InvalidInput."""
+        FunctionClass.of(self._asdict())
+        return ClassFlags(*map(bool, self))
+
+    @property
+    def words(self) -> list[str]:
+        return ["non-negative", *compress(_WORDS, self), "submodular"]
+
+    def unmet(self, f: Sequence[Fraction]) -> str | None:
+        """The word for a property of the class that the table ``f`` lacks, or None if it is a member."""
+        full = len(f) - 1
+        bits = [1 << e for e in range(full.bit_length())]
+        squares = ((S, i, j) for i, j in combinations(bits, 2) for S in range(full) if not S & (i | j))
+        broken = {
+            "non-negative": min(f) < 0,
+            "submodular": any(f[S | i] + f[S | j] < f[S | i | j] + f[S] for S, i, j in squares),
+            "monotone": self.monotone and any(f[S | i] < f[S] for S in range(full) for i in bits),
+            "normalised": self.normalized and f[0] != 0,
+            "symmetric": self.symmetric and f != f[::-1],
+        }
+        return next(filter(broken.get, broken), None)
 
 
 class SetCondition(NamedTuple):

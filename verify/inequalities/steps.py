@@ -1,10 +1,9 @@
 """The facts that a proof may add up, on a family of sets."""
 
-import itertools
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from fractions import Fraction
-from itertools import combinations, islice, permutations, product
+from itertools import chain, combinations, islice, permutations, product
 from typing import NamedTuple
 
 from submodcheck.verify.inequalities.venn import CONSTANT, AtomProblem
@@ -61,14 +60,14 @@ def into_chain(problem: AtomProblem, family: Collection[int]) -> list[ProofStep]
     counts = {S: round(a / min(larger.values())) for S, a in larger.items()}
     if sum(counts.values()) > _LONGEST_CHAIN:
         counts = dict.fromkeys(list(larger)[:_LONGEST_CHAIN], 1)
-    chain: list[int] = []
+    links: list[int] = []
     pairs = set()
     for carried in Counter(counts).elements():
-        for i, link in enumerate(chain):
+        for i, link in enumerate(links):
             if link & ~carried and carried & ~link:
                 pairs.add((link, carried))
-            chain[i], carried = link | carried, link & carried
-        chain.append(carried)
+            links[i], carried = link | carried, link & carried
+        links.append(carried)
     return _completed(problem, [submodular(A, B) for A, B in sorted(pairs)], family)
 
 
@@ -77,6 +76,6 @@ def _completed(problem: AtomProblem, steps: list[ProofStep], family: Collection[
     own, reached = sorted(family), sorted({S for step in steps for S in step.sets}.difference(family))
     ties: Iterable[ProofStep] = ()
     if problem.flags.monotone:
-        pairs = itertools.chain(permutations(own, 2), product(reached, own), product(own, reached))
+        pairs = chain(permutations(own, 2), product(reached, own), product(own, reached))
         ties = islice((monotone(A, B) for A, B in pairs if not B & ~A), _MOST_TIES)
     return [*steps, *ties, *basic(problem, {*own, *reached})]

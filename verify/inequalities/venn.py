@@ -10,8 +10,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from submodcheck.verify.inequalities.flags import ClassFlags
-from submodcheck.verify.inequalities.statement import Linear, Statement, evaluate
+from submodcheck.verify.inequalities.statement import ClassFlags, Linear, Statement, evaluate
 
 CONSTANT = -1
 

@@ -107,9 +107,8 @@ class Interpreter:
         if not self._running or right._observer is not self:
             self.stop(Unprovable("The algorithm keeps values from an earlier run.", current_lines()))
         a, b = left._form, right._form
-        if (
-            a and b and a[max(a)] < 0 and b[max(b)] < 0
-        ):  # negated keys, as in a heap, are facts about the gains
+        # Negated keys, as in a heap, are facts about the gains.
+        if a and b and a[max(a)] < 0 and b[max(b)] < 0:
             a, b = scaled(b, -1), scaled(a, -1)
         if symbol == "==":
             return not self.choose([b, a]) and not self.choose([a, b])
@@ -213,6 +212,8 @@ class _Slopes:
 
 
 class _SymbolicFunction(ref.SetFunction):
+    _has_closed_form = True
+
     def __init__(self, n: int, values: dict[Subset, Value], interpreter: Interpreter) -> None:
         self.n, self._values, self._interpreter = n, values, interpreter
 
@@ -229,10 +230,6 @@ class _SymbolicFunction(ref.SetFunction):
 
     def table(self) -> NoReturn:
         self._interpreter.escape(None, "f.table()")
-
-    @property
-    def _has_closed_form(self) -> bool:
-        return True
 
     def _multilinear(self, x: ref.Vector) -> Any:
         return self._interpreter.extension(x)

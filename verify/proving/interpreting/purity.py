@@ -49,11 +49,9 @@ _SAMPLES = 12
 def definition_line(algorithm: Algorithm) -> str:
     """Where the algorithm starts, for a fault that has no line of its own."""
     code = getattr(unwrapped(algorithm), "__code__", None)
-    return (
-        f'  File "{short_path(code.co_filename)}", line {code.co_firstlineno}, in {code.co_name}\n'
-        if code
-        else ""
-    )
+    if not code:
+        return ""
+    return f'  File "{short_path(code.co_filename)}", line {code.co_firstlineno}, in {code.co_name}\n'
 
 
 @contextmanager

@@ -193,9 +193,8 @@ class _Driver:
             assignment = Assignment(part.shared, roots, hints, schedule.budget(self._full_tasks))
             self._pending.append(task := _Task(key, part, subtrees, assignment))
             stored = self._campaign.recall(key, Piece)
-            if (
-                stored and part.takes(stored) and not (stored.fault or stored.stopped)
-            ):  # a fault is found afresh
+            # A fault is found afresh.
+            if stored and part.takes(stored) and not (stored.fault or stored.stopped):
                 task.recalled = stored
             elif not stored and self._full_tasks and not self._campaign.in_process:
                 # Until a task has filled its budget the proof may be small, and not worth a worker's start.

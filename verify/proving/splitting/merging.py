@@ -74,10 +74,8 @@ class ProofLedger:
         self.has_constants |= findings.constants
         if (stored := findings.witness) and (self.witness is None or stored.ratio < self.ratio):
             points = point_of(stored.inside), point_of(stored.limit)
-            self.ratio, self.witness = (
-                stored.ratio,
-                Witness(stored.case, stored.optimum, _outcome(stored), *points),
-            )
+            self.ratio = stored.ratio
+            self.witness = Witness(stored.case, stored.optimum, _outcome(stored), *points)
 
     def count(self, piece: Piece) -> None:
         """Take all but the trees."""

@@ -24,11 +24,9 @@ from submodcheck.verify.tracing.forms import CONSTANT
 
 def summary(explorer: Explorer) -> Piece:
     """Its findings and counts."""
-    found = explorer.bounder.witness
-    witness = (
-        None
-        if found is None
-        else StoredWitness(
+    witness = None
+    if found := explorer.bounder.witness:
+        witness = StoredWitness(
             ratio=explorer.bounder.ratio,
             case=found.case,
             optimum=found.optimum,
@@ -37,7 +35,6 @@ def summary(explorer: Explorer) -> Piece:
             inside=whole(found.inside),
             limit=whole(found.limit),
         )
-    )
     return Piece(
         witness=witness,
         constants=any(CONSTANT in form for form in explorer.terms.forms),
