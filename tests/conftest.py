@@ -3,6 +3,7 @@
 Property tests draw the same cases on every run.
 """
 
+import gc
 import sys
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import jinja2
 import pytest
 from hypothesis import HealthCheck, settings
 
-from submodcheck.verify import verify_paper
+import submodcheck
 
 settings.register_profile(
     "submodcheck",
@@ -30,7 +31,7 @@ MARKED_BY_FIXTURE = {"browser": "browser", "new_cluster": "cluster"}
 @pytest.fixture(scope="session")
 def verified():
     """The whole paper, checked once for all the tests that read the results."""
-    return verify_paper(profile="quick", seed=1)
+    return submodcheck.verify_paper(profile="quick", seed=1)
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -59,6 +60,11 @@ def own_imports(monkeypatch, tmp_path_factory):
     for name, module in list(sys.modules.items()):
         if str(tmp_path_factory.getbasetemp()) in repr(getattr(module, "__spec__", None)):
             del sys.modules[name]
+
+
+def pytest_configure():
+    """Exact arithmetic makes so many small objects that Python 3.11 spends a tenth of the run collecting."""
+    gc.set_threshold(50_000, 20, 20)
 
 
 def pytest_addoption(parser):

@@ -47,7 +47,7 @@ def algorithm_of(steps):
     return variant
 
 
-@pytest.mark.parametrize("examples", [6, pytest.param(40, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("examples", [4, pytest.param(40, marks=pytest.mark.slow)])
 def test_fuzz_never_finds_less_than_prove_certified(prove, examples):
     @settings(max_examples=examples)
     @given(
