@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -12,7 +13,7 @@ from submodcheck import choices
 from submodcheck.loading.targets import Code, named_object, resolve
 from submodcheck.reference import Constraint, InvalidInput
 from submodcheck.reference.scalars import as_count, as_number
-from submodcheck.testing.assertions import asserted, pytest_session
+from submodcheck.testing.assertions import asserted
 from submodcheck.verify.auditing.dispatch import AuditOptions, audit_one
 from submodcheck.verify.auditing.families import audit_family
 from submodcheck.verify.auditing.ground_set import MOST_ELEMENTS
@@ -94,8 +95,8 @@ def assert_submodular(
     __tracebackhide__ = True
     if isinstance(function, Constraint):
         raise InvalidInput("a constraint is not a set function; use assert_matroid")
-    options = {"n": n, "elements": elements, "marginal": marginal, "tolerance": tolerance}
-    return _asserted(function, {**options, "seconds": seconds, "seed": seed})
+    check = partial(audit, function, n=n, elements=elements, marginal=marginal, tolerance=tolerance)
+    return asserted(partial(check, seconds=seconds, seed=seed), "proved", "passed")
 
 
 def assert_matroid(
@@ -112,23 +113,8 @@ def assert_matroid(
     'proved'
     """
     __tracebackhide__ = True
-    return _asserted(
-        independent, {"n": n, "elements": elements, "matroid": True, "seconds": seconds, "seed": seed}
-    )
-
-
-def _asserted(subject: Subject, options: dict[str, Any]) -> Result:
-    __tracebackhide__ = True
-    session = pytest_session()
-    options |= session.overrides if session else {}
-    try:
-        run = audit(subject, **options)
-    except InvalidInput as error:
-        raise error.with_traceback(None) from error.__cause__  # our frames would only bury the message
-    if session:
-        session.record(run)
-    (result,) = run.results
-    return asserted(result, holds=not result.exit_status, depth=2)
+    check = partial(audit, independent, n=n, elements=elements, matroid=True, seconds=seconds, seed=seed)
+    return asserted(check, "proved", "passed")
 
 
 def _subject(given: Any, matroid: bool) -> tuple[Any, str, bool]:

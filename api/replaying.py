@@ -116,9 +116,5 @@ def _claimed(result: Result, target: Target, others: dict[str, Target]) -> Claim
 
 
 def _rerun(stored: Result, claim: Claimed, command: str) -> Result:
-    other = claim.other_code
-    if is_certified(stored) and claim.spec.stated.same_as is None:
-        result = rerun_proof(stored, claim.spec, claim.algorithm.function, other)
-    else:
-        result = rerun(stored, claim.spec, claim.algorithm.function, other)
-    return claim.presented(result, command)
+    check = rerun_proof if is_certified(stored) and claim.spec.stated.same_as is None else rerun
+    return claim.presented(check(stored, claim.spec, claim.algorithm.function, claim.other_code), command)

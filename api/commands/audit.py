@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from submodcheck import choices
-from submodcheck.commands.shared import common_options, finish, progress_line
+from submodcheck.commands.shared import common_options, finish, progress_line, seconds_option
 
 
 @click.command(short_help="Check that your own function is submodular, or your oracle a matroid.")
@@ -17,13 +17,10 @@ from submodcheck.commands.shared import common_options, finish, progress_line
 @click.option(
     "--tolerance", type=float, metavar="T", help="For floats, relative to their scale. Default: 4e-6."
 )
-@click.option(
+@seconds_option(
     "--seconds",
-    type=float,
-    default=choices.AUDIT_SECONDS,
-    show_default=True,
-    metavar="S",
-    help="Every set is tried if that fits in this time. Otherwise sets are sampled for this long.",
+    choices.AUDIT_SECONDS,
+    "Every set is tried if that fits in this time. Otherwise sets are sampled for this long.",
 )
 @common_options()
 def audit(target: str, elements: str | None, json: str | None, html: str | None, **options: Any) -> int:

@@ -5,41 +5,34 @@ from typing import Any
 import click
 
 from submodcheck import choices
+from submodcheck.commands import shared
 from submodcheck.commands.campaigns import campaign_options
-from submodcheck.commands.shared import (
-    BUILTINS_EPILOG,
-    common_options,
-    comparison_options,
-    finish,
-    guarantee_options,
-    progress_line,
-    time_options,
-)
 
 
 @click.command(
-    short_help="Search for a counterexample to your algorithm's guarantee.",
-    epilog=BUILTINS_EPILOG,
+    short_help="Search for a counterexample to your algorithm's guarantee.", epilog=shared.BUILTINS_EPILOG
 )
 @click.argument("target")
-@guarantee_options(
+@shared.guarantee_options(
     n_help="The number of elements.",
     k_help="The cardinality, the matroid's rank, or the number of knapsacks (default: one knapsack).",
 )
 @click.option("--same-as", metavar="TARGET", help="Instead of a ratio: equal this one in value, up to ties.")
-@comparison_options
+@shared.comparison_options
 @click.option("--queries", metavar="Q", help="The most queries of f in one run, such as '2*n*k'.")
 @click.option(
     "--returns",
     type=click.Choice(["set", "point"]),
     help="What the algorithm returns. Default: as trial runs show.",
 )
-@time_options(choices.FUZZ_SECONDS, "Time for the search. Ctrl-C ends it early and keeps what it found.")
+@shared.time_options(
+    choices.FUZZ_SECONDS, "Time for the search. Ctrl-C ends it early and keeps what it found."
+)
 @click.option(
     "--cases", type=int, metavar="N", help="Try N cases, with no time limit unless --seconds is given too."
 )
 @click.option("--no-cache", is_flag=True, help=f"Neither read nor save counterexamples in {choices.CACHE}/.")
-@common_options()
+@shared.common_options()
 @campaign_options
 def fuzz(target: str, no_cache: bool, json: str | None, html: str | None, **options: Any) -> int:
     """Search for an instance on which TARGET breaks its guarantee, and shrink it.
@@ -63,8 +56,8 @@ def fuzz(target: str, no_cache: bool, json: str | None, html: str | None, **opti
     if click.get_current_context().get_parameter_source("seconds") is click.core.ParameterSource.DEFAULT:
         options["seconds"] = None
     outputs = Outputs(json=json, html=html, inputs=files_of(target, options["same_as"], options["against"]))
-    with progress_line() as progress:
+    with shared.progress_line() as progress:
         run = submodcheck.fuzz(
             target, cache=None if no_cache else choices.CACHE, progress=progress, **options
         )
-    return finish([run], outputs)
+    return shared.finish([run], outputs)

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from submodcheck.commands.shared import common_options, finish
+from submodcheck.commands.shared import common_options, finish, seconds_option
 
 
 @click.command(short_help="Prove an inequality over sets for every ground set, or refute it.")
@@ -18,9 +18,7 @@ from submodcheck.commands.shared import common_options, finish
 @click.option("--monotone", is_flag=True, help="Only monotone functions.")
 @click.option("--normalized", is_flag=True, help="Only functions that are 0 on the empty set.")
 @click.option("--symmetric", is_flag=True, help="Only functions that are equal on complements.")
-@click.option(
-    "--seconds", type=float, default=30.0, show_default=True, metavar="S", help="Time for the search."
-)
+@seconds_option("--seconds", 30.0, "Time for the search.")
 @common_options()
 def inequality(text: str, json: str | None, html: str | None, **options: Any) -> int:
     """Prove INEQUALITY for every non-negative submodular f on every ground set, or find a counterexample.

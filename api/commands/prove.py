@@ -5,29 +5,24 @@ from typing import Any
 import click
 
 from submodcheck import choices
+from submodcheck.commands import shared
 from submodcheck.commands.campaigns import campaign_options
-from submodcheck.commands.shared import (
-    BUILTINS_EPILOG,
-    common_options,
-    comparison_options,
-    finish,
-    guarantee_options,
-    progress_line,
-    say,
-    time_options,
+
+
+@click.command(
+    short_help="Prove your algorithm's exact worst ratio at one size.", epilog=shared.BUILTINS_EPILOG
 )
-
-
-@click.command(short_help="Prove your algorithm's exact worst ratio at one size.", epilog=BUILTINS_EPILOG)
 @click.argument("target")
-@guarantee_options(
+@shared.guarantee_options(
     n_help="The number of elements. The proof covers no other.",
     k_help="The cardinality, or the matroids' rank (default: each in turn).",
     needs_n=True,
 )
-@comparison_options
-@time_options(choices.PROVE_SECONDS, "Time for the proof. Ctrl-C ends it early, with the bounds reached.")
-@common_options()
+@shared.comparison_options
+@shared.time_options(
+    choices.PROVE_SECONDS, "Time for the proof. Ctrl-C ends it early, with the bounds reached."
+)
+@shared.common_options()
 @campaign_options
 def prove(target: str, json: str | None, html: str | None, **options: Any) -> int:
     """Find TARGET's exact worst ratio over every submodular function on N elements, with a certificate.
@@ -49,9 +44,9 @@ def prove(target: str, json: str | None, html: str | None, **options: Any) -> in
     from submodcheck.outputs import Outputs
 
     outputs = Outputs(json=json, html=html, inputs=files_of(target, options["against"]))
-    with progress_line("paths") as progress:
+    with shared.progress_line("paths") as progress:
         run = submodcheck.prove(target, progress=progress, **options)
-    status = finish([run], outputs)
+    status = shared.finish([run], outputs)
     if json is not None and run.results[0].verdict != "inconclusive":
-        say("Check it again", replay_command(json, target, against=options["against"]))
+        shared.say("Check it again", replay_command(json, target, against=options["against"]))
     return status

@@ -12,13 +12,7 @@ from submodcheck.commands.shared import common_options, finish
 @click.option("--against", metavar="OTHER", help="The algorithm that the ratio is against, if there is one.")
 @common_options(seed_help="Has no effect here: each case has its own seed.")
 def replay(
-    file: str,
-    target: str | None,
-    same_as: str | None,
-    against: str | None,
-    seed: int,
-    json: str | None,
-    html: str | None,
+    file: str, target: str | None, seed: int, json: str | None, html: str | None, **others: str | None
 ) -> int:
     """Check the results in RESULT.json again.
 
@@ -35,5 +29,5 @@ def replay(
     from submodcheck.loading.targets import files_of
     from submodcheck.outputs import Outputs
 
-    outputs = Outputs(json=json, html=html, inputs=[file, *files_of(target, same_as, against)])
-    return finish([submodcheck.replay(file, target, same_as=same_as, against=against)], outputs)
+    outputs = Outputs(json=json, html=html, inputs=[file, *files_of(target, *others.values())])
+    return finish([submodcheck.replay(file, target, **others)], outputs)

@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial, reduce
+from functools import reduce
 from typing import TYPE_CHECKING, TypeVar
 
 import click
@@ -72,11 +72,14 @@ def comparison_options(command: Command) -> Command:
     return against(atlas(command))
 
 
+def seconds_option(name: str, default: float, text: str) -> Callable[[Command], Command]:
+    return click.option(name, type=float, default=default, show_default=True, metavar="S", help=text)
+
+
 def time_options(seconds: float, seconds_help: str) -> Callable[[Command], Command]:
     """``--timeout`` for one run of the user's code, and ``--seconds`` for the whole command."""
-    option = partial(click.option, type=float, show_default=True, metavar="S")
-    one = option("--timeout", default=choices.TIMEOUT, help="One run that takes longer is a hang.")
-    whole = option("--seconds", default=seconds, help=seconds_help)
+    one = seconds_option("--timeout", choices.TIMEOUT, "One run that takes longer is a hang.")
+    whole = seconds_option("--seconds", seconds, seconds_help)
     return lambda command: one(whole(command))
 
 

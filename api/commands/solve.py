@@ -5,12 +5,11 @@ from typing import Any
 import click
 
 from submodcheck import choices
-from submodcheck.commands.shared import BUILTINS_EPILOG, common_options, finish, progress_bar
+from submodcheck.commands import shared
 
 
 @click.command(
-    short_help="Score algorithms or a selection on a file, beside the optimum.",
-    epilog=BUILTINS_EPILOG,
+    short_help="Score algorithms or a selection on a file, beside the optimum.", epilog=shared.BUILTINS_EPILOG
 )
 @click.argument("file")
 @click.option(
@@ -58,23 +57,13 @@ from submodcheck.commands.shared import BUILTINS_EPILOG, common_options, finish,
 @click.option("--header/--no-header", default=None, help="Whether a table's first row names its columns.")
 @click.option("--encoding", metavar="NAME", help="The file's encoding, such as cp1252.")
 @click.option("--decimal", metavar="point|comma", help="The file's decimal mark.")
-@click.option(
-    "--seconds",
-    type=float,
-    default=choices.SOLVE_SECONDS,
-    show_default=True,
-    metavar="S",
-    help="Time for each optimum. If it runs out, an upper bound is given.",
+@shared.seconds_option(
+    "--seconds", choices.SOLVE_SECONDS, "Time for each optimum. If it runs out, an upper bound is given."
 )
-@click.option(
-    "--timeout",
-    type=float,
-    default=choices.SOLVE_TIMEOUT,
-    show_default=True,
-    metavar="S",
-    help="A run of your own algorithm that takes longer is a hang.",
+@shared.seconds_option(
+    "--timeout", choices.SOLVE_TIMEOUT, "A run of your own algorithm that takes longer is a hang."
 )
-@common_options()
+@shared.common_options()
 def solve(file: str, json: str | None, html: str | None, **options: Any) -> int:
     """Run algorithms on FILE, or score a selection, and set each answer beside the optimum.
 
@@ -94,6 +83,6 @@ def solve(file: str, json: str | None, html: str | None, **options: Any) -> int:
 
     inputs = [file, *files_of(*options["algorithm"]), *filter(None, [options["selection"]])]
     outputs = Outputs(json=json, html=html, inputs=inputs)
-    with progress_bar() as progress:
+    with shared.progress_bar() as progress:
         run = submodcheck.solve(file, progress=progress, **options)
-    return finish([run], outputs)
+    return shared.finish([run], outputs)

@@ -10,7 +10,7 @@ from submodcheck.loading.targets import Code
 from submodcheck.reference import Constraint, InvalidInput, SetFunction
 from submodcheck.reference.scalars import as_count
 from submodcheck.reports.files import StrPath
-from submodcheck.testing.assertions import asserted, pytest_session
+from submodcheck.testing.assertions import asserted
 from submodcheck.verify.results import Result, Run
 from submodcheck.verify.spaces.checking import check_instances
 from submodcheck.verify.spaces.given import Given
@@ -54,27 +54,21 @@ def assert_guarantee(
     """
     __tracebackhide__ = True
     options = {name: value for name, value in locals().items() if name in KEYWORDS}
-    session = pytest_session()
     effort: dict[str, Any] = {"seed": seed, "progress": progress}
     effort |= {} if seconds is None else {"seconds": seconds}
-    effort |= session.overrides if session else {}
-    try:
+
+    def check(**overrides: Any) -> Run:
         if prove not in (True, False):
             raise InvalidInput(f"prove must be True or False, got {prove!r}")
         if against is not None and ratio is None and queries is None:
             raise InvalidInput("there is no guarantee to check; give the ratio to reach against the other")
         if prove:
-            run = _prove(algorithm, {**options, **effort, "f": f, "cases": cases})
-        elif f is None:
-            run = fuzz(algorithm, **options, **effort, cases=cases, cache=cache)
-        else:
-            run = _check_one(algorithm, f, seed, options)
-    except InvalidInput as error:
-        raise error.with_traceback(None) from error.__cause__  # our frames would only bury the message
-    if session:
-        session.record(run)
-    (result,) = run.results
-    return asserted(result, holds=result.verdict == ("proved" if prove else "passed"), depth=1)
+            return _prove(algorithm, {**options, **effort, **overrides, "f": f, "cases": cases})
+        if f is None:
+            return fuzz(algorithm, **options, **(effort | overrides), cases=cases, cache=cache)
+        return _check_one(algorithm, f, seed, options)
+
+    return asserted(check, "proved" if prove else "passed")
 
 
 def _prove(algorithm: Code, options: dict[str, Any]) -> Run:
