@@ -8,15 +8,7 @@ from functools import cache
 from hypothesis import strategies as st
 from hypothesis.strategies import DrawFn, SearchStrategy
 
-from submodcheck.reference import (
-    Cardinality,
-    Constraint,
-    ExactCardinality,
-    InvalidInput,
-    Knapsacks,
-    MatroidKnapsacks,
-    PackingPolytope,
-)
+from submodcheck import reference as ref
 from submodcheck.reference.scalars import Exact, as_count
 from submodcheck.strategies.basics import (
     DEFAULT_LARGEST_N,
@@ -34,16 +26,16 @@ from submodcheck.strategies.matroid import free_matroids, limits, matroids
 _Rows = tuple[list[list[Exact]], list[Exact]]
 
 
-def cardinalities(*, n: Size = None, k: Size = None) -> SearchStrategy[Cardinality]:
+def cardinalities(*, n: Size = None, k: Size = None) -> SearchStrategy[ref.Cardinality]:
     """At most k of n elements. By default k runs from 0 to n. A drawn n is raised to k if it is less."""
-    return _sizes_and_limits(n, k).map(lambda drawn: Cardinality(*drawn))
+    return _sizes_and_limits(n, k).map(lambda drawn: ref.Cardinality(*drawn))
 
 
-def exact_cardinalities(*, n: Size = None, k: Size = None) -> SearchStrategy[ExactCardinality]:
+def exact_cardinalities(*, n: Size = None, k: Size = None) -> SearchStrategy[ref.ExactCardinality]:
     """Exactly k of n elements. A drawn n is raised to k, and a drawn k lowered to a fixed n, if need be."""
     if not (n is None or k is None or isinstance(n, SearchStrategy) or isinstance(k, SearchStrategy)):
-        ExactCardinality(n, k)  # refuses k > n
-    return _sizes_and_limits(n, k).map(lambda drawn: ExactCardinality(drawn[0], min(drawn)))
+        ref.ExactCardinality(n, k)  # refuses k > n
+    return _sizes_and_limits(n, k).map(lambda drawn: ref.ExactCardinality(drawn[0], min(drawn)))
 
 
 def _sizes_and_limits(n: Size, k: Size) -> SearchStrategy[tuple[int, int]]:
@@ -59,14 +51,14 @@ def _sizes_and_limits(n: Size, k: Size) -> SearchStrategy[tuple[int, int]]:
     return counts(k, "k", st.nothing()).flatmap(given)
 
 
-def knapsacks(*, n: Size = None, count: Size = None) -> SearchStrategy[Knapsacks]:
+def knapsacks(*, n: Size = None, count: Size = None) -> SearchStrategy[ref.Knapsacks]:
     """``count`` knapsacks, by default one to three.
 
     Usually some sets fit and some do not. Capacities are often met exactly and sometimes zero, weights can be
     zero, and a knapsack or one item in it can be on an extreme scale.
     """
     number = counts(count, "count", st.integers(1, 3), least=1)
-    return sized(n, lambda size: _knapsack_rows(size, number).map(lambda drawn: Knapsacks(*drawn)))
+    return sized(n, lambda size: _knapsack_rows(size, number).map(lambda drawn: ref.Knapsacks(*drawn)))
 
 
 @st.composite
@@ -105,13 +97,13 @@ def _knapsack(n: int) -> SearchStrategy[tuple[list[Exact], Exact]]:
     return build()
 
 
-def matroid_knapsacks(*, n: Size = None, count: Size = None) -> SearchStrategy[MatroidKnapsacks]:
+def matroid_knapsacks(*, n: Size = None, count: Size = None) -> SearchStrategy[ref.MatroidKnapsacks]:
     """A matroid with ``count`` knapsacks, by default one to three."""
     number = counts(count, "count", st.integers(1, 3), least=1)
 
-    def build(size: int) -> SearchStrategy[MatroidKnapsacks]:
+    def build(size: int) -> SearchStrategy[ref.MatroidKnapsacks]:
         parts = st.tuples(matroids(n=size), _knapsack_rows(size, number))
-        return parts.map(lambda drawn: MatroidKnapsacks(drawn[0], *drawn[1]))
+        return parts.map(lambda drawn: ref.MatroidKnapsacks(drawn[0], *drawn[1]))
 
     return sized(n, build)
 
@@ -119,12 +111,12 @@ def matroid_knapsacks(*, n: Size = None, count: Size = None) -> SearchStrategy[M
 _BOUNDS = st.sampled_from([1, 1, 1, 1, *map(Fraction, ["1/2", "1/2", "1/3", "2/3", "3/4", "1/1000"]), 0])
 
 
-def packing_polytopes(*, n: Size = None) -> SearchStrategy[PackingPolytope]:
+def packing_polytopes(*, n: Size = None) -> SearchStrategy[ref.PackingPolytope]:
     """Up to three rows, with or without fractional upper bounds and a matroid."""
 
-    def build(size: int) -> SearchStrategy[PackingPolytope]:
+    def build(size: int) -> SearchStrategy[ref.PackingPolytope]:
         return st.builds(
-            lambda drawn, upper, matroid: PackingPolytope(*drawn, upper=upper, matroid=matroid),
+            lambda drawn, upper, matroid: ref.PackingPolytope(*drawn, upper=upper, matroid=matroid),
             _knapsack_rows(size, st.integers(0, 3)),
             mixture((1, st.none()), (2, rows(_BOUNDS, size))),
             mixture((1, free_matroids(n=size)), (1, matroids(n=size))),
@@ -133,13 +125,13 @@ def packing_polytopes(*, n: Size = None) -> SearchStrategy[PackingPolytope]:
     return sized(n, build)
 
 
-def constraints(kind: str, *, n: Size = None, k: Size = None) -> SearchStrategy[Constraint]:
+def constraints(kind: str, *, n: Size = None, k: Size = None) -> SearchStrategy[ref.Constraint]:
     """Constraints of a kind that the command line names. ``k`` is for the two cardinalities.
 
     The kinds are "none", "cardinality", "exact-cardinality", "matroid", "knapsack", "matroid-knapsack" and
     "polytope".
     """
-    kinds: dict[str, Callable[..., SearchStrategy[Constraint]]] = {
+    kinds: dict[str, Callable[..., SearchStrategy[ref.Constraint]]] = {
         "none": free_matroids,
         "cardinality": cardinalities,
         "exact-cardinality": exact_cardinalities,
@@ -149,9 +141,9 @@ def constraints(kind: str, *, n: Size = None, k: Size = None) -> SearchStrategy[
         "polytope": packing_polytopes,
     }
     if kind not in kinds:
-        raise InvalidInput(f"kind must be one of {', '.join(kinds)}, got {kind!r}")
+        raise ref.InvalidInput(f"kind must be one of {', '.join(kinds)}, got {kind!r}")
     if k is None:
         return kinds[kind](n=n)
     if kinds[kind] not in (cardinalities, exact_cardinalities):
-        raise InvalidInput(f"k applies only to cardinality and exact-cardinality, not to {kind}")
+        raise ref.InvalidInput(f"k applies only to cardinality and exact-cardinality, not to {kind}")
     return kinds[kind](n=n, k=k)

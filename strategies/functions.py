@@ -7,17 +7,7 @@ from functools import cache
 from hypothesis import strategies as st
 from hypothesis.strategies import DrawFn, SearchStrategy
 
-from submodcheck.reference import (
-    Complement,
-    Contraction,
-    FromCallable,
-    Modular,
-    Restriction,
-    Scaled,
-    SetFunction,
-    Sum,
-    Table,
-)
+from submodcheck import reference as ref
 from submodcheck.reference.classes.function_class import Cone
 from submodcheck.reference.classes.monotone import Monotone
 from submodcheck.reference.classes.normalized import Normalized
@@ -28,7 +18,7 @@ from submodcheck.strategies.basics import Size, exact_weights, extreme_scales, m
 from submodcheck.strategies.cone import cone_of
 from submodcheck.strategies.extreme import EXTREME_LIMIT, rays_of
 
-_Shares = list[tuple[int, SearchStrategy[SetFunction]]]
+_Shares = list[tuple[int, SearchStrategy[ref.SetFunction]]]
 
 
 def submodular_functions(
@@ -38,7 +28,7 @@ def submodular_functions(
     normalized: bool = False,
     symmetric: bool = False,
     floats: bool = False,
-) -> SearchStrategy[SetFunction]:
+) -> SearchStrategy[ref.SetFunction]:
     """Non-negative submodular functions: every family, extreme rays, and what the operations make of them.
 
     Each option, if true, narrows the class. ``normalized`` means f(∅) = 0, and ``symmetric`` that a set and
@@ -56,10 +46,10 @@ def tables(
     normalized: bool = False,
     symmetric: bool = False,
     floats: bool = False,
-) -> SearchStrategy[Table]:
+) -> SearchStrategy[ref.Table]:
     """:func:`submodular_functions`, as explicit tables."""
 
-    def build(size: int) -> SearchStrategy[Table]:
+    def build(size: int) -> SearchStrategy[ref.Table]:
         require_small(size, LOOP_LIMIT, "drawing a table")
         return _mixed(cone_of(size, monotone, normalized, symmetric), floats).map(lambda f: f.table())
 
@@ -73,53 +63,57 @@ def callable_functions(
     normalized: bool = False,
     symmetric: bool = False,
     floats: bool = False,
-) -> SearchStrategy[FromCallable]:
+) -> SearchStrategy[ref.FromCallable]:
     """:func:`submodular_functions`, behind a plain callable that offers no closed form."""
     functions = submodular_functions(
         n=n, monotone=monotone, normalized=normalized, symmetric=symmetric, floats=floats
     )
-    return functions.map(lambda f: FromCallable(f.n, f))
+    return functions.map(lambda f: ref.FromCallable(f.n, f))
 
 
-def contractions(*, n: Size = None, monotone: bool = False) -> SearchStrategy[Contraction]:
+def contractions(*, n: Size = None, monotone: bool = False) -> SearchStrategy[ref.Contraction]:
     """S -> f(A ∪ S) - f(A) on n remaining elements. Unless ``monotone``, it can be negative."""
 
     @st.composite
-    def build(draw: DrawFn, size: int) -> Contraction:
+    def build(draw: DrawFn, size: int) -> ref.Contraction:
         extra = draw(st.integers(1, 2))
         f = draw(_mixed(cone_of(size + extra, monotone), False))
-        return Contraction(f, draw(st.permutations(range(f.n)))[:extra])
+        return ref.Contraction(f, draw(st.permutations(range(f.n)))[:extra])
 
     return sized(n, build)
 
 
 @cache
-def _mixed(cone: Cone, floats: bool) -> SearchStrategy[SetFunction]:
+def _mixed(cone: Cone, floats: bool) -> SearchStrategy[ref.SetFunction]:
     plain = _plain(cone)
-    part = mixture((3, plain), (1, st.builds(Scaled, plain, st.sampled_from([2, 3, 10, Fraction(1, 2)]))))
-    rescaled = st.builds(Scaled, plain, extreme_scales)
+    part = mixture((3, plain), (1, st.builds(ref.Scaled, plain, st.sampled_from([2, 3, 10, Fraction(1, 2)]))))
+    rescaled = st.builds(ref.Scaled, plain, extreme_scales)
     shares: _Shares = [
         (10, plain),
-        (4, st.builds(Sum, part, part)),
-        (1, st.lists(part, min_size=3, max_size=16).map(lambda parts: Sum(*parts))),
+        (4, st.builds(ref.Sum, part, part)),
+        (1, st.lists(part, min_size=3, max_size=16).map(lambda parts: ref.Sum(*parts))),
         (2, rescaled),
-        (2, st.builds(Sum, plain, rescaled)),
+        (2, st.builds(ref.Sum, plain, rescaled)),
         (2, _restrictions(cone)),
     ]
     if not cone.has(Normalized):
-        constants = exact_weights.map(lambda height: Modular([0] * cone.n, offset=height))
-        shares.append((1, st.builds(Sum, plain, constants)))
+        constants = exact_weights.map(lambda height: ref.Modular([0] * cone.n, offset=height))
+        shares.append((1, st.builds(ref.Sum, plain, constants)))
     if not (cone.has(Normalized) or cone.has(Monotone)):
-        shares.append((2, plain.map(Complement)))
+        shares.append((2, plain.map(ref.Complement)))
     if floats:
         inexact = _named(cone, True)
         factors = st.sampled_from([0.1, 2.5, 1e30, 1e-30])
-        shares += [(12, inexact), (3, st.builds(Sum, inexact, plain)), (3, st.builds(Scaled, plain, factors))]
+        shares += [
+            (12, inexact),
+            (3, st.builds(ref.Sum, inexact, plain)),
+            (3, st.builds(ref.Scaled, plain, factors)),
+        ]
     return mixture(*shares)
 
 
 @cache
-def _plain(cone: Cone) -> SearchStrategy[SetFunction]:
+def _plain(cone: Cone) -> SearchStrategy[ref.SetFunction]:
     """Exact functions of ordinary scale."""
     shares: _Shares = [(5, _named(cone, False))]
     if cone.n <= EXTREME_LIMIT:
@@ -132,7 +126,7 @@ def _plain(cone: Cone) -> SearchStrategy[SetFunction]:
 
 
 @cache
-def _named(cone: Cone, floats: bool) -> SearchStrategy[SetFunction]:
+def _named(cone: Cone, floats: bool) -> SearchStrategy[ref.SetFunction]:
     n, monotone, normalized = cone.n, cone.has(Monotone), cone.has(Normalized)
     symmetric: _Shares = [
         (2, families.cuts(n=n, floats=floats)),
@@ -163,27 +157,27 @@ def _named(cone: Cone, floats: bool) -> SearchStrategy[SetFunction]:
     return mixture(*shares)
 
 
-def _connectivity(f: SetFunction) -> SetFunction:
+def _connectivity(f: ref.SetFunction) -> ref.SetFunction:
     """f(S) + f(the rest) - f(∅) - f(everything), which is symmetric, normalised and non-negative."""
-    return Sum(f, Complement(f), Modular([0] * f.n, offset=-f([]) - f(range(f.n))))
+    return ref.Sum(f, ref.Complement(f), ref.Modular([0] * f.n, offset=-f([]) - f(range(f.n))))
 
 
 @st.composite
-def _tilted(draw: DrawFn, cone: Cone) -> SetFunction:
+def _tilted(draw: DrawFn, cone: Cone) -> ref.SetFunction:
     """A function less its gains along one order. Those never add up to more than f(S) - f(∅) on any S."""
     f = draw(_named(cone, False))
     order = draw(st.permutations(range(f.n)))
     values = [f(order[:count]) for count in range(f.n + 1)]
     costs = {e: values[i] - values[i + 1] for i, e in enumerate(order)}
-    return Sum(f, Modular([costs[e] for e in range(f.n)]))
+    return ref.Sum(f, ref.Modular([costs[e] for e in range(f.n)]))
 
 
 @st.composite
-def _restrictions(draw: DrawFn, cone: Cone) -> SetFunction:
+def _restrictions(draw: DrawFn, cone: Cone) -> ref.SetFunction:
     """A function with one element more, which is left out or always taken."""
     if cone.has(Symmetric):
         return _connectivity(draw(_restrictions(cone_of(cone.n, normalized=cone.has(Normalized)))))
     f = draw(_named(replace(cone, n=cone.n + 1), False))
     extra = draw(st.integers(0, cone.n))
     given = [extra] if not cone.has(Normalized) and draw(st.booleans()) else []
-    return Restriction(f, [e for e in range(f.n) if e != extra], given=given)
+    return ref.Restriction(f, [e for e in range(f.n) if e != extra], given=given)

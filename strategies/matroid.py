@@ -6,16 +6,7 @@ from itertools import combinations
 from hypothesis import strategies as st
 from hypothesis.strategies import DrawFn, SearchStrategy
 
-from submodcheck.reference import (
-    FreeMatroid,
-    GraphicMatroid,
-    LaminarMatroid,
-    LinearMatroid,
-    Matroid,
-    OracleMatroid,
-    PartitionMatroid,
-    UniformMatroid,
-)
+from submodcheck import reference as ref
 from submodcheck.reference.scalars import call_source
 from submodcheck.reference.subsets import Subset
 from submodcheck.strategies.basics import Size, mixture, rows, sized
@@ -28,74 +19,74 @@ def limits(size: int) -> SearchStrategy[int]:
     return st.sampled_from([*some * -(-10 // len(some)), size, 0])
 
 
-def free_matroids(*, n: Size = None) -> SearchStrategy[FreeMatroid]:
+def free_matroids(*, n: Size = None) -> SearchStrategy[ref.FreeMatroid]:
     """Matroids in which every set is independent."""
-    return sized(n, lambda size: st.just(size).map(FreeMatroid))
+    return sized(n, lambda size: st.just(size).map(ref.FreeMatroid))
 
 
-def uniform_matroids(*, n: Size = None) -> SearchStrategy[UniformMatroid]:
+def uniform_matroids(*, n: Size = None) -> SearchStrategy[ref.UniformMatroid]:
     """Matroids of all sets up to some size."""
-    return sized(n, lambda size: limits(size).map(lambda k: UniformMatroid(size, k)))
+    return sized(n, lambda size: limits(size).map(lambda k: ref.UniformMatroid(size, k)))
 
 
-def partition_matroids(*, n: Size = None) -> SearchStrategy[PartitionMatroid]:
+def partition_matroids(*, n: Size = None) -> SearchStrategy[ref.PartitionMatroid]:
     """Matroids with a limit on each block of a partition."""
     return sized(n, _partition)
 
 
 @st.composite
-def _partition(draw: DrawFn, n: int) -> PartitionMatroid:
+def _partition(draw: DrawFn, n: int) -> ref.PartitionMatroid:
     labels = draw(rows(st.integers(0, n // 2), n))
     blocks = [[e for e in range(n) if labels[e] == label] for label in sorted(set(labels))]
-    return PartitionMatroid(blocks, [draw(limits(len(block))) for block in blocks])
+    return ref.PartitionMatroid(blocks, [draw(limits(len(block))) for block in blocks])
 
 
-def laminar_matroids(*, n: Size = None) -> SearchStrategy[LaminarMatroid]:
+def laminar_matroids(*, n: Size = None) -> SearchStrategy[ref.LaminarMatroid]:
     """Matroids with limits on nested or disjoint sets."""
     return sized(n, _laminar)
 
 
 @st.composite
-def _laminar(draw: DrawFn, n: int) -> LaminarMatroid:
+def _laminar(draw: DrawFn, n: int) -> ref.LaminarMatroid:
     pending, family = [draw(st.permutations(range(n)))], []
     while pending:
         members = pending.pop()
         family.append((members, draw(limits(len(members)))))
         if len(members) > 2 and (split := draw(st.integers(0, len(members) - 1))):
             pending += [members[:split], members[split:]]
-    return LaminarMatroid(n, [(members, most) for members, most in family if most < len(members)])
+    return ref.LaminarMatroid(n, [(members, most) for members, most in family if most < len(members)])
 
 
-def graphic_matroids(*, n: Size = None) -> SearchStrategy[GraphicMatroid]:
+def graphic_matroids(*, n: Size = None) -> SearchStrategy[ref.GraphicMatroid]:
     """Matroids of the forests in a multigraph with n edges."""
 
-    def build(size: int) -> SearchStrategy[GraphicMatroid]:
+    def build(size: int) -> SearchStrategy[ref.GraphicMatroid]:
         edges = [*list(combinations(range(size // 3 + 2), 2)) * 3, (0, 0)]
-        return rows(st.sampled_from(edges), size).map(GraphicMatroid)
+        return rows(st.sampled_from(edges), size).map(ref.GraphicMatroid)
 
     return sized(n, build)
 
 
-def linear_matroids(*, n: Size = None) -> SearchStrategy[LinearMatroid]:
+def linear_matroids(*, n: Size = None) -> SearchStrategy[ref.LinearMatroid]:
     """Matroids of small integer vectors, in up to four dimensions."""
 
-    def build(size: int) -> SearchStrategy[LinearMatroid]:
+    def build(size: int) -> SearchStrategy[ref.LinearMatroid]:
         entries = st.sampled_from([1, 0, -1, 2])
         dimensions = range(1, min(max(size, 2), 5))
         vectors = mixture(*((min(d, 2), rows(rows(entries, d), size)) for d in dimensions))
-        return vectors.map(LinearMatroid)
+        return vectors.map(ref.LinearMatroid)
 
     return sized(n, build)
 
 
-def oracle_matroids(*, n: Size = None) -> SearchStrategy[OracleMatroid]:
+def oracle_matroids(*, n: Size = None) -> SearchStrategy[ref.OracleMatroid]:
     """Matroids known only by an independence test: transversal ones, and binary ones such as Fano's."""
 
-    def build(size: int) -> SearchStrategy[OracleMatroid]:
+    def build(size: int) -> SearchStrategy[ref.OracleMatroid]:
         places = [list(group) for count in (1, 2, 3, 0) for group in combinations(range(3), count)]
         transversal = rows(st.sampled_from(places), size).map(Matchable)
         binary = rows(st.sampled_from([*range(1, 8), 0]), size).map(IndependentBits)
-        return st.builds(OracleMatroid, st.just(size), transversal | binary)
+        return st.builds(ref.OracleMatroid, st.just(size), transversal | binary)
 
     return sized(n, build)
 
@@ -132,13 +123,13 @@ class IndependentBits:
         return call_source(self, self.vectors)
 
 
-def matroids(*, n: Size = None) -> SearchStrategy[Matroid]:
+def matroids(*, n: Size = None) -> SearchStrategy[ref.Matroid]:
     """Uniform, free, partition, laminar, graphic, linear and oracle matroids."""
     return sized(n, _any_matroid)
 
 
 @cache
-def _any_matroid(n: int) -> SearchStrategy[Matroid]:
+def _any_matroid(n: int) -> SearchStrategy[ref.Matroid]:
     return mixture(
         (2, uniform_matroids(n=n)),
         (1, free_matroids(n=n)),

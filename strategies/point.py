@@ -62,5 +62,5 @@ def _numerators(q: int) -> SearchStrategy[int]:
 
 def _room(P: PackingPolytope, x: Vector, e: int) -> Fraction:
     """How far coordinate ``e`` of ``x`` can rise in P."""
-    in_rows = [(most - row @ x) / row[e] for row, most in zip(P.weights, P.capacities, strict=True) if row[e]]
+    in_rows = [(most - row @ x) / row[e] for row, most in P.rows if row[e]]
     return min(P.upper[e] - x[e], P.matroid._headroom(x, e)[0], *in_rows)

@@ -1,22 +1,29 @@
 """One algorithm at one size: its certified worst case, or else the worst found. No clock decides which."""
 
-from collections.abc import Sequence
+import random
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
-from submodcheck.verify.atlas.enlarging import enlarged
+from submodcheck import reference as ref
+from submodcheck.reference.subsets import mask_of
 from submodcheck.verify.atlas.sampling import Typical, typical
 from submodcheck.verify.atlas.settings import Effort
 from submodcheck.verify.fuzzing.attack import attack
 from submodcheck.verify.fuzzing.searches.base import CLASSICS, LP
+from submodcheck.verify.judging.trial import Trial
+from submodcheck.verify.model.domain import Domain
 from submodcheck.verify.model.kinds import KINDS
 from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.numbers.formulas import Undefined
 from submodcheck.verify.proving.exploring.programs import OutOfTime
 from submodcheck.verify.proving.prove import prove
 from submodcheck.verify.results import Case, Cell, Guarantee, Result, cell_of
+from submodcheck.verify.running.runner import Behaviour
 from submodcheck.verify.running.signatures import Algorithm
 from submodcheck.verify.spaces.checking import check_instances
-from submodcheck.verify.spaces.given import Given, stored_instance
+from submodcheck.verify.spaces.given import Given, given_instance, stored_instance
+from submodcheck.verify.spaces.growing import grown
 
 _NEVER = 1e7
 """Seconds, for a prover that only its count of paths may stop."""
@@ -128,7 +135,8 @@ class _Measurer:
         first = [case for each in attempts if each for case in (each.counterexample, each.tightest) if case]
         first += [*task.first, seen.hardest.stored()]
         if task.smaller and self._n <= _LARGEST_LP:
-            first += map(Given.stored, enlarged(task.smaller, spec, min(cases // 2, _GROWN_CASES), task.seed))
+            larger = _enlarged(task.smaller, spec, min(cases // 2, _GROWN_CASES), task.seed)
+            first += map(Given.stored, larger)
         result = attack(
             self._algorithm,
             spec,
@@ -159,3 +167,20 @@ def _trimmed(result: Result, cell: Cell) -> Result:
         tightest = replace(tightest, execution=replace(tightest.execution, queried=(), comparisons=()))
     evidence = replace(result.evidence, observed=(), seconds=None, cell=cell)
     return replace(result, tightest=tightest, evidence=evidence)
+
+
+def _enlarged(smaller: Result, spec: Specification, count: int, seed: int) -> Iterator[Given]:
+    """A smaller cell's worst instance with idle elements added, and ``count`` more that only resemble it."""
+    case, size = smaller.tightest, (spec.stated.n or 0, spec.stated.k)
+    if not (smaller.guarantee and case and case.execution) or (given := stored_instance(case)).f.n >= size[0]:
+        return
+    rng, idle = random.Random(seed), size[0] - given.f.n
+    if padded := spec.kind.padded(given.constraint, size):
+        yield Given(ref.Table(given.f.table().values * 2**idle), padded, given.seed)
+    ends = [*case.execution.outputs, None][0], case.execution.best
+    answer, best = (mask_of((each and each.elements) or ()) for each in ends)
+    instance, domain = given_instance(given, Domain(Specification(smaller.guarantee))), Domain(spec)
+    trial = Trial(instance, Behaviour({answer: Fraction(1)}), best=best)
+    for _ in range(count):
+        if larger := grown(trial, size, domain, rng):
+            yield Given(larger.f, larger.problem.constraint, larger.seed)

@@ -111,17 +111,12 @@ class _Row:
             is_variant = entrant.listing is None
             required = smaller is None or is_variant
             smaller = smaller and replace(smaller, proof=None)  # its certificates need not travel
+            stated, (first, certified_by) = entrant.at(size), _head_start(entrant.known, size)
             order = CellTask(
-                entrant.at(size),
-                self.effort,
-                self.seed,
-                required,
-                smaller,
-                *_head_start(entrant.known, size),
-                is_variant,
+                stated, self.effort, self.seed, required, smaller, first, certified_by, is_variant
             )
             self.job = self.campaign.submit(
-                _key("cell", order.stated), _cell, self._published, order, returns=list[Result]
+                _key("cell", stated), _cell, self._published, order, returns=list[Result]
             )
 
     def results(self, beside: bool) -> list[Result]:

@@ -35,9 +35,8 @@ class Cluster:
             ) from None
         self._parcel, self._address, self._token = parcel, address, secrets.token_hex(8)
         self._running: dict[Future[bytes], Any] = {}
-        self._client = Client.__new__(
-            Client
-        )  # one that fails to start holds up the exit, unless it is closed
+        # A client that fails to start holds up the exit, unless it is closed.
+        self._client = Client.__new__(Client)
         try:
             _check_port(address)
             Client.__init__(self._client, address, timeout=CONNECT_SECONDS, set_as_default=False)

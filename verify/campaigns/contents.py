@@ -5,17 +5,10 @@ import functools
 import inspect
 import operator
 import re
+import types
 from collections import ChainMap, UserDict, UserList, defaultdict, deque
 from enum import Enum
 from pathlib import PurePath
-from types import (
-    BuiltinMethodType,
-    FunctionType,
-    MappingProxyType,
-    MethodWrapperType,
-    ModuleType,
-    SimpleNamespace,
-)
 from typing import Any
 
 import numpy as np
@@ -29,7 +22,7 @@ _FIELDS: dict[type, tuple[str, ...]] = {
     UserList: ("data",),
     OracleMatroid: ("_oracle",),
     PackingPolytope: ("matroid",),
-    SimpleNamespace: ("__dict__",),
+    types.SimpleNamespace: ("__dict__",),
     defaultdict: ("default_factory",),
     deque: ("maxlen",),
     functools.cached_property: ("func",),
@@ -52,18 +45,18 @@ def further_contents(value: Any) -> list[Any]:
     found += (getattr(value, name) for base in kind.__mro__ for name in _FIELDS.get(base, ()))
     if isinstance(value, type):
         return found if is_users(value.__module__) else [value.__module__]
-    if isinstance(value, ModuleType):
+    if isinstance(value, types.ModuleType):
         return [] if is_users(value.__name__) else [value.__name__]
     if is_users(kind.__module__):
         found.append(object.__getstate__(value))
-    elif isinstance(value, FunctionType) or inspect.getattr_static(value, "__wrapped__", None):
+    elif isinstance(value, types.FunctionType) or inspect.getattr_static(value, "__wrapped__", None):
         found += (item for item in vars(value).items() if not item[0].startswith("__"))
-    elif isinstance(value, BuiltinMethodType | MethodWrapperType):
+    elif isinstance(value, types.BuiltinMethodType | types.MethodWrapperType):
         owner = value.__self__
-        found.append(owner.__name__ if isinstance(owner, ModuleType) else owner)
+        found.append(owner.__name__ if isinstance(owner, types.ModuleType) else owner)
     elif isinstance(value, operator.itemgetter | operator.attrgetter | operator.methodcaller):
         found.append(value.__reduce__())
-    elif isinstance(value, MappingProxyType):
+    elif isinstance(value, types.MappingProxyType):
         found += value.items()
     elif isinstance(value, array.array | bytearray | PurePath | Enum):
         found.append(repr(value))

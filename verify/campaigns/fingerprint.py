@@ -121,14 +121,8 @@ class Fingerprint:
 
     def _set(self, values: set[Any] | frozenset[Any]) -> str:
         """Members are numbered as they are met, so they are met in an order that no hash decides."""
-        return str(
-            sorted(
-                map(
-                    self._mention,
-                    values if all(map(_is_bare, values)) else sorted(values, key=_outline),
-                )
-            )
-        )
+        members = values if all(map(_is_bare, values)) else sorted(values, key=_outline)
+        return str(sorted(map(self._mention, members)))
 
     def _describe(self, value: Any) -> str:
         if (kind := type(value)) in (list, dict, set):  # most of any large data, and with nothing further

@@ -77,11 +77,8 @@ def _check_violation(audit: Audit, violation: Violation) -> None:
     if audit.table:
         _require_table(audit)
         named = [tuple(audit.elements[i] for i in S) for S in (first, second)]
-        if (*named, None if e is None else audit.elements[e]) != (
-            violation.A,
-            violation.B,
-            violation.element,
-        ):
+        label = None if e is None else audit.elements[e]
+        if (*named, label) != (violation.A, violation.B, violation.element):
             raise InvalidInput("its labels are not those of its sets")
     if violation.axiom != "diminishing-returns":
         breach = Breach(violation.axiom, A, B)

@@ -16,11 +16,7 @@ from submodcheck.verify.paper.checking import deciding
 from submodcheck.verify.paper.checking.claim import Claim
 from submodcheck.verify.paper.checking.inequality import Inequality
 from submodcheck.verify.paper.registry import all_claims
-from submodcheck.verify.replaying.stored import (
-    require_equal,
-    require_modest,
-    unconfirmed,
-)
+from submodcheck.verify.replaying.stored import require_equal, require_modest, unconfirmed
 from submodcheck.verify.results import Case, Result
 from submodcheck.verify.running.guard import Broken, Guard
 

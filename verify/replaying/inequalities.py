@@ -6,17 +6,17 @@ from submodcheck.verify.certificates.inequality import Rejected
 from submodcheck.verify.inequalities import presenting
 from submodcheck.verify.inequalities.counterexamples import KEY, Counterexample
 from submodcheck.verify.inequalities.statement import Statement
+from submodcheck.verify.paper.registry import select
+from submodcheck.verify.replaying.stored import WORDING
 from submodcheck.verify.results import Result
 
 _PAPER = ("lemma1",)
 """The paper's claims that carry a proof of an inequality. They keep the paper's wording."""
 
-_WORDING = ("name", "title", "group", "role", "statement", "source")
-
 
 def recheck(result: Result) -> Result:
     """The verdict that the evidence supports, with the statement written afresh from what was checked."""
-    wording = {name: getattr(result, name) for name in _WORDING}
+    wording = {name: getattr(result, name) for name in WORDING}
     try:
         if result.verdict == "proved":
             fresh = _proved(result)
@@ -28,15 +28,13 @@ def recheck(result: Result) -> Result:
     except Rejected as error:
         return Result(verdict="inconclusive", reason=f"The stored result does not check: {error}.", **wording)
     if fresh.proof and result.name in _PAPER:
-        from submodcheck.verify.paper.registry import select  # the claims import this package
-
         claim = select([result.name])[0]
         own = claim.prove(1).proof if claim.prove else None
         if own is None or own.certificates[0]["statement"] != fresh.proof.certificates[0]["statement"]:
             return Result(
                 verdict="inconclusive", reason=f"The certificate is not about {claim.group}.", **wording
             )
-        wording = {name: getattr(claim, name) for name in _WORDING}
+        wording = {name: getattr(claim, name) for name in WORDING}
         checked = presenting.in_words(Statement.restored(fresh.proof.certificates[0]["statement"]))
         return replace(fresh, reason=f"The certificate proves {checked}.", command=result.command, **wording)
     name = presenting.NAME if result.role != "guarantee" else result.name

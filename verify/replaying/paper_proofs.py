@@ -52,7 +52,7 @@ def _known(known: Known, certificates: tuple[Json, ...]) -> Result:
             or Fraction(each["ratio"]) < Specification(stated).ratio(constraint).high
         ):
             raise ref.InvalidInput(f"the certified ratio {each['ratio']} is below the claim")
-        if why := conformance.difference(each, known.algorithm):
+        if why := conformance.difference(each, known.record.algorithm):
             raise ref.InvalidInput(f"a certificate is not about the reference code: {why}")
     ratio = min(Fraction(each["ratio"]) for each in certificates)
     scope = paper.sizes_text(stated, [(each["n"], each["scope"]["k"]) for each in certificates])

@@ -12,6 +12,8 @@ from submodcheck.verify.results import Case, Result
 from submodcheck.verify.spaces.data_storage import as_searched
 from submodcheck.verify.spaces.given import Given, stored_instance
 
+WORDING = ("name", "title", "group", "role", "statement", "source")
+
 _MOST_ELEMENTS = 1000
 
 
@@ -70,7 +72,7 @@ def require_equal(name: str, stored: Fraction | None, actual: Fraction | None, r
 
 def unconfirmed(result: Result, reason: str) -> Result:
     """The claim, without the figures that could not be confirmed."""
-    kept = {name: getattr(result, name) for name in ("name", "title", "group", "role", "statement", "source")}
+    kept = {name: getattr(result, name) for name in WORDING}
     return Result(verdict="inconclusive", reason=reason, guarantee=result.guarantee, **kept)
 
 

@@ -4,10 +4,11 @@ A false statement or proof step is a claim that its witness must refute. A gap h
 it carries the evidence of the claim that repairs it.
 """
 
-import dataclasses
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from typing import Any
 
 from submodcheck import reference as ref
 from submodcheck.reference.algorithms import enumeration, printed
@@ -29,8 +30,9 @@ def _printed(group: str) -> Group:
     return Group(group, role="erratum", method="The printed form is run on the witness, in exact arithmetic.")
 
 
-def _gap(repair: Claim, name: str, title: str, source: str, erratum: Erratum) -> Claim:
-    return dataclasses.replace(repair, name=name, title=title, source=source, role="erratum", erratum=erratum)
+def _gap(repaired: Claim, name: str, title: str, source: str, **fields: Any) -> Claim:
+    erratum = Erratum(kind="gap", **fields)
+    return replace(repaired, name=name, title=title, source=source, role="erratum", erratum=erratum)
 
 
 def _outcomes_fit(run: Callable[[Rng], Subset], P: ref.PackingPolytope) -> Iterator[Inequality]:
@@ -91,14 +93,11 @@ overflow_gap = _gap(
     "erratum.overflow-value",
     "Overflowing draws count",
     "Theorem 2's proof, last step",
-    Erratum(
-        kind="gap",
-        fault=r"The proof shows that a draw fits with positive probability, and then takes the expectation "
-        r"over all draws.",
-        repair=r"Bound the value of the draws that overflow. It is at most $\frac{3}{2}\epsilon\, OPT$, "
-        r"which the theorem's $2\epsilon$ has to spare.",
-        checked_by=("theorem2.overflow-loss", "theorem2.overflow-budget"),
-    ),
+    fault=r"The proof shows that a draw fits with positive probability, and then takes the expectation "
+    r"over all draws.",
+    repair=r"Bound the value of the draws that overflow. It is at most $\frac{3}{2}\epsilon\, OPT$, "
+    r"which the theorem's $2\epsilon$ has to spare.",
+    checked_by=("theorem2.overflow-loss", "theorem2.overflow-budget"),
 )
 
 
@@ -178,13 +177,10 @@ dropped_term_gap = _gap(
     "erratum.dropped-term",
     "An error term is dropped",
     "Claim 1, and the last line of Theorem 3's proof",
-    Erratum(
-        kind="gap",
-        fault=r"Smooth local search reaches 0.4 only in expectation, and $f_{max}/(4n^2)$ vanishes from the "
-        r"last line. That term need not be small against $OPT$ when single elements are not feasible.",
-        repair="State both results in expectation, and carry the term.",
-        checked_by=("claim1", "theorem3.sum"),
-    ),
+    fault=r"Smooth local search reaches 0.4 only in expectation, and $f_{max}/(4n^2)$ vanishes from the "
+    r"last line. That term need not be small against $OPT$ when single elements are not feasible.",
+    repair="State both results in expectation, and carry the term.",
+    checked_by=("claim1", "theorem3.sum"),
 )
 
 
@@ -213,13 +209,10 @@ epsilon_gap = _gap(
     "erratum.theorem4-epsilon",
     "The ε loss is omitted",
     "Theorem 4",
-    Erratum(
-        kind="gap",
-        fault=r"Discarding heavy items, shrinking the knapsacks and skipping draws that overflow each cost "
-        r"$O(\epsilon)$ of the optimum.",
-        repair=r"State the ratio as $\frac{2e - 2}{13e - 9} - 2\epsilon$, less the errors of the two grids.",
-        checked_by=("theorem4.stage", "theorem4.overflow-loss", "theorem2.overflow-budget"),
-    ),
+    fault=r"Discarding heavy items, shrinking the knapsacks and skipping draws that overflow each cost "
+    r"$O(\epsilon)$ of the optimum.",
+    repair=r"State the ratio as $\frac{2e - 2}{13e - 9} - 2\epsilon$, less the errors of the two grids.",
+    checked_by=("theorem4.stage", "theorem4.overflow-loss", "theorem2.overflow-budget"),
 )
 
 little_o_gap = _gap(
@@ -227,13 +220,10 @@ little_o_gap = _gap(
     "erratum.little-o",
     "The o(1) is not proved",
     "Lemma 4",
-    Erratum(
-        kind="gap",
-        fault=r"The lemma has no proof, and $o(1)$ says nothing at any fixed $n$.",
-        repair=r"Bound each step's error by $\delta^2$ and the mixed second derivatives. The total vanishes "
-        r"with $\delta$. We have not shown that it is $o(1) \cdot OPT$ at $\delta = 1/n^2$.",
-        checked_by=("lemma4", "lemma4.step"),
-    ),
+    fault=r"The lemma has no proof, and $o(1)$ says nothing at any fixed $n$.",
+    repair=r"Bound each step's error by $\delta^2$ and the mixed second derivatives. The total vanishes "
+    r"with $\delta$. We have not shown that it is $o(1) \cdot OPT$ at $\delta = 1/n^2$.",
+    checked_by=("lemma4", "lemma4.step"),
 )
 
 

@@ -10,7 +10,6 @@ from submodcheck.verify.paper.checking.claim import Claim
 from submodcheck.verify.paper.claims.published import claim_of
 from submodcheck.verify.paper.worst_cases.proofs import prove_at_sizes
 from submodcheck.verify.results import Guarantee, Result
-from submodcheck.verify.running.signatures import Algorithm
 
 Sizes = Sequence[Size]
 
@@ -23,16 +22,14 @@ class Known:
     sizes: Sequence[Sizes]
 
     @property
-    def algorithm(self) -> Algorithm:
-        return self.record.algorithm
-
-    @property
     def stated(self) -> Guarantee:
         return replace(guarantee_of(self.record), queries=None, timeout=600)
 
     def prove(self, effort: float) -> Result:
         included = self.sizes[: 1 + (effort > 1) + (effort > 5)]
-        return prove_at_sizes(self.algorithm, self.stated, [size for sizes in included for size in sizes])
+        return prove_at_sizes(
+            self.record.algorithm, self.stated, [size for each in included for size in each]
+        )
 
 
 def _unconstrained(name: str, *sizes: Sequence[int]) -> Known:
@@ -54,7 +51,6 @@ def _claim(name: str) -> Claim:
         claim_of(replace(known.record, queries=None)),
         name=name,
         group="Known worst cases",
-        role="strengthening",
         note="",
         attack=None,
         prove=known.prove,

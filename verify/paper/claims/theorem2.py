@@ -127,7 +127,7 @@ def thresholds(f: ref.SetFunction, P: ref.Knapsacks, parameters: ref.Parameters)
     for A in filter(P.is_feasible, subsets_up_to(range(f.n), parameters.depth)):
         for i in enumeration.residual(f, P, A, parameters).h.elements:
             yield Inequality(f.marginal(i, A), "<=", f(A) / Fraction(parameters.depth), {"A": A, "i": i})
-            for j, (row, capacity) in enumerate(zip(P.weights, P.capacities, strict=True)):
+            for j, (row, capacity) in enumerate(P.rows):
                 most = parameters.size_threshold * (capacity - row.total(A))
                 yield Inequality(row[i], "<=", most, {"A": A, "i": i, "j": j})
 
@@ -173,7 +173,7 @@ def relaxation(f: ref.SetFunction, P: ref.Knapsacks, parameters: ref.Parameters)
         rest, shrink = it.rest, 1 - parameters.eps
         yield from lies_in(rest.polytope, {"(1 − ε)·O′": shrink * it.kept_point})
         x = algorithm1.step3(rest, parameters).point
-        for row, capacity in zip(P.weights, P.capacities, strict=True):
+        for row, capacity in P.rows:
             load, most = row.take(rest.h.elements) @ x, shrink * (capacity - row.total(rest.A))
             yield Inequality(load, "<=", most, it.details | {"x*": x}, telling=load > 0)
 

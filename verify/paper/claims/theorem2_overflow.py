@@ -27,7 +27,7 @@ theorem = Group("Theorem 2", source="§3", method=overflow.METHOD, count=60)
     cases=overflow.passes(cases.roomy_knapsacks),
 )
 def rounding(f: ref.SetFunction, P: ref.PackingPolytope, A: Subset, x: ref.Vector) -> Iterator[Inequality]:
-    yield from overflow.Pass(f, P, A, x).keeps_value()
+    yield from overflow.keeps_value(f, P, A, x)
 
 
 @st.composite
@@ -80,7 +80,7 @@ def overflow_chance(weights: ref.Vector, eps: Fraction, spread: int) -> Iterator
 def overflow_loss(
     f: ref.SetFunction, P: ref.PackingPolytope, A: Subset, x: ref.Vector
 ) -> Iterator[Inequality]:
-    yield from overflow.Pass(f, P, A, x).bounds_loss()
+    yield from overflow.bounds_loss(f, P, A, x)
 
 
 @theorem.claim(

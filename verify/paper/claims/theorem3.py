@@ -12,13 +12,6 @@ from submodcheck.verify.numbers.intervals import E, Interval
 from submodcheck.verify.paper.checking.claim import Group
 from submodcheck.verify.paper.checking.inequality import Inequality
 from submodcheck.verify.paper.claims.support import attacks, cases, continuous
-from submodcheck.verify.paper.claims.support.continuous import (
-    candidate_values,
-    candidates,
-    defect,
-    grid_error,
-    run_error,
-)
 from submodcheck.verify.paper.claims.support.membership import lies_in
 
 _WEIGHTS: dict[str, Interval | Fraction | int] = {
@@ -86,8 +79,8 @@ def both_passes(f: ref.SetFunction, P: ref.PackingPolytope, x: ref.Vector) -> It
     F = ref.multilinear(f)
     run = ref.algorithm2_stages(F, P)
     for number, path, tail in ((1, run.first, run.y1_prime), (2, run.second, run.y2_prime)):
-        left = F(path.end) + defect(F, path)
-        for candidate in candidates(f, P, x):
+        left = F(path.end) + continuous.defect(F, path)
+        for candidate in continuous.candidates(f, P, x):
             z = candidate if number == 1 else candidate - (candidate & run.first.end)
             gap, details = F(z | path.end) - F(tail), {"pass": number, "y": path.end, "compared with": z}
             yield Inequality(left, ">=", continuous.GREEDY_RATIO * gap, details, telling=gap > 0)
@@ -101,8 +94,8 @@ def both_passes(f: ref.SetFunction, P: ref.PackingPolytope, x: ref.Vector) -> It
 def under_y1(f: ref.SetFunction, P: ref.PackingPolytope, x: ref.Vector) -> Iterator[Inequality]:
     F = ref.multilinear(f)
     run = ref.algorithm2_stages(F, P)
-    for z in (candidate & run.first.end for candidate in candidates(f, P, x)):
-        bound = Fraction(2, 5) * (F(z) - grid_error(f))
+    for z in (candidate & run.first.end for candidate in continuous.candidates(f, P, x)):
+        bound = Fraction(2, 5) * (F(z) - continuous.grid_error(f))
         yield Inequality(
             run.box_search.expected_value(F), ">=", bound, {"x ∧ y1": z}, telling=bool(z.support())
         )
@@ -135,9 +128,11 @@ def cover(f: ref.SetFunction, x: ref.Vector, y1: ref.Vector, y2: ref.Vector) -> 
 def weighted_sum(f: ref.SetFunction, P: ref.PackingPolytope, x: ref.Vector) -> Iterator[Inequality]:
     F = ref.multilinear(f)
     run = ref.algorithm2_stages(F, P)
-    values, z = candidate_values(run), max(candidates(f, P, x), key=F)
+    values, z = continuous.candidate_values(run), max(continuous.candidates(f, P, x), key=F)
     left = sum(_WEIGHTS[name] * value for name, value in values.items())
-    yield Inequality(left, ">=", F(z) - run_error(f, run), {"x": z, **values}, telling=bool(z.support()))
+    yield Inequality(
+        left, ">=", F(z) - continuous.run_error(f, run), {"x": z, **values}, telling=bool(z.support())
+    )
 
 
 @theorem.claim(
@@ -149,14 +144,9 @@ def weighted_sum(f: ref.SetFunction, P: ref.PackingPolytope, x: ref.Vector) -> I
 def selection(f: ref.SetFunction, P: ref.PackingPolytope, seed: int) -> Iterator[Inequality]:
     F = ref.multilinear(f)
     run = ref.algorithm2_stages(F, P)
-    candidates = (
-        run.first.end,
-        run.second.end,
-        run.box_search.draw(random.Random(seed)),
-        run.y1_prime,
-        run.y2_prime,
-    )
-    values, y = set(map(F, candidates)), ref.algorithm2(f, P, random.Random(seed))
+    y1_max = run.box_search.draw(random.Random(seed))
+    values = set(map(F, (run.first.end, run.second.end, y1_max, run.y1_prime, run.y2_prime)))
+    y = ref.algorithm2(f, P, random.Random(seed))
     yield Inequality(F(y), "==", max(values), {"y": y}, telling=len(values) > 1)
 
 

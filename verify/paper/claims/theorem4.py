@@ -114,7 +114,7 @@ def fractional_stage(
 def matroid_rounding(
     f: ref.SetFunction, P: ref.PackingPolytope, A: Subset, x: ref.Vector
 ) -> Iterator[Inequality]:
-    yield from overflow.Pass(f, P, A, x).keeps_value()
+    yield from overflow.keeps_value(f, P, A, x)
 
 
 @theorem.claim(
@@ -130,4 +130,4 @@ def matroid_rounding(
 def matroid_overflow_loss(
     f: ref.SetFunction, P: ref.PackingPolytope, A: Subset, x: ref.Vector
 ) -> Iterator[Inequality]:
-    yield from overflow.Pass(f, P, A, x).bounds_loss()
+    yield from overflow.bounds_loss(f, P, A, x)

@@ -98,7 +98,7 @@ def theorem1_result(certificates: Sequence[Json]) -> Result:
         reason="" if ratio >= QUARTER else f"The exit conditions give only {ratio}.",
         worst_ratio=ratio,
         evidence=Evidence(
-            method=method, tried=len(sizes), met=len(sizes), sizes=_sizes(certificates, [0.25] * len(sizes))
+            method=method, tried=len(sizes), met=len(sizes), sizes=tuple(map(_summary, certificates))
         ),
         proof=Proof(
             scope=f"n ≤ {largest} only, every k: every non-negative submodular function",
@@ -133,17 +133,9 @@ def _models_theorem1(each: Json, n: int, k: int) -> bool:
     )
 
 
-def _sizes(certificates: Sequence[Json], bounds: Sequence[float]) -> tuple[SizeSummary, ...]:
-    return tuple(
-        SizeSummary(
-            n=each["n"],
-            k=each["scope"]["k"],
-            cases=len(each["proofs"]),
-            worst_ratio=Fraction(each["ratio"]),
-            bound=bound,
-        )
-        for each, bound in zip(certificates, bounds, strict=True)
-    )
+def _summary(each: Json) -> SizeSummary:
+    n, k, ratio = each["n"], each["scope"]["k"], Fraction(each["ratio"])
+    return SizeSummary(n=n, k=k, cases=len(each["proofs"]), worst_ratio=ratio, bound=float(QUARTER))
 
 
 def prove_at_sizes(

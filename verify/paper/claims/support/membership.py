@@ -11,9 +11,7 @@ from submodcheck.verify.paper.checking.inequality import Inequality
 
 def named_rows(P: PackingPolytope) -> dict[str, Row]:
     """Every knapsack and rank inequality of P."""
-    rows: dict[str, Row] = {
-        f"knapsack {j}": row for j, row in enumerate(zip(P.weights, P.capacities, strict=True))
-    }
+    rows = {f"knapsack {j}": row for j, row in enumerate(P.rows)}
     for S in all_subsets(P.n):
         if (rank := P.matroid.rank(S)) < len(S):
             rows[f"the rank of {sorted(S)}"] = Vector.indicator(S, P.n), rank

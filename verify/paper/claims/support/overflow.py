@@ -1,9 +1,7 @@
 """Step 4 of the enumeration on its own, for Theorems 2 and 4: any pass, from any fractional point."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 
 from hypothesis import strategies as st
 
@@ -57,56 +55,43 @@ def _full_points(draw: st.DrawFn, P: ref.PackingPolytope) -> ref.Vector:
     return sum((P.maximize(c) for c in ranked), ref.Vector.zeros(P.n)) * Fraction(1, len(ranked))
 
 
-@dataclass(frozen=True)
-class Pass:
-    """The pass that guesses ``A`` and whose step 3 returns ``x``."""
+def _rounded(rest: enumeration.Residual, x: ref.Vector) -> dict[Subset, Fraction]:
+    """The distribution of A ∪ R."""
+    return distribution(lambda rng: rest.round(x, rng), limit=3000)
 
-    f: ref.SetFunction
-    P: ref.PackingPolytope
-    A: Subset
-    x: ref.Vector
 
-    @cached_property
-    def rest(self) -> enumeration.Residual:
-        return enumeration.residual(self.f, self.P, self.A, _PARAMETERS)
+def keeps_value(f: ref.SetFunction, P: ref.PackingPolytope, A: Subset, x: ref.Vector) -> Iterator[Inequality]:
+    """For the pass that guesses ``A`` and whose step 3 returns ``x``."""
+    rest = enumeration.residual(f, P, A, _PARAMETERS)
+    mean = sum(p * f(S) for S, p in _rounded(rest, x).items())
+    yield Inequality(mean, ">=", ref.multilinear(rest.h)(x), telling=bool(x.fractional()))
 
-    @cached_property
-    def draws(self) -> dict[Subset, Fraction]:
-        """The distribution of A ∪ R."""
-        return distribution(lambda rng: self.rest.round(self.x, rng), limit=3000)
 
-    def keeps_value(self) -> Iterator[Inequality]:
-        mean = sum(p * self.f(S) for S, p in self.draws.items())
-        yield Inequality(mean, ">=", ref.multilinear(self.rest.h)(self.x), telling=bool(self.x.fractional()))
+def bounds_loss(f: ref.SetFunction, P: ref.PackingPolytope, A: Subset, x: ref.Vector) -> Iterator[Inequality]:
+    """:data:`LOSS_STATEMENT`, for the same pass."""
+    rest = enumeration.residual(f, P, A, _PARAMETERS)
+    overflowing = {S: p for S, p in _rounded(rest, x).items() if not P.is_feasible(S)}
+    if not overflowing:
+        return
+    headroom, m = optimum(f, P).value - f(A), {S: _parts(P, rest, S - A) for S in overflowing}
+    for S in overflowing:
+        yield Inequality(f(S) - f(A), "<=", m[S] * headroom, {"A ∪ R": S, "m": m[S]})
+    loss = headroom * sum(p * m[S] for S, p in overflowing.items())
+    details = {"chance of overflow": sum(overflowing.values()), "bound on the loss": loss}
+    mean = expectation(lambda rng: _kept(rest, x, rng), limit=3000)
+    yield Inequality(mean, ">=", ref.multilinear(rest.h)(x) - loss, details)
 
-    def bounds_loss(self) -> Iterator[Inequality]:
-        f, rest = self.f, self.rest
-        overflowing = {S: p for S, p in self.draws.items() if not self.P.is_feasible(S)}
-        if not overflowing:
-            return
-        headroom = optimum(f, self.P).value - f(self.A)
-        for S in overflowing:
-            yield Inequality(
-                f(S) - f(self.A), "<=", self._parts(S) * headroom, {"A ∪ R": S, "m": self._parts(S)}
-            )
-        loss = headroom * sum(p * self._parts(S) for S, p in overflowing.items())
-        details = {"chance of overflow": sum(overflowing.values()), "bound on the loss": loss}
-        yield Inequality(
-            expectation(self._kept, limit=3000), ">=", ref.multilinear(rest.h)(self.x) - loss, details
-        )
 
-    def _parts(self, S: Subset) -> int:
-        """m(R). Filling parts in turn, each is closed by a knapsack that is more than 1 - σ full."""
-        fills = zip(self.P.weights, self.rest.room, strict=True)
-        return 1 + sum(
-            row.total(S - self.A) // ((1 - _PARAMETERS.size_threshold) * C) for row, C in fills if C
-        )
+def _parts(P: ref.PackingPolytope, rest: enumeration.Residual, R: Subset) -> int:
+    """m(R). Filling parts in turn, each is closed by a knapsack that is more than 1 - σ full."""
+    fills = zip(P.weights, rest.room, strict=True)
+    return 1 + sum(row.total(R) // ((1 - _PARAMETERS.size_threshold) * C) for row, C in fills if C)
 
-    def _kept(self, rng: Rng) -> Number:
-        """The value that the algorithm's own loop keeps from this pass, run at depth 0 on what is left."""
-        rest = self.rest
-        left = ref.MatroidKnapsacks(rest.polytope.matroid, rest.polytope.weights, rest.room)
-        run = enumeration.enumerate_and_round(
-            rest.h, left, _PARAMETERS, lambda _: self.x, rng, admits=left.is_feasible
-        )
-        return rest.h(run.solution)
+
+def _kept(rest: enumeration.Residual, x: ref.Vector, rng: Rng) -> Number:
+    """The value that the algorithm's own loop keeps from this pass, run at depth 0 on what is left."""
+    left = ref.MatroidKnapsacks(rest.polytope.matroid, rest.polytope.weights, rest.room)
+    run = enumeration.enumerate_and_round(
+        rest.h, left, _PARAMETERS, lambda _: x, rng, admits=left.is_feasible
+    )
+    return rest.h(run.solution)
