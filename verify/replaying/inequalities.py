@@ -7,7 +7,7 @@ from submodcheck.verify.inequalities import presenting
 from submodcheck.verify.inequalities.counterexamples import KEY, Counterexample
 from submodcheck.verify.inequalities.statement import Statement
 from submodcheck.verify.paper.registry import select
-from submodcheck.verify.replaying.stored import WORDING
+from submodcheck.verify.replaying.stored import WORDING, unconfirmed
 from submodcheck.verify.results import Result
 
 _PAPER = ("lemma1",)
@@ -16,7 +16,6 @@ _PAPER = ("lemma1",)
 
 def recheck(result: Result) -> Result:
     """The verdict that the evidence supports, with the statement written afresh from what was checked."""
-    wording = {name: getattr(result, name) for name in WORDING}
     try:
         if result.verdict == "proved":
             fresh = _proved(result)
@@ -24,16 +23,14 @@ def recheck(result: Result) -> Result:
             fresh = _refuted(result)
         else:
             reason = f"It is marked as {result.verdict}, so there is no proof or counterexample to check."
-            return Result(verdict="inconclusive", reason=reason, command=result.command, **wording)
+            return replace(unconfirmed(result, reason), command=result.command)
     except Rejected as error:
-        return Result(verdict="inconclusive", reason=f"The stored result does not check: {error}.", **wording)
+        return unconfirmed(result, f"The stored result does not check: {error}.")
     if fresh.proof and result.name in _PAPER:
         claim = select([result.name])[0]
         own = claim.prove(1).proof if claim.prove else None
         if own is None or own.certificates[0]["statement"] != fresh.proof.certificates[0]["statement"]:
-            return Result(
-                verdict="inconclusive", reason=f"The certificate is not about {claim.group}.", **wording
-            )
+            return unconfirmed(result, f"The certificate is not about {claim.group}.")
         wording = {name: getattr(claim, name) for name in WORDING}
         checked = presenting.in_words(Statement.restored(fresh.proof.certificates[0]["statement"]))
         return replace(fresh, reason=f"The certificate proves {checked}.", command=result.command, **wording)
