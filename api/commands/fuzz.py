@@ -46,7 +46,7 @@ def fuzz(target: str, no_cache: bool, json: str | None, html: str | None, **opti
       submodcheck fuzz mine.py:lazy --constraint matroid --same-as mine.py:greedy
       submodcheck fuzz mine.py:variant --constraint cardinality --against greedy --cases 5000
       submodcheck fuzz mine.py:double --constraint none --ratio 1/3 --atlas --html mine.html
-      submodcheck fuzz mine.py:greedy --constraint matroid --ratio 1/2 --cases 100000 --jobs 4 --resume
+      submodcheck fuzz mine.py:greedy --constraint matroid --monotone --ratio 1/2 --jobs 4 --resume
       submodcheck fuzz theorem1 --constraint exact-cardinality --ratio 1/2 --n 6 --k 3
     """
     import submodcheck

@@ -137,7 +137,9 @@ def test_a_variant_stands_first_and_alone_decides_the_exit_status(mine, catalogu
     catalogue(replace(published()["greedy"], ratio="0.74"))
     options = {"constraint": "cardinality", "monotone": True, "n": 3, "k": 2, "ratio": "3/4"}
     own = submodcheck.prove("mine.py:greedy", **options)
-    run = with_atlas(claimed("mine.py:greedy", **options), own, Plan(checkpoint="unused.jsonl"))
+    run = with_atlas(
+        claimed({"algorithm": "mine.py:greedy", **options}), own, Plan(checkpoint="unused.jsonl")
+    )
     assert run.results[0] == own.results[0]
     through_prove = submodcheck.prove("mine.py:greedy", **options, atlas=True)
     assert through_prove.results[1:] == run.results[1:]
@@ -179,7 +181,7 @@ def test_an_interrupted_table_keeps_the_users_result(mine):
 
     options = {"constraint": "cardinality", "n": 3, "k": 1, "ratio": "1/2"}
     own = submodcheck.prove("mine.py:first", **options)
-    (kept,) = with_atlas(claimed("mine.py:first", **options), own, Plan(), stop).results
+    (kept,) = with_atlas(claimed({"algorithm": "mine.py:first", **options}), own, Plan(), stop).results
     assert replace(kept, warnings=()) == own.results[0]
     assert "interrupted" in kept.warnings[-1]
 

@@ -52,9 +52,6 @@ SHORTER = {
 
 STATUSES = {"refuted": 1, "inconclusive": 3}
 HELP_VERDICTS = {
-    "submodcheck fuzz mine.py:greedy --constraint matroid --ratio 1/2 --cases 100000 --jobs 4 --resume": (
-        "refuted: greedy needs a monotone function"
-    ),
     "submodcheck replay found.json mine.py:greedy": "refuted",
     "submodcheck replay found.json": "refuted",
 }

@@ -39,6 +39,8 @@ def _never_proved(check: Recheck) -> Recheck:
 
 def _recheck_stated(result: Result) -> Result:
     """A user's guarantee, by its certificates or else by its stored cases."""
+    if result.guarantee is None and is_certified(result):
+        return _recheck_paper_proof(result)
     if result.guarantee is None:
         return unconfirmed(result, "No guarantee is stored, so there is nothing to check.")
     return recheck_proof(result) if is_certified(result) else _never_proved(recheck_guarantee)(result)
