@@ -1,11 +1,14 @@
 """Exact distributions over an algorithm's random choices, by running it once for each outcome."""
 
 import math
+import operator
 import random
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, MutableSequence, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, NoReturn, Self, TypeVar
+
+import numpy as np
 
 from submodcheck.reference import InvalidInput, LimitExceeded
 from submodcheck.reference.randomness import Rng
@@ -19,6 +22,9 @@ OUTCOME_LIMIT = 100_000
 """The default for the most runs that one distribution may take."""
 
 _DEPTH_LIMIT = 1000
+_NARROWEST = 1e-12
+_SPARE = random.Random(0)
+"""It judges arguments. What it draws is dropped."""
 _UNREPEATABLE = "the algorithm did not repeat itself when given the same random choices"
 
 
@@ -36,7 +42,40 @@ class _Choice(NamedTuple):
     first_chance: Fraction
 
 
-class _ScriptedRng:
+class _Draws:
+    """The discrete methods of ``random.Random``, with each outcome reached by one sequence of picks.
+
+    Python's own code reads the arguments and changes the container, so the errors are the real ones.
+    """
+
+    _randbelow: Callable[[int], int]
+    randrange, randint, choice = random.Random.randrange, random.Random.randint, random.Random.choice
+
+    def sample(self: Any, population: Any, k: Any, *, counts: Any = None) -> list[Any]:
+        if counts is not None:  # it comes back here, for positions
+            return random.Random.sample(self, population, k, counts=counts)
+        _SPARE.sample(population, k)
+        return [population[i] for i in self._positions(len(population), k)]
+
+    def shuffle(self, x: Any) -> None:
+        wanted, now = self._positions(len(x), len(x)), list(range(len(x)))
+        for i in reversed(range(1, len(x))):
+            j = now.index(wanted[i])
+            now[i], now[j] = now[j], now[i]
+            x[i], x[j] = x[j], x[i]
+
+    def _positions(self, size: int, k: int) -> list[int]:
+        """Each pick counts among the positions that are left."""
+        taken: list[int] = []
+        for left in range(size, size - operator.index(k), -1):
+            position = self._randbelow(left)
+            for earlier in sorted(taken):
+                position += earlier <= position
+            taken.append(position)
+        return taken
+
+
+class _ScriptedRng(_Draws):
     """Makes the choices in ``script`` and then always the first option, noting each one."""
 
     def __init__(self, script: Sequence[_Choice], limit: int) -> None:
@@ -56,13 +95,10 @@ class _ScriptedRng:
         self.failure = error  # kept in case the algorithm catches it and carries on
         raise error
 
-    def _require_few(self, options: int) -> None:
-        if options > self._limit:
-            self._fail(TooManyOutcomes(f"the random choices have more than {self._limit} outcomes"))
-
     def _branch(self, options: int, first_chance: Fraction) -> int:
         position = len(self.made)
-        self._require_few(max(options, position + 2))
+        if max(options, position + 2) > self._limit:
+            self._fail(TooManyOutcomes(f"the random choices have more than {self._limit} outcomes"))
         if position >= _DEPTH_LIMIT:
             self._fail(TooManyOutcomes(f"one run makes more than {_DEPTH_LIMIT} random choices"))
         choice = _Choice(0, options, first_chance)
@@ -82,50 +118,22 @@ class _ScriptedRng:
         self.uniforms.append(uniform := _Uniform(self))
         return uniform
 
-    def randrange(self, start: int, stop: int | None = None, step: int = 1) -> int:
-        values = range(start) if stop is None else range(start, stop, step)
-        if not values:
-            raise ValueError("empty range for randrange()")
-        count = (values[-1] - values[0]) // step + 1
-        self.probability /= count
-        self.picks.append(pick := self._branch(count, Fraction(1, count)) if count > 1 else 0)
-        return values[pick]
-
-    def randint(self, a: int, b: int) -> int:
-        return self.randrange(a, b + 1)
-
-    def choice(self, options: Sequence[T]) -> T:
-        if not len(options):
-            raise IndexError("Cannot choose from an empty sequence")
-        return options[self.randrange(len(options))]
-
-    def sample(self, population: Sequence[T], k: int) -> list[T]:
-        if not isinstance(population, Sequence):
-            raise TypeError("Population must be a sequence.  For dicts or sets, use sorted(d).")
-        if not 0 <= k <= len(population):
-            raise ValueError("Sample larger than population or is negative")
-        if not k:
-            return []
-        self._require_few(len(population))
-        pool = list(population)
-        return [pool.pop(self.randrange(len(pool))) for _ in range(k)]
-
-    def shuffle(self, items: MutableSequence[Any]) -> None:
-        items[:] = self.sample(list(items), len(items))
+    def _randbelow(self, n: int) -> int:
+        self.probability /= n
+        self.picks.append(pick := self._branch(n, Fraction(1, n)) if n > 1 else 0)
+        return pick
 
     def __getattr__(self, name: str) -> NoReturn:
+        getattr(_SPARE, name)  # what the real one lacks is an AttributeError
+        self._refuse(f"rng.{name}")
+
+    def __reduce_ex__(self, protocol: object) -> NoReturn:
+        self._refuse("a copy of rng")
+
+    def _refuse(self, what: str) -> NoReturn:
         self._fail(
-            NotEnumerable(
-                f"rng.{name} cannot be enumerated; use choice, randrange, sample, shuffle or random"
-            )
+            NotEnumerable(f"{what} cannot be enumerated; use choice, randrange, sample, shuffle or random")
         )
-
-
-def _as_threshold(p: Number) -> Fraction:
-    if p in (math.inf, -math.inf):
-        return Fraction(p > 0)
-    number = as_number(p, "a probability")
-    return unrounded(number) if isinstance(number, float) else Fraction(number)
 
 
 class _Uniform:
@@ -137,20 +145,44 @@ class _Uniform:
         self._rng = rng
         self._low, self._high = Fraction(0), Fraction(1)
 
-    def __lt__(self, p: Number) -> bool:
-        if isinstance(p, _Uniform):
-            self._refuse()
-        threshold = _as_threshold(p)
-        if not self._low < threshold < self._high:
-            return threshold >= self._high
-        below = self._rng._coin((threshold - self._low) / (self._high - self._low))
-        self._low, self._high = (self._low, threshold) if below else (threshold, self._high)
-        return below
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        return float
 
-    def __gt__(self, p: Number) -> bool:
-        return not self < p
+    def _compared(self, p: Any, below: bool) -> Any:
+        """Whether it is ``below`` p, or else above. That the two are equal has chance 0."""
+        if type(p) is _Uniform or type(p) is np.ndarray:
+            self._refuse()
+        if not hasattr(type(p), "__float__") or isinstance(p, complex):
+            return NotImplemented
+        if isinstance(p, float | np.floating) and not math.isfinite(p):
+            return bool(p > 0 if below else p < 0)
+        try:
+            number = as_number(p, "a probability")
+        except InvalidInput:
+            self._refuse()
+        threshold = unrounded(number) if isinstance(number, float) else Fraction(number)
+        if self._low < threshold < self._high:
+            heads = self._rng._coin((threshold - self._low) / (self._high - self._low))
+            self._low, self._high = (self._low, threshold) if heads else (threshold, self._high)
+        return (threshold >= self._high) == below
+
+    def __lt__(self, p: Number) -> Any:
+        return self._compared(p, True)
+
+    def __gt__(self, p: Number) -> Any:
+        return self._compared(p, False)
 
     __le__, __ge__ = __lt__, __gt__
+
+    def __copy__(self, memo: object = None) -> Self:
+        return self
+
+    __deepcopy__ = __copy__
+
+    def __getattr__(self, name: str) -> NoReturn:
+        getattr(0.0, name)  # what a float lacks is an AttributeError
+        self._refuse()
 
     def _refuse(self, *_: object) -> NoReturn:
         self._rng._fail(
@@ -160,10 +192,10 @@ class _Uniform:
     __float__ = __int__ = __bool__ = __round__ = __neg__ = __abs__ = __pow__ = __rpow__ = _refuse
     __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = __rtruediv__ = _refuse
     __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = __pos__ = __trunc__ = _refuse
-    __hash__ = __format__ = __str__ = __repr__ = _refuse
+    __hash__ = __format__ = __str__ = __repr__ = __divmod__ = __rdivmod__ = __reduce_ex__ = _refuse
 
 
-class _Reenactment(random.Random):
+class _Reenactment(_Draws, random.Random):
     """A real generator that happens to draw what a scripted one did."""
 
     def follow(self, scripted: _ScriptedRng) -> Self:
@@ -177,15 +209,12 @@ class _Reenactment(random.Random):
     def _randbelow(self, n: int) -> int:
         return next(self._picks, self.getrandbits(n.bit_length() + 32)) % n
 
-    def sample(self, population: Any, k: int, *, counts: Any = None) -> list[Any]:
-        drawn = random.Random(0).sample(population, k, counts=counts)  # it also judges the arguments
-        if counts is not None or not k:
-            return drawn
-        pool = list(population)
-        return [pool.pop(self._randbelow(len(pool))) for _ in range(k)]
 
-    def shuffle(self, x: Any) -> None:
-        x[:] = self.sample(list(x), len(x))
+def reenacted(scripted: Any) -> random.Random | None:
+    """A real generator that draws what one from :func:`outcomes` has, unless floats are too coarse for it."""
+    if any(u._low and u._high - u._low < _NARROWEST for u in scripted.uniforms):
+        return None
+    return _Reenactment(0).follow(scripted)
 
 
 def outcomes(

@@ -13,6 +13,7 @@ import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
+from itertools import chain
 from typing import Any, NoReturn, Self
 
 from submodcheck import reference as ref
@@ -34,6 +35,7 @@ Outputs = tuple[tuple[int, Fraction | int], ...]
 OUTCOME_LIMIT = 50_000
 
 _A_VALUE = "a value of f"
+_NUMBERS = (Value, int, float, Fraction)
 
 _INNOCENT = ("fractions", "numpy", "copy")
 """Modules that ask for an operand's type only to hand the operation back."""
@@ -157,25 +159,33 @@ class Interpreter:
             for space, name in added:
                 space.pop(name, None)
 
-    def _extreme(self, builtin: Any, *arguments: Any, key: Any = None, **default: Any) -> Any:
-        if len(arguments) != 1 and (default or len(arguments) < 3):
-            return builtin(*arguments, key=key, **default)
-        items, keys = [], []
-        for item in arguments[0] if len(arguments) == 1 else arguments:
+    def _extreme(self, builtin: Any, /, *arguments: Any, **options: Any) -> Any:
+        """Whatever is not plainly a choice among numbers is left to the built-in, errors included."""
+        is_single = len(arguments) == 1
+        if options.keys() - {"key", "default"} or (
+            not is_single and ("default" in options or len(arguments) < 3)
+        ):
+            return builtin(*arguments, **options)
+        key, rest = options.get("key"), chain(arguments[0] if is_single else arguments)
+        items, keys, ranked = [], [], None
+        for item in rest:
             items.append(item)
             keys.append(item if key is None else key(item))
-        if not items:
-            return builtin(items, **default)
-        ranked = self._contenders(keys, builtin is max) if len(items) > 1 else None
+            if not _can_wait(keys[-1], keys[0]):
+                break
+        else:
+            ranked = self._contenders(keys, builtin is max) if len(items) > 1 else None
         if ranked is None:
-            return items[builtin(range(len(items)), key=keys.__getitem__)]
+            keys.reverse()
+            options["key"] = lambda item: keys.pop() if keys else item if key is None else key(item)
+            return builtin(chain(items, rest) if len(items) else items, **options)
         forms = [form if builtin is max else scaled(form, -1) for _, form in ranked]
         return items[ranked[self.choose(forms) if len(forms) > 1 else 0][0]]
 
     def _contenders(self, keys: Sequence[Any], largest: bool) -> list[tuple[int, Form]] | None:
-        """Each key's position and form, in the order in which they win ties. None unless keys are simple."""
+        """Each key's position and form, in the order in which they win ties. None unless one is traced."""
         positions: Iterable[int] = range(len(keys))
-        if all(type(key) is tuple and key and all(type(part) is int for part in key[1:]) for key in keys):
+        if type(keys[0]) is tuple:
             positions = sorted(positions, key=lambda i: keys[i][1:], reverse=largest)
             keys = [key[0] for key in keys]
         if not any(type(key) is Value for key in keys):
@@ -190,6 +200,14 @@ class Interpreter:
             elif type(key) is not float or key != (-math.inf if largest else math.inf):
                 return None
         return ranked
+
+
+def _can_wait(key: Any, first: Any) -> bool:
+    """Whether comparing ``key`` later, with keys like ``first``, is sure to be the same as doing so now."""
+    if type(first) is not tuple:
+        return type(key) in _NUMBERS
+    is_pair = type(key) is tuple and len(key) > 0 and type(key[0]) in _NUMBERS
+    return is_pair and all(type(part) is int for part in key[1:])
 
 
 class _Slopes:
