@@ -49,7 +49,9 @@ class _Draws:
     """
 
     _randbelow: Callable[[int], int]
-    randrange, randint, choice = random.Random.randrange, random.Random.randint, random.Random.choice
+    randrange: Any = random.Random.randrange
+    randint: Any = random.Random.randint
+    choice: Any = random.Random.choice
 
     def sample(self: Any, population: Any, k: Any, *, counts: Any = None) -> list[Any]:
         if counts is not None:  # it comes back here, for positions
@@ -212,7 +214,9 @@ class _Reenactment(_Draws, random.Random):
 
 def reenacted(scripted: Any) -> random.Random | None:
     """A real generator that draws what one from :func:`outcomes` has, unless floats are too coarse for it."""
-    if any(u._low and u._high - u._low < _NARROWEST for u in scripted.uniforms):
+    if type(scripted) is not _ScriptedRng or any(
+        u._low and u._high - u._low < _NARROWEST for u in scripted.uniforms
+    ):
         return None
     return _Reenactment(0).follow(scripted)
 

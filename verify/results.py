@@ -191,6 +191,7 @@ class Evidence:
     met case, or an even sample of them that includes the least: a ratio, or the slack divided by the larger
     side. Either way, less than ``bound`` is a violation. ``tolerance`` is set where floats decided.
     ``searches`` gives the cases that each search contributed, and ``sizes`` the worst ratio at each size.
+    Of a proof's leaves, the untraced code has ``confirmed`` this many.
     """
 
     method: str
@@ -206,6 +207,7 @@ class Evidence:
     seconds: float | None = None
     interrupted: bool = False
     cell: Cell | None = None
+    confirmed: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -183,7 +183,11 @@ def certificates(result: Result) -> str:
     number = len(proof_of(result).certificates)
     if not number or result.verdict != "proved":
         return ""
-    return f"{count(number, 'certificate')}, checked in exact arithmetic"
+    text = f"{count(number, 'certificate')}, checked in exact arithmetic"
+    if confirmed := result.evidence and result.evidence.confirmed:
+        leaves = count(proof_of(result).paths, "leaf", "leaves")
+        text += f"; the untraced code confirmed {confirmed:,} of {leaves}"
+    return text
 
 
 def case_heading(result: Result) -> str:

@@ -102,7 +102,7 @@ def test_a_new_class_is_searched(greedy_on, keywords, worst):
 def test_a_new_class_is_explored_exactly(greedy_on, keywords, worst):
     cone, constraint = greedy_on(**keywords).cone(4), ref.Cardinality(4, 2)
     explorer, code = Explorer(cone, deadline=lambda: math.inf), TracedCode(greedy, None, cone, 60)
-    with code.tracing(explorer.choose) as interpreter:
+    with code.tracing(explorer.choose) as (interpreter, _):
         explorer.explore(constraint, lambda: interpreter.run(code.runners[0], constraint))
     assert explorer.bounder.ratio == worst
 

@@ -17,6 +17,7 @@ from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.model.statements import heading, statement
 from submodcheck.verify.numbers.floats import FLOAT_TOLERANCE, is_rounded
 from submodcheck.verify.numbers.formulas import Undefined
+from submodcheck.verify.proving.certifying.confirmation import Confirmed, refutation
 from submodcheck.verify.proving.certifying.scopes import Scope, scope_text, scopes, stored_constraint
 from submodcheck.verify.proving.splitting.attempting import START_AGAIN, Attempt, Part, attempt
 from submodcheck.verify.results import Case, Evidence, Proof, Result, SizeSummary
@@ -98,6 +99,8 @@ def _undecided(done: Attempt, spec: Specification) -> Result:
 
 
 def _decided(result: Result, done: Attempt, code: Contenders, spec: Specification) -> Result:
+    if done.disagreements is not None:
+        return _contradicted(_distrusted(result, done.obstacle), done, code, spec)
     if fault := done.fault:
         at_scale = fault.part.ledger.has_constants
         return _refuted(result, code, spec, fault.point, fault.constraint, at_scale, fault.told)
@@ -134,6 +137,16 @@ def _decided(result: Result, done: Attempt, code: Contenders, spec: Specificatio
     if any(part.ledger.ratio < part.claim.high for part in done.parts):
         return replace(result, reason=f"The worst ratio, {ratio}, is too near the claim to compare them.")
     return replace(result, verdict="proved", worst_ratio=ratio)
+
+
+def _contradicted(result: Result, done: Attempt, code: Contenders, spec: Specification) -> Result:
+    """The trace is not the code's, but its functions may still refute the claim."""
+    given = list(done.disagreements or ())
+    for part in (part for part in done.parts if given and part.is_refuted and part.ledger.witness):
+        point, constraint = _near_worst(part)
+        given.append(Given(_tables(point, part.ledger.has_constants)[0], constraint))
+    real = refutation(code[0], spec, given, code[1])
+    return _with_runs_of(real, replace(result, warnings=(done.obstacle,))) if real else result
 
 
 def _refuted(
@@ -238,11 +251,13 @@ def _evidence(done: Attempt, seconds: float) -> Evidence:
             bound=float(part.claim) or None,
         )
         for part in done.parts
-        if part.certificate
+        if part.certificate and done.disagreements is None
     )
     paths = sum(part.ledger.paths for part in done.parts)
+    confirmed = Confirmed.total(part.confirmed for part in done.parts)
     return Evidence(
-        method=_METHOD + _FLOATS * done.saw_floats,
+        method=_METHOD + _FLOATS * done.saw_floats + confirmed.remark,
+        confirmed=confirmed.leaves,
         tried=paths,
         met=paths,
         measure="ratio",

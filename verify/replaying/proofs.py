@@ -6,8 +6,11 @@ from fractions import Fraction
 from submodcheck import reference as ref
 from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.numbers.text import show
-from submodcheck.verify.proving.certifying.conformance import difference
+from submodcheck.verify.proving.certifying.confirmation import Confirmed, refutation
+from submodcheck.verify.proving.certifying.conformance import conform
 from submodcheck.verify.proving.certifying.scopes import scope_text
+from submodcheck.verify.proving.interpreting.interpreter import Unprovable
+from submodcheck.verify.proving.interpreting.real_runs import Disagreement
 from submodcheck.verify.replaying.coverage import Bound, certified_bounds
 from submodcheck.verify.replaying.guarantees import NOT_RUN, Exhibit, recheck_guarantee, rerun, restated
 from submodcheck.verify.replaying.stored import not_checking, require_equal, unconfirmed
@@ -52,8 +55,14 @@ def rerun_proof(
             result = _proved(stored, spec, bounds, "The certificates hold, and their trees are this code's.")
         except ref.InvalidInput as error:
             return not_checking(restated(stored, spec), error)
-        why = _first_difference(bounds, spec, algorithm, other)
-        return unconfirmed(result, f"The proof is not about this code. {why}") if why else result
+        try:
+            return _confirmed(result, bounds, spec, algorithm, other)
+        except Unprovable as stopped:
+            why = f"The proof is not about this code. {_sentence(stopped)}"
+            instances = stopped.instances if isinstance(stopped, Disagreement) else ()
+        if real := refutation(algorithm, spec, instances, other):
+            return replace(real, name=stored.name, warnings=(why, *real.warnings))
+        return unconfirmed(result, why)
 
     # A counterexample that the code has just failed needs no certificate. The worst ratio does.
     result = rerun(stored, spec, algorithm, other)
@@ -62,21 +71,30 @@ def rerun_proof(
     try:
         spec, bounds = certified_bounds(stored)
         proof = _proof(stored, spec, bounds)
-        why = _first_difference(bounds, spec, algorithm, other)
+        result = _confirmed(result, bounds, spec, algorithm, other)
     except ref.InvalidInput as error:
         why = f"It does not check: {error}."
-    if why:
-        return replace(result, warnings=(*result.warnings, f"The stored proof was left out. {why}"))
-    return replace(restated(result, spec), worst_ratio=proof.upper, proof=proof)
+    except Unprovable as stopped:
+        why = _sentence(stopped)
+    else:
+        return replace(restated(result, spec), worst_ratio=proof.upper, proof=proof)
+    return replace(result, warnings=(*result.warnings, f"The stored proof was left out. {why}"))
 
 
-def _first_difference(
-    bounds: list[Bound], spec: Specification, algorithm: Algorithm, other: Algorithm | None
-) -> str | None:
-    for bound in bounds:
-        if (why := difference(bound.certificate, algorithm, spec.fixed, other)) is not None:
-            return f"{why[:1].upper()}{why[1:].removesuffix('.')}."
-    return None
+def _confirmed(
+    result: Result, bounds: list[Bound], spec: Specification, algorithm: Algorithm, other: Algorithm | None
+) -> Result:
+    """Raises Unprovable unless the certificates are about this code."""
+    confirmed = Confirmed.total(
+        [conform(bound.certificate, algorithm, spec.fixed, other) for bound in bounds]
+    )
+    assert result.evidence is not None
+    method = result.evidence.method + confirmed.remark
+    return replace(result, evidence=replace(result.evidence, method=method, confirmed=confirmed.leaves))
+
+
+def _sentence(stopped: Unprovable) -> str:
+    return f"{str(stopped).removesuffix('.')}."
 
 
 def _proved(stored: Result, spec: Specification, bounds: list[Bound], reason: str) -> Result:

@@ -64,6 +64,9 @@ class Recorder:
         self.require(scaled(bottom._form, 1 if bottom._number > 0 else -1), ">")
         return quotient
 
+    def enters_array(self) -> None:
+        """If that changes the run, the tracer sees it end differently."""
+
     def inspected(self, value: Value) -> None:
         """If that changes the run, the tracer sees it end differently."""
 

@@ -39,6 +39,9 @@ class Observer(Protocol):
     def divide(self, top: "Value", bottom: "Value") -> Any:
         """The plain quotient of two values."""
 
+    def enters_array(self) -> None:
+        """NumPy takes a value as an object, where it would take the real one as an int or a float."""
+
     def inspected(self, value: "Value") -> None:
         """Someone asks whether the value is of some other type, as ``isinstance`` does."""
 
@@ -190,6 +193,8 @@ class Value:
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__"):  # NumPy and copy probe for protocols
+            if name.startswith("__array"):
+                self._observer.enters_array()
             raise AttributeError(name)
         return getattr(self._observer.escape(self, f"the attribute {name}"), name)
 
@@ -215,6 +220,8 @@ class Value:
             and not into_numbers
             and not (ufunc is np.divide and _has_zero(inputs[-1]))
         ):
+            if any(type(each) is np.ndarray for each in inputs):
+                self._observer.enters_array()
             return getattr(ufunc, method)(*map(_as_objects, inputs), **options)
         how = f"numpy.{ufunc.__name__}"
         plain = [each._observer.escape(each, how) if type(each) is Value else each for each in inputs]

@@ -158,7 +158,8 @@ def prove_at_sizes(
         certificates=tuple(each for proof in proofs for each in proof.certificates),
     )
     rows = tuple(size for result in results if result.evidence for size in result.evidence.sizes)
-    return replace(worst, proof=proof, evidence=replace(worst.evidence, sizes=rows))
+    confirmed = sum(result.evidence.confirmed for result in results if result.evidence)
+    return replace(worst, proof=proof, evidence=replace(worst.evidence, sizes=rows, confirmed=confirmed))
 
 
 def sizes_text(stated: Guarantee, sizes: Sequence[tuple[int, int | None]]) -> str:

@@ -5,13 +5,14 @@ from fractions import Fraction
 
 from submodcheck import reference as ref
 from submodcheck.reference.classes.function_class import FunctionClass
-from submodcheck.reference.subsets import subset_of
-from submodcheck.verify.numbers.text import show
+from submodcheck.reference.scalars import simplest
+from submodcheck.verify.proving.certifying.confirmation import Confirmed, Leaves, confirm
 from submodcheck.verify.proving.certifying.scopes import rebuilt_constraint
 from submodcheck.verify.proving.certifying.writing import Json
 from submodcheck.verify.proving.exploring.facts import Order, TermTable
-from submodcheck.verify.proving.exploring.leaves import Outcome
+from submodcheck.verify.proving.exploring.leaves import Outcome, Outline
 from submodcheck.verify.proving.interpreting.interpreter import Outputs, Unprovable
+from submodcheck.verify.proving.interpreting.real_runs import outputs_text
 from submodcheck.verify.proving.interpreting.traced_code import TracedCode
 from submodcheck.verify.running.guard import Broken, current_lines
 from submodcheck.verify.running.signatures import Algorithm
@@ -19,10 +20,47 @@ from submodcheck.verify.tracing.forms import Form, form_text
 
 _TIMEOUT = 30
 
-Outline = Sequence[list[int] | Outcome | None]
-"""A tree in preorder, or the start of one: a branch's terms, a leaf's outcome, or None if it is dead."""
 
 LeafRun = tuple[ref.Constraint, Order, Outcome]
+
+
+def conform(
+    certificate: Json,
+    algorithm: Algorithm,
+    constraint: ref.Constraint | None = None,
+    other: Algorithm | None = None,
+) -> Confirmed:
+    """Raises Unprovable unless the algorithm returns each leaf's outputs, both traced and really.
+
+    The certificate must have passed its checker. ``constraint`` is needed where its scope is one given
+    constraint, and ``other`` where it is against a rival.
+    """
+    n, kind, cases = certificate["n"], certificate["scope"]["kind"], certificate["cases"]
+    if ("against" in certificate) != (other is not None):
+        raise Unprovable(f"The certificate is {'not ' * (other is not None)}against another algorithm.")
+    forms = [
+        {mask: simplest(Fraction(a)) for mask, a in form if Fraction(a)} for form in certificate["terms"]
+    ]
+    constraints = [
+        constraint if kind == "given" and constraint else rebuilt_constraint(case["constraint"], kind, n)
+        for case in cases
+    ]
+    cone = FunctionClass.of(certificate).on(n)
+    traced, nodes = TracedCode(algorithm, other, cone, _TIMEOUT), _outlined(certificate)
+    trees = [(each, [nodes[i] for i in case["tree"]]) for case, each in zip(cases, constraints, strict=True)]
+
+    def paths() -> Iterator[LeafRun]:
+        return ((each, *leaf) for each, outline in trees for leaf in walk(outline, Order()))
+
+    try:
+        routes = retraced(traced, forms, paths())
+    except Unprovable as stopped:
+        try:  # some stored trees have a branch for each comparison that `max` makes in a helper
+            routes = retraced(traced, forms, paths(), in_helpers=False)
+        except Unprovable:
+            raise stopped from None
+    traced.cross_check(constraints, seed=0)
+    return confirm(traced, forms, Leaves(trees), routes)
 
 
 def difference(
@@ -31,41 +69,21 @@ def difference(
     constraint: ref.Constraint | None = None,
     other: Algorithm | None = None,
 ) -> str | None:
-    """None if the algorithm returns each leaf's outputs on all of that leaf's functions; otherwise why not.
-
-    The certificate must have passed its checker. ``constraint`` is needed where its scope is one given
-    constraint, and ``other`` where it is against a rival.
-    """
-    n, kind, cases = certificate["n"], certificate["scope"]["kind"], certificate["cases"]
-    if ("against" in certificate) != (other is not None):
-        return f"The certificate is {'not ' * (other is not None)}against another algorithm."
-    forms = [{mask: Fraction(a) for mask, a in form if Fraction(a)} for form in certificate["terms"]]
-    constraints = [
-        constraint if kind == "given" and constraint else rebuilt_constraint(case["constraint"], kind, n)
-        for case in cases
-    ]
-    cone = FunctionClass.of(certificate).on(n)
-    traced, nodes = TracedCode(algorithm, other, cone, _TIMEOUT), _outlined(certificate)
-
-    def paths() -> Iterator[LeafRun]:
-        for case, each in zip(cases, constraints, strict=True):
-            yield from ((each, *leaf) for leaf in walk([nodes[i] for i in case["tree"]], Order()))
-
-    why = mismatch(traced, forms, paths())
-    # Some stored trees have a branch for each comparison that `max` makes in a helper.
-    if why and mismatch(traced, forms, paths(), in_helpers=False):
-        return why
+    """Why :func:`conform` fails, or None."""
     try:
-        traced.cross_check(constraints, seed=0)
+        conform(certificate, algorithm, constraint, other)
     except Unprovable as stopped:
-        return f"{stopped.message}\n{stopped.lines}".strip()
+        return str(stopped)
     return None
 
 
-def mismatch(
+def retraced(
     traced: TracedCode, forms: Sequence[Form], paths: Iterable[LeafRun], *, in_helpers: bool = True
-) -> str | None:
-    """Runs the code with each path's facts, which must settle every comparison and lead to its outcome."""
+) -> list[int]:
+    """The number of each path's route.
+
+    Raises Unprovable unless the path's facts settle every comparison of the code, and lead to its outcome.
+    """
     terms, order = TermTable(forms), Order()
     asked: list[tuple[list[Form], list[int]]] = []  # numbering is slow, and most runs repeat the last
     position = 0
@@ -83,18 +101,23 @@ def mismatch(
             )
         return winner
 
-    try:
-        with traced.tracing(choose, in_helpers=in_helpers) as interpreter:
-            for constraint, order, outcome in paths:  # noqa: B007
-                position = 0
-                for who, runner, expected in zip(("code", "rival"), traced.runners, outcome, strict=False):
-                    if (outputs := interpreter.run(runner, constraint)) != expected:
-                        return f"The {who} returns {_told(outputs)} where the tree has {_told(expected)}."
-    except Broken as broken:
-        return f"On one of the tree's paths the code {broken.message}."
-    except Unprovable as stopped:
-        return f"{stopped.message}\n{stopped.lines}".strip()
-    return None
+    numbers = []
+    with traced.tracing(choose, in_helpers=in_helpers) as (interpreter, routes):
+        for constraint, order, outcome in paths:  # noqa: B007
+            position = 0
+            routes.begin(constraint)
+            for who, runner, expected in zip(("code", "rival"), traced.runners, outcome, strict=False):
+                try:
+                    outputs = routes.run(interpreter, runner, constraint)
+                except Broken as broken:
+                    raise Unprovable(f"On one of the tree's paths the code {broken.message}.") from None
+                if outputs != expected:
+                    raise Unprovable(
+                        f"The {who} returns {outputs_text(outputs)} where the tree has "
+                        f"{outputs_text(expected)}."
+                    )
+            numbers.append(routes.number())
+    return numbers
 
 
 def walk(outline: Outline, root: Order) -> Iterator[tuple[Order, Outcome]]:
@@ -127,9 +150,3 @@ def _outlined(certificate: Json) -> Outline:
         outcome(node) if "proof" in node else list(node["max"]) if "max" in node else None
         for node in certificate["nodes"]
     ]
-
-
-def _told(outputs: Outputs) -> str:
-    return " or ".join(
-        show(subset_of(mask)) + (f" (chance {p})" if p != 1 else "") for mask, p in outputs[:3]
-    )

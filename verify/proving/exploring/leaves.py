@@ -44,6 +44,10 @@ class Outcome(NamedTuple):
         return tuple(tuple(sorted((mask.bit_count(), p) for mask, p in each)) for each in self)
 
 
+Outline = Sequence[list[int] | Outcome | None]
+"""A tree in preorder, or the start of one: a branch's terms, a leaf's outcome, or None if it is dead."""
+
+
 @dataclass(frozen=True, eq=False)
 class LeafProof:
     """A dual for each candidate optimum, and all the ``facts`` that they use. A hint omits the duals."""

@@ -48,6 +48,9 @@ class Unprovable(BaseException):
         super().__init__(message)
         self.message, self.lines = message, lines
 
+    def __str__(self) -> str:
+        return f"{self.message}\n{self.lines}".strip()
+
 
 class Interpreter:
     """``choose`` is given the forms that are compared, and says which is the first largest."""
@@ -58,7 +61,7 @@ class Interpreter:
         self._n = n
         self.extension = functools.lru_cache(4096)(self._extension)
         self._stop: BaseException | None = None
-        self._running = self.saw_floats = False
+        self._running = self.saw_floats = self.saw_arrays = False
 
     def run(self, runner: Runner, constraint: ref.Constraint) -> Outputs:
         """The distribution of the algorithm's sets. Raises Broken for its faults, and Unprovable."""
@@ -131,6 +134,9 @@ class Interpreter:
 
     def divide(self, top: Value, bottom: Value) -> NoReturn:
         self.escape(top, "a quotient of two values")
+
+    def enters_array(self) -> None:
+        self.saw_arrays = True
 
     def inspected(self, value: Value) -> None:
         frame = sys._getframe(2)

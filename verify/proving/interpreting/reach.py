@@ -5,8 +5,8 @@ import gc
 import inspect
 import sys
 from collections import deque
-from collections.abc import Iterable, Iterator
-from types import FunctionType, ModuleType
+from collections.abc import Container, Iterable, Iterator
+from types import FrameType, FunctionType, ModuleType
 from typing import Any
 
 from submodcheck.verify.running.user_code import is_installed, names_in
@@ -21,6 +21,14 @@ _LIBRARIES = sys.stdlib_module_names | {"submodcheck", "numpy", "scipy", "pytest
 def is_library(module: object) -> bool:
     """Whether the module of this name is Python's, ours or one that we use, rather than the user's."""
     return str(module).partition(".")[0] in _LIBRARIES
+
+
+def is_users(frame: FrameType, spaces: Container[int]) -> bool:
+    """Whether it runs in globals with one of these ids, or in a file that is no library's."""
+    names = frame.f_globals
+    return id(names) in spaces or not (
+        is_library(names.get("__name__")) or is_installed(str(names.get("__file__")))
+    )
 
 
 def unwrapped(algorithm: Any) -> Any:

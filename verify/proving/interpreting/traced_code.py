@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from submodcheck import reference as ref
 from submodcheck.reference.classes.function_class import Cone
@@ -9,6 +10,8 @@ from submodcheck.verify.judging.tables import tables_of
 from submodcheck.verify.proving.interpreting import purity
 from submodcheck.verify.proving.interpreting.interpreter import Interpreter
 from submodcheck.verify.proving.interpreting.reach import all_globals, own_globals
+from submodcheck.verify.proving.interpreting.real_runs import RealRuns
+from submodcheck.verify.proving.interpreting.routes import RouteRecorder
 from submodcheck.verify.running.guard import Guard
 from submodcheck.verify.running.runner import Runner
 from submodcheck.verify.running.signatures import Algorithm
@@ -26,7 +29,9 @@ class TracedCode:
         timeout: float,
         before_run: Callable[[], None] | None = None,
     ) -> None:
-        self._cone, self.guard = cone, Guard()
+        self.cone, self.guard = cone, Guard()
+        self.fills_arrays = False
+        """Whether traced values have been seen to enter a NumPy array."""
         self._algorithms = [algorithm] if other is None else [algorithm, other]
         self.runners = [Runner(each, self.guard, timeout) for each in self._algorithms]
         for runner in self.runners:
@@ -34,25 +39,31 @@ class TracedCode:
 
     def cross_check(self, constraints: Sequence[ref.Constraint], seed: int) -> str:
         """Raises Unprovable unless real and traced runs agree. Returns a digest of what they did."""
+        with self.untraced() as real:
+            return real.on_random_functions(tables_of(self.cone), constraints, seed)
+
+    @contextmanager
+    def untraced(self) -> Iterator[RealRuns]:
+        """Raises Disagreement at the end, unless the runs have agreed with their traces."""
+        real = RealRuns(self.runners, self._algorithms, set(map(id, self._spaces())))
         with self._watched():
-            return "".join(
-                purity.cross_check(runner, algorithm, tables_of(self._cone), constraints, seed)
-                for runner, algorithm in zip(self.runners, self._algorithms, strict=True)
-            )
+            yield real
+        real.require_agreement()
 
     @contextmanager
     def tracing(
         self, choose: Callable[[list[Form]], int], *, in_helpers: bool = True
-    ) -> Iterator[Interpreter]:
+    ) -> Iterator[tuple[Interpreter, RouteRecorder]]:
         """``in_helpers`` says whether ``max`` and ``min`` are one question beyond the code's own module."""
-        interpreter = Interpreter(self._cone.n, choose)
-        spaces = [
-            space
-            for each in self._algorithms
-            for space in (all_globals(each) if in_helpers else [own_globals(each)])
-        ]
-        with self._watched(), interpreter.whole_argmax(spaces):
-            yield interpreter
+        routes = RouteRecorder(choose, spaces := self._spaces())
+        interpreter = Interpreter(self.cone.n, routes.choose)
+        own = map(own_globals, self._algorithms)
+        with self._watched(), interpreter.whole_argmax(spaces if in_helpers else own):
+            yield interpreter, routes
+        self.fills_arrays |= interpreter.saw_arrays
+
+    def _spaces(self) -> list[dict[str, Any]]:
+        return [space for each in self._algorithms for space in all_globals(each)]
 
     @contextmanager
     def _watched(self) -> Iterator[None]:

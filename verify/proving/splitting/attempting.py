@@ -7,7 +7,7 @@ what has been merged. So every task is the same whatever the number of workers, 
 import hashlib
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -20,15 +20,20 @@ from submodcheck.verify.certificates import ratio as checker
 from submodcheck.verify.lp.exactness import Point
 from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.numbers.intervals import Interval
+from submodcheck.verify.proving.certifying.confirmation import Confirmed, Leaves, confirm
+from submodcheck.verify.proving.certifying.conformance import retraced
 from submodcheck.verify.proving.certifying.scopes import Scope, stored_constraint
 from submodcheck.verify.proving.certifying.writing import Json, written
 from submodcheck.verify.proving.exploring.explorer import Explorer
+from submodcheck.verify.proving.exploring.facts import Order
 from submodcheck.verify.proving.exploring.programs import NumericalTrouble, OutOfTime
 from submodcheck.verify.proving.interpreting.interpreter import Unprovable
+from submodcheck.verify.proving.interpreting.real_runs import Disagreement
 from submodcheck.verify.proving.splitting import schedule, tasks
-from submodcheck.verify.proving.splitting.merging import ProofLedger, Subtree, point_of
+from submodcheck.verify.proving.splitting.merging import ProofLedger, Subtree, label_routes, point_of
 from submodcheck.verify.proving.splitting.pieces import Piece, PieceFindings
 from submodcheck.verify.proving.splitting.tasks import Assignment, Shared
+from submodcheck.verify.spaces.given import Given
 
 _AFTER_REFUTING = 5.0
 """The seconds spent on the exact ratio once the claim is known to be false."""
@@ -51,6 +56,7 @@ class Part:
     ledger: ProofLedger
     doubted: list[list[Subtree]] = field(default_factory=list)
     certificate: Json | None = None
+    confirmed: Confirmed = field(default_factory=Confirmed)
 
     @property
     def is_refuted(self) -> bool:
@@ -72,11 +78,15 @@ class TracedFault:
 
 @dataclass
 class Attempt:
-    """``obstacle`` says why some part is unfinished. It was ``cut_short`` if more time would take it on."""
+    """``obstacle`` says why some part is unfinished. It was ``cut_short`` if more time would take it on.
+
+    ``disagreements`` is set if real runs have contradicted the trace, and has the instances that show it.
+    """
 
     parts: list[Part] = field(default_factory=list)
     obstacle: str = ""
     fault: TracedFault | None = None
+    disagreements: Sequence[Given] | None = None
     cut_short: bool = False
     interrupted: bool = False
     resumed: bool = False
@@ -116,8 +126,10 @@ def attempt(
     done = driver.done
     try:
         driver.run()
+    except Disagreement as found:
+        done.obstacle, done.disagreements = str(found), found.instances
     except Unprovable as stopped:
-        done.obstacle = stopped.message + f"\n{START_AGAIN}" * done.resumed
+        done.obstacle = str(stopped) + f"\n{START_AGAIN}" * done.resumed
         done.parts = []  # what the trace showed is not to be trusted
     except OutOfTime:
         done.obstacle = f"Out of time after {seconds:g} s. Try a smaller n, or more seconds."
@@ -174,12 +186,16 @@ class _Driver:
             if part.doubted:
                 self._retrace(part)
                 self._certify(part)
+        for part in self._parts:
+            self._confirm(part)
 
     def _begin(self, part: Part) -> None:
         self.done.parts.append(part)
         traced = part.shared.traced(self._code, lambda: tasks.require_time(self._deadline))
         try:
             signature = traced.cross_check(part.scope.constraints, part.shared.seed)
+        except Disagreement:
+            raise
         except Unprovable as stopped:
             raise Unprovable(tasks.explained(stopped, self._code)) from None
         part.shared = replace(part.shared, signature=signature)
@@ -231,9 +247,11 @@ class _Driver:
                 raise _STOPS[piece.stopped](piece.reason)
             return
         left = part.ledger.merge(piece, task.assignment.hints.counts, task.subtrees)
-        self._history.update(encoded(msgspec.structs.replace(piece, outside=False)))
-        if piece.outside or (task.recalled and not self._campaign.vouched):
-            part.doubted.append(task.subtrees[: len(piece.trees)])
+        self._history.update(encoded(msgspec.structs.replace(piece, outside=False, routes=[])))
+        begun = task.subtrees[: len(piece.trees)]
+        has_routes = label_routes(begun, piece.routes)
+        if piece.outside or not has_routes or (task.recalled and not self._campaign.vouched):
+            part.doubted.append(begun)
         if left:
             self._full_tasks += 1
             # Tasks that began before there was one whole leaf to rename would each solve their own.
@@ -264,22 +282,49 @@ class _Driver:
     def _retrace(self, part: Part) -> None:
         """The checker cannot tell whose tree it is. With a deadline, a long proof might never end."""
         campaign, known = self._campaign, (part.shared, part.ledger.terms.forms)
-        waiting, running = deque(part.doubted), deque[tuple[Any, Job[bool] | None]]()
+        waiting, running = deque(part.doubted), deque[tuple[list[Subtree], Any, Job[list[int]] | None]]()
         while waiting or running:
             while waiting and len(running) < 2 * max(campaign.workers, 1):
-                outlines = [(subtree.root, subtree.outline()) for subtree in waiting.popleft()]
+                subtrees = waiting.popleft()
+                outlines = [(subtree.root, subtree.outline()) for subtree in subtrees]
                 job = None
                 if not campaign.in_process:
                     key, work = schedule.unrepeated_key(), tasks.retrace_on_worker
-                    job = campaign.submit(key, work, *known, outlines, returns=bool, keep=lambda _: False)
-                running.append((outlines, job))
+                    job = campaign.submit(
+                        key, work, *known, outlines, returns=list[int], keep=lambda _: False
+                    )
+                running.append((subtrees, outlines, job))
             if self._progress:
                 self._progress(
                     self._paths(), f"checking {len(waiting) + len(running)} tasks against the code"
                 )
-            outlines, job = running.popleft()
-            if not (job and campaign.result(job)) and (why := tasks.retrace(self._code, *known, outlines)):
-                raise Unprovable(f"Work from another process is not this code's. {why}")
+            subtrees, outlines, job = running.popleft()
+            try:
+                routes = (job and campaign.result(job)) or tasks.retrace(self._code, *known, outlines)
+            except Unprovable as stopped:
+                raise Unprovable(f"Work from another process is not this code's. {stopped}") from None
+            label_routes(subtrees, routes)
+
+    def _confirm(self, part: Part) -> None:
+        """It is done here, from the whole tree, so it is the same whoever explored that and whenever."""
+        ledger, traced = part.ledger, part.shared.traced(self._code)
+        forms, parts = ledger.terms.forms, [list(tree.parts()) for tree in ledger.trees]
+        leaves = Leaves(
+            (constraint, [node for subtree in subtrees for node in subtree.outline()])
+            for constraint, subtrees in zip(part.scope.constraints, parts, strict=True)
+        )
+        labels = [label for subtrees in parts for subtree in subtrees for label in subtree.routes]
+        # Tasks label routes apart. One leaf of each label is traced here, to learn which are the same.
+        examples = {label: number for number, label in enumerate(labels)}
+        paths = map(leaves.__getitem__, examples.values())
+        numbers = retraced(traced, forms, ((each, Order().along(path), end) for each, path, end in paths))
+        routes = dict(zip(examples, numbers, strict=True))
+
+        def report() -> None:
+            if self._progress:
+                self._progress(self._paths(), "running the real code at the leaves")
+
+        part.confirmed = confirm(traced, forms, leaves, map(routes.__getitem__, labels), report)
 
     def _paths(self) -> int:
         return sum(part.ledger.paths for part in self.done.parts)

@@ -4,15 +4,15 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from itertools import islice
 from typing import Any, TypeVar
 
 from submodcheck.reference.scalars import simplest
 from submodcheck.verify.lp.exactness import Point
-from submodcheck.verify.proving.certifying.conformance import Outline
 from submodcheck.verify.proving.exploring.explorer import Node
 from submodcheck.verify.proving.exploring.facts import Fact, Step, TermTable, needs_of
 from submodcheck.verify.proving.exploring.hints import Batch, Counts, Hints
-from submodcheck.verify.proving.exploring.leaves import Leaf, LeafProof, Outcome, Witness
+from submodcheck.verify.proving.exploring.leaves import Leaf, LeafProof, Outcome, Outline, Witness
 from submodcheck.verify.proving.exploring.programs import Dual
 from submodcheck.verify.proving.splitting.pieces import (
     Piece,
@@ -29,18 +29,28 @@ T = TypeVar("T")
 
 @dataclass(eq=False)
 class Subtree:
-    """Its preorder is ``nodes``, and then that of each of ``rest``."""
+    """Its preorder is ``nodes``, and then that of each of ``rest``.
+
+    ``routes`` has a label for each leaf of ``nodes``. Leaves with one label take one route through the code.
+    """
 
     root: Root
     nodes: list[Node] = field(default_factory=list)
     rest: list["Subtree"] = field(default_factory=list)
+    routes: list[Hashable] = field(default_factory=list)
+
+    @property
+    def leaf_count(self) -> int:
+        return sum(isinstance(node, Leaf) for node in self.nodes)
+
+    def parts(self) -> Iterator["Subtree"]:
+        pending = [self]
+        while pending:
+            yield (subtree := pending.pop())
+            pending += reversed(subtree.rest)
 
     def preorder(self) -> list[Node]:
-        nodes, pending = list[Node](), [self]
-        while pending:
-            nodes += (subtree := pending.pop()).nodes
-            pending += reversed(subtree.rest)
-        return nodes
+        return [node for part in self.parts() for node in part.nodes]
 
     def outline(self) -> Outline:
         """Of ``nodes`` alone."""
@@ -139,6 +149,18 @@ class ProofLedger:
                 learnt["dead", term].append(replace(dual, rows={}))
         first: Dual = self._firsts[key]
         return first
+
+
+def label_routes(subtrees: Sequence[Subtree], numbers: Sequence[int]) -> bool:
+    """Takes one task's ``numbers``, which mean nothing to another, if there is one for each leaf."""
+    counts = [subtree.leaf_count for subtree in subtrees]
+    if sum(counts) != len(numbers):
+        return False
+    labels: dict[int, object] = defaultdict(object)
+    rest = map(labels.__getitem__, numbers)
+    for subtree, count in zip(subtrees, counts, strict=True):
+        subtree.routes = list(islice(rest, count))
+    return True
 
 
 def point_of(values: Sequence[int]) -> Point:

@@ -107,6 +107,8 @@ def _is_function(values: list[int], cone: Cone, least_unit: int) -> bool:
 class Piece(PieceFindings):
     """``trees`` has a preorder of ``nodes`` for each subtree that was begun. The last may stop early.
 
+    ``routes`` has a number for the route of each of their leaves through the code. Older pieces lack it.
+
     ``outside`` is set if the code read something that another process may see otherwise. A piece that was
     ``stopped`` has only counts and findings, and is not stored.
     """
@@ -117,6 +119,7 @@ class Piece(PieceFindings):
     leaves: list[StoredLeaf] = []
     nodes: list[StoredNode] = []
     trees: list[list[Index]] = []
+    routes: list[Index] = []
     paths: Index = 0
     dead: Index = 0
     programs: Index = 0

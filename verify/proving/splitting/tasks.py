@@ -11,17 +11,19 @@ from msgspec.structs import replace
 from submodcheck import reference as ref
 from submodcheck.reference.classes.function_class import Cone
 from submodcheck.verify.campaigns.tasks import Contenders
-from submodcheck.verify.proving.certifying.conformance import LeafRun, Outline, mismatch, walk
+from submodcheck.verify.proving.certifying.conformance import LeafRun, retraced, walk
 from submodcheck.verify.proving.certifying.writing import whole
 from submodcheck.verify.proving.exploring.explorer import DeadEnd, Explorer, Faulty, Node
 from submodcheck.verify.proving.exploring.facts import Order, Step
 from submodcheck.verify.proving.exploring.hints import Hints
+from submodcheck.verify.proving.exploring.leaves import Leaf, Outline
 from submodcheck.verify.proving.exploring.programs import NumericalTrouble, OutOfTime
 from submodcheck.verify.proving.interpreting import purity, surroundings
-from submodcheck.verify.proving.interpreting.interpreter import Unprovable
+from submodcheck.verify.proving.interpreting.interpreter import Outputs, Unprovable
 from submodcheck.verify.proving.interpreting.traced_code import TracedCode
 from submodcheck.verify.proving.splitting.packing import packed, summary
 from submodcheck.verify.proving.splitting.pieces import Piece, StoredFault
+from submodcheck.verify.running.runner import Runner
 from submodcheck.verify.tracing.forms import Form
 
 GRACE = 1.0
@@ -107,13 +109,28 @@ def explore(
         hints=assignment.hints,
         budget=assignment.budget,
     )
+    ended_at: dict[int, int] = {}  # by position in the tree, the route of the last path to end there
+    numbers: list[int] = []
+
+    def run(runner: Runner) -> Outputs:
+        if runner is traced.runners[0]:
+            routes.begin(constraint)
+        return routes.run(interpreter, runner, constraint)
+
+    def noted() -> None:
+        ended_at[len(explorer.tree) - 1] = routes.number()
+        after_path(explorer)
+
+    own, *rivals = (partial(run, each) for each in traced.runners)
+    rival = next(iter(rivals), None)
     try:
-        with traced.tracing(choose) as interpreter:
+        with traced.tracing(choose) as (interpreter, routes):
             for case, prefix in assignment.roots:
                 constraint = shared.constraints_of(code)[case]
-                run, *rivals = (partial(interpreter.run, each, constraint) for each in traced.runners)
-                rival, noted = next(iter(rivals), None), partial(after_path, explorer)
-                trees.append(explorer.explore(constraint, run, noted, rival=rival, case=case, prefix=prefix))
+                trees.append(
+                    tree := explorer.explore(constraint, own, noted, rival=rival, case=case, prefix=prefix)
+                )
+                numbers += [ended_at[i] for i, node in enumerate(tree) if isinstance(node, Leaf | int)]
                 floats = interpreter.saw_floats
                 if explorer.is_spent:
                     break
@@ -131,7 +148,7 @@ def explore(
         ending = {"stopped": "numbers", "reason": str(error)}
     piece = summary(explorer) if ending else packed(explorer, trees, assignment.hints.counts)
     explorer.close()
-    return replace(piece, k=shared.k, floats=floats, **ending)
+    return replace(piece, k=shared.k, floats=floats, routes=numbers, **ending)
 
 
 def explained(stopped: Unprovable, code: Contenders) -> str:
@@ -147,23 +164,26 @@ def explore_on_worker(code: Contenders, assignment: Assignment, seconds: float) 
 
 def retrace(
     code: Contenders, shared: Shared, forms: Sequence[Form], subtrees: Sequence[tuple[Root, Outline]]
-) -> str | None:
-    """None if the code does what these subtrees say; otherwise why not."""
+) -> list[int]:
+    """The number of each leaf's route. Raises Unprovable unless the code does what these subtrees say."""
 
     def paths() -> Iterator[LeafRun]:
         for (case, prefix), outline in subtrees:
             constraint = shared.constraints_of(code)[case]
             yield from ((constraint, *leaf) for leaf in walk(outline, Order().along(prefix)))
 
-    return mismatch(shared.traced(code), forms, paths())
+    return retraced(shared.traced(code), forms, paths())
 
 
 def retrace_on_worker(
     code: Contenders, shared: Shared, forms: Sequence[Form], subtrees: Sequence[tuple[Root, Outline]]
-) -> bool:
-    """Whether the driver can be spared :func:`retrace`."""
-    differs = _disagreement(code, shared) or retrace(code, shared, forms, subtrees)
-    return not differs and not surroundings.were_read()
+) -> list[int]:
+    """Empty unless the driver can be spared :func:`retrace`."""
+    try:
+        routes = [] if _disagreement(code, shared) else retrace(code, shared, forms, subtrees)
+    except Unprovable:
+        return []
+    return [] if surroundings.were_read() else routes
 
 
 def _disagreement(code: Contenders, shared: Shared) -> str | None:

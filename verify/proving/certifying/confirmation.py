@@ -1,0 +1,112 @@
+"""Confirms a tree by running the untraced code on functions from its own leaves."""
+
+import random
+from collections import defaultdict, deque
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import NamedTuple
+
+from submodcheck import reference as ref
+from submodcheck.verify.model.specification import Specification
+from submodcheck.verify.proving.certifying.leaf_functions import LeafFunctions
+from submodcheck.verify.proving.exploring.facts import Step
+from submodcheck.verify.proving.exploring.leaves import Outcome, Outline
+from submodcheck.verify.proving.interpreting.traced_code import TracedCode
+from submodcheck.verify.results import Result
+from submodcheck.verify.running.signatures import Algorithm
+from submodcheck.verify.spaces.checking import check_instances
+from submodcheck.verify.spaces.given import Given
+from submodcheck.verify.tracing.forms import Form
+
+SAMPLE = 48
+"""The leaves that are confirmed besides one on each route."""
+
+ARRAY_SAMPLE, PARTLY_TIED = 500, 14
+"""The same where values enter NumPy arrays, and the further choices of ties that each leaf then gets.
+
+An array of ints or floats differs from one of traced values on some functions only, and on the same route.
+"""
+
+
+class Confirmed(NamedTuple):
+    """The real code agreed at this many ``leaves``. On ``rounded`` functions, it had rounded a tie."""
+
+    leaves: int = 0
+    rounded: int = 0
+
+    @classmethod
+    def total(cls, parts: Iterable["Confirmed"]) -> "Confirmed":
+        return cls(*map(sum, zip(*parts, strict=True)))
+
+    @property
+    def remark(self) -> str:
+        """For the end of a result's method."""
+        return (
+            f" On {self.rounded} of the functions that were run, the code's float arithmetic rounds a tie "
+            "the other way. The proof is about exact arithmetic."
+        ) * bool(self.rounded)
+
+
+class Leaves:
+    """The leaves of each constraint's tree, numbered in preorder."""
+
+    def __init__(self, trees: Iterable[tuple[ref.Constraint, Outline]]) -> None:
+        self._leaves: list[tuple[ref.Constraint, _Way, Outcome]] = []
+        for constraint, outline in trees:
+            pending: list[_Way] = [None]
+            for node in outline:
+                way = pending.pop()
+                if isinstance(node, Outcome):
+                    self._leaves.append((constraint, way, node))
+                elif node is not None:
+                    pending += [(way, node, i) for i in reversed(range(len(node)))]
+
+    def __getitem__(self, number: int) -> tuple[ref.Constraint, list[Step], Outcome]:
+        constraint, way, outcome = self._leaves[number]
+        path: list[Step] = []
+        while way:
+            way, terms, winner = way
+            path.append((tuple(terms), winner))
+        return constraint, path[::-1], outcome
+
+
+_Way = tuple["_Way", list[int], int] | None
+"""The way down to a node: that to its parent, the parent's terms, and the winner among them."""
+
+
+def confirm(
+    traced: TracedCode,
+    forms: Sequence[Form],
+    leaves: Leaves,
+    routes: Iterable[Hashable],
+    before_leaf: Callable[[], None] = lambda: None,
+) -> Confirmed:
+    """``routes`` has each leaf's. They take turns, so a rare one has its share. Raises Unprovable."""
+    by_route, rng = defaultdict(list), random.Random(0)
+    for number, route in enumerate(routes):
+        by_route[route].append(number)
+    turns = deque(rng.sample(numbers, len(numbers)) for numbers in by_route.values())
+    sample, partly_tied = (ARRAY_SAMPLE, PARTLY_TIED) if traced.fills_arrays else (SAMPLE, 0)
+    functions, most = LeafFunctions(traced.cone, forms), len(turns) + sample
+    confirmed = 0
+    with traced.untraced() as real:
+        while turns and confirmed < most and not real.has_enough:
+            numbers, agreed = turns.popleft(), False
+            while numbers and not agreed and not real.has_enough:  # a leaf may have no function
+                before_leaf()
+                constraint, path, outcome = leaves[numbers.pop()]
+                for i, f in enumerate(functions.of(path, partly_tied)):
+                    if not real.has_enough:
+                        agreed |= real.agree(Given(f, constraint), outcome, reenacting=i == 0)
+            confirmed += agreed
+            turns += [numbers] * bool(numbers)
+    return Confirmed(confirmed, real.rounded)
+
+
+def refutation(
+    algorithm: Algorithm, spec: Specification, instances: Sequence[Given], other: Algorithm | None
+) -> Result | None:
+    """The judge's result, if the real code breaks the claim on one of a disagreement's ``instances``."""
+    if not instances:
+        return None
+    real = check_instances(algorithm, spec, instances, other=other, shrinking=True)
+    return real if real.verdict == "refuted" and real.fault != "unseeded-randomness" else None
