@@ -3,6 +3,7 @@
 import math
 import operator
 import random
+import sys
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
@@ -149,7 +150,8 @@ class _Uniform:
 
     @property  # type: ignore[misc]
     def __class__(self) -> type:
-        return float
+        """A float, except to a Fraction, which would then not hand a comparison back."""
+        return _Uniform if sys._getframe(1).f_globals.get("__name__") == "fractions" else float
 
     def _compared(self, p: Any, below: bool) -> Any:
         """Whether it is ``below`` p, or else above. That the two are equal has chance 0."""

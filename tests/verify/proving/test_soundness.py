@@ -129,7 +129,8 @@ def test_code_that_behaves_only_when_traced(prove):
     def variant(f, constraint):
         return [] if type(f([0])) in (int, Fraction) else better(f)
 
-    assert prove(variant, "cardinality", "1", n=2, k=1, monotone=True).verdict == "inconclusive"
+    assert prove(variant, "cardinality", "1", n=2, k=1, monotone=True).verdict == "refuted"
+    assert prove(variant, "cardinality", n=2, k=1, monotone=True).verdict == "inconclusive"
 
 
 @pytest.mark.parametrize(
@@ -310,11 +311,12 @@ def test_a_line_that_fails_only_on_real_values_is_named(prove):
         return better(f)
 
     result = prove(variant, "none", n=2)
-    assert (result.verdict, "= -np.inf" in result.reason) == ("inconclusive", True)
+    assert (result.verdict, result.fault) == ("refuted", "exception")
+    assert "= -np.inf" in result.counterexample.execution.traceback
 
 
 def test_code_that_needs_a_real_generator_is_not_refuted(prove):
-    result = prove(lambda f, c, rng: random.Random(rng.random()) and better(f), "none", n=2)
+    result = prove(lambda f, c, rng: {float: better(f)}[type(rng.random())], "none", n=2)
     assert (result.verdict, "needs a real generator" in result.reason) == ("inconclusive", True)
 
 

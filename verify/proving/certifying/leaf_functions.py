@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from itertools import chain, combinations, islice
+from functools import cached_property, lru_cache
+from itertools import chain, combinations, islice, permutations
 
 import highspy
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from submodcheck import reference as ref
 from submodcheck.reference.classes.function_class import Cone
 from submodcheck.reference.scalars import Exact, primitive
+from submodcheck.reference.subsets import mask_of
 from submodcheck.verify.judging.tables import LARGEST, tables_of
 from submodcheck.verify.lp.models import (
     INFINITY,
@@ -19,6 +21,7 @@ from submodcheck.verify.lp.models import (
     add_rows,
     cone_model,
     delete_rows_from,
+    empty_model,
     set_objective,
 )
 from submodcheck.verify.proving.exploring.facts import Fact, Order, Step, TermTable, facts_of
@@ -28,20 +31,24 @@ from submodcheck.verify.tracing.forms import CONSTANT, Form, combined
 _WIDEST_ROW = 10**4
 _TIE_WEIGHT = 1000
 _FINE = 1000
+_SMALLEST = 2.0**-500
+_NEGLIGIBLE = 1e-8
 
 
 class LeafFunctions:
     """``forms`` are the tree's terms. An LP suggests each function, which is then tested exactly.
 
-    The LP takes the least values, since those are where ints are most unlike exact numbers. Its last column
-    is the unit of any constants.
+    It looks first among the sums of a few simple members of the class, since that LP has no other rows.
     """
 
     def __init__(self, cone: Cone, forms: Sequence[Form]) -> None:
-        self._forms, self._tables, self._size = forms, tables_of(cone), 1 << cone.n
-        self._model, self._first = cone_model(cone), len(cone.rows)
-        self._model.addVars(1, np.ones(1), np.full(1, INFINITY))
+        self._cone, self._forms, self._tables = cone, forms, tables_of(cone)
+        self._sums = _TieProgram(empty_model(len(members := _simple_members(cone))), members)
         self._programs = Programs(cone, TermTable(forms), lambda: math.inf)
+
+    @cached_property
+    def _whole_class(self) -> "_TieProgram":
+        return _TieProgram(cone_model(self._cone), np.eye(1 << self._cone.n))
 
     def of(self, path: Sequence[Step], partly_tied: int = 0) -> list[ref.Table]:
         """With as few ties as can be, with as many, and with up to ``partly_tied`` choices of just some.
@@ -61,43 +68,30 @@ class LeafFunctions:
 
     def _points(self, weak: list[int], partly_tied: int) -> Iterator[tuple[tuple[int, ...], Exact]]:
         """Each is a table, and the scale at which it takes the path."""
-        model = self._model
-        delete_rows_from(model, self._first)
-        rows = [self._in_columns(form) for form, _ in self._rows]
-        if any(abs(a) < 1 / _WIDEST_ROW**2 for row in rows for a in row.values()):
+        rows = np.array([self._in_columns(form) for form, _ in self._rows]).reshape(-1, self._tables.size + 1)
+        strict = [strict for _, strict in self._rows]
+        (program := self._sums).load(rows, strict, weak)
+        if (untied := program.least(weak)) is None:
+            (program := self._whole_class).load(rows, strict, weak)
+            if (untied := program.least(weak)) is None and program.least(()) is not None:
+                weak = [i for i in weak if program.least([i]) is not None]  # the other ties are forced
+                untied = program.least(weak)
+        if untied is None:
             return
-        add_rows(model, [(row, strict, INFINITY) for row, (_, strict) in zip(rows, self._rows, strict=True)])
-
-        def least(apart: Sequence[int], tied: Sequence[int] = ()) -> Floats | None:
-            costs: Form = dict.fromkeys(range(self._size + 1), 1)
-            for i in weak:
-                model.changeRowBounds(self._first + i, i in apart, INFINITY)
-            for i in tied:
-                costs = combined(costs, rows[i], _TIE_WEIGHT)
-            set_objective(model, costs, self._size + 1)
-            model.run()
-            is_solved = model.getModelStatus() == highspy.HighsModelStatus.kOptimal
-            return np.array(model.getSolution().col_value) if is_solved else None
-
-        if (untied := least(weak)) is None:  # the class or the path forces some ties
-            if least(()) is None:
-                return
-            weak = [i for i in weak if least([i]) is not None]
-            untied = least(weak)
         some = chain.from_iterable(combinations(weak, count) for count in range(1, len(weak)))
         choices = [weak, *islice(some, partly_tied)] if weak else []
-        for x in chain([untied], (least([i for i in weak if i not in tied], tied) for tied in choices)):
+        tied = (program.least([i for i in weak if i not in each], each) for each in choices)
+        for x in chain([untied], tied):
             yield from islice(self._made_exact(x), 1) if x is not None else ()
 
-    def _in_columns(self, form: Form) -> dict[int, float]:
-        """In the smallest integers, unless those are large."""
-        entries = {
-            self._size if mask == CONSTANT else mask: Fraction(a) / self._unit if mask == CONSTANT else a
-            for mask, a in form.items()
-        }
-        whole = primitive(entries.values()) if entries else ()
-        widest = max(map(abs, whole), default=0)
-        return {j: a if widest <= _WIDEST_ROW else a / widest for j, a in zip(entries, whole, strict=True)}
+    def _in_columns(self, form: Form) -> Floats:
+        """In the smallest integers, unless those are large. The constant is last, in the path's unit."""
+        row = np.zeros(self._tables.size + 1)
+        if form:
+            whole = primitive(Fraction(a) / self._unit if mask == CONSTANT else a for mask, a in form.items())
+            widest = max(map(abs, whole))
+            row[list(form)] = whole if widest <= _WIDEST_ROW else [a / widest for a in whole]
+        return row
 
     def _made_exact(self, x: Floats) -> Iterator[tuple[tuple[int, ...], Exact]]:
         """The vertex itself, or else a member of the class that is near it."""
@@ -122,31 +116,81 @@ class LeafFunctions:
 
         The floats are multiples of the code's ``divisor`` over a power of 2, so that dividing them is exact.
         """
+        top = max(values)
 
-        def fitting(*scales: Exact) -> Iterator[Exact]:
-            for each in map(Fraction, scales):
-                digits = each.numerator // (each.numerator & -each.numerator or 1) * max(values)
-                is_dyadic = each.denominator.bit_count() == 1 and 2.0**-500 < each < 2.0**500
-                if is_dyadic and digits <= LARGEST and self._takes_path(values, each):
-                    yield each
+        def fits(each: Exact) -> bool:
+            odd_part = each.numerator // (each.numerator & -each.numerator or 1)
+            is_exact = _SMALLEST < each < 1 / _SMALLEST and odd_part * top <= LARGEST
+            return is_exact and (not self._unit or self._takes_path(values, each))
 
         shift = Fraction(2) ** (20 + scale.denominator.bit_length() - scale.numerator.bit_length())
-        whole = [s for s in fitting(1, math.floor(scale), math.ceil(scale)) if s * max(values) <= LARGEST]
-        dyadic = fitting(
-            Fraction(divisor, 2 << divisor.bit_length()), Fraction(1, 4), round(scale * shift) / shift
-        )
-        tables = [ref.Table(value * int(each) for value in values) for each in whole[:1]]
-        tables += [ref.Table(value * float(each) for value in values) for each in islice(dyadic, 1)]
-        return tables or [ref.Table(value * scale for value in values)]
+        wholes = (each for each in (1, math.floor(scale), math.ceil(scale)) if each * top <= LARGEST)
+        dyadic = Fraction(divisor, 2 << divisor.bit_length()), Fraction(1, 4), round(scale * shift) / shift
+        factors = [*islice(filter(fits, wholes), 1), *map(float, islice(filter(fits, dyadic), 1))]
+        return [ref.Table([value * factor for value in values]) for factor in factors or [scale]]
 
     def _any_function(self, facts: list[Fact], divisor: int) -> list[ref.Table]:
         """The prover's own LP is slower, but recovers a vertex that is no simple fraction."""
         with suppress(NumericalTrouble):
             self._programs.load(facts)
             if point := self._programs.inside():
-                *values, unit = primitive([*(point[mask] for mask in range(self._size)), point[CONSTANT]])
+                *values, unit = primitive(
+                    [*(point[mask] for mask in range(self._tables.size)), point[CONSTANT]]
+                )
                 return self._in_numbers(values, Fraction(1, unit), divisor)
         return []
+
+
+class _TieProgram:
+    """The least sum of ``members`` that meets a path's rows. Small ints are most unlike exact numbers.
+
+    The ``model`` has a column for each member. One is added for the unit of any constants.
+    """
+
+    def __init__(self, model: highspy.Highs, members: Floats) -> None:
+        self._model, self._first = model, model.getNumRow()
+        model.addVars(1, np.ones(1), np.full(1, INFINITY))
+        self._members = np.pad(members, (0, 1))
+        self._members[-1, -1] = 1
+        self._sizes = self._members.sum(axis=1)
+
+    def load(self, rows: Floats, strict: Sequence[bool], weak: Sequence[int]) -> None:
+        used = np.flatnonzero(rows.any(axis=0))
+        self._rows, self._weak = np.einsum("ij,kj->ik", rows[:, used], self._members[:, used]), weak
+        self._rows[np.abs(self._rows) < _NEGLIGIBLE] = 0
+        delete_rows_from(self._model, self._first)
+        add_rows(
+            self._model, [(_sparse(row), s, INFINITY) for row, s in zip(self._rows, strict, strict=True)]
+        )
+
+    def least(self, apart: Sequence[int], tied: Sequence[int] = ()) -> Floats | None:
+        """The values and then the unit. Rows ``apart`` hold strictly, and the ``tied`` barely if they can."""
+        model, costs = self._model, self._sizes + _TIE_WEIGHT * self._rows[list(tied)].sum(axis=0)
+        for i in self._weak:
+            model.changeRowBounds(self._first + i, i in apart, INFINITY)
+        set_objective(model, _sparse(costs), len(costs))
+        model.run()
+        if model.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return None
+        x: Floats = np.einsum("k,kj->j", model.getSolution().col_value, self._members)
+        return x
+
+
+def _sparse(row: Floats) -> dict[int, float]:
+    return dict(zip((columns := np.flatnonzero(row)).tolist(), row[columns].tolist(), strict=True))
+
+
+@lru_cache(16)
+def _simple_members(cone: Cone) -> Floats:
+    """Those in the class of: 1; whether a small group is touched, left or split; whether an arc is cut."""
+    masks, n = np.arange(1 << cone.n), cone.n
+    groups = [mask_of(group) for size in (1, 2, 3) for group in combinations(range(n), size)]
+    touched, left = [masks & group > 0 for group in groups], [~masks & group > 0 for group in groups]
+    split = [one & other for one, other in zip(touched, left, strict=True)]
+    arcs = [touched[i] & left[j] for i, j in permutations(range(n), 2)]
+    tables = dict.fromkeys(tuple(map(int, table)) for table in [masks >= 0, *touched, *left, *split, *arcs])
+    members = [table for table in tables if any(table) and tables_of(cone).contains(table)]
+    return np.array(members, np.float64).reshape(-1, len(masks))
 
 
 def _may_tie(facts: Sequence[Fact], order: Order) -> list[int]:

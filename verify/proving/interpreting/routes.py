@@ -11,7 +11,6 @@ from typing import Any
 from submodcheck import reference as ref
 from submodcheck.verify.proving.interpreting.interpreter import Interpreter, Outputs
 from submodcheck.verify.proving.interpreting.reach import is_users
-from submodcheck.verify.running.guard import guarded_frames
 from submodcheck.verify.running.runner import Runner
 from submodcheck.verify.tracing.forms import Form
 
@@ -52,7 +51,7 @@ class RouteRecorder:
         outer = sys.gettrace()
         try:
             if self._is_new:
-                self._resume(())
+                self._resume()
             return interpreter.run(runner, constraint)
         finally:
             sys.settrace(outer)
@@ -75,7 +74,7 @@ class RouteRecorder:
             self._answers[position:], self._is_new = [answer], True
             del self._before[position + 1 :]
             self._route, self._left = self._before[position]
-            self._resume(frame for frame, _ in guarded_frames(sys._getframe()))
+            self._resume()
         return answer
 
     def _gather(self) -> None:
@@ -84,12 +83,14 @@ class RouteRecorder:
         self._left -= len(self._steps)
         self._steps.clear()
 
-    def _resume(self, frames: Iterable[FrameType]) -> None:
+    def _resume(self) -> None:
         if self._left > 0:
-            for frame in frames:
+            frame: FrameType | None = sys._getframe()
+            while frame and frame.f_code is not RouteRecorder.run.__code__:
                 if tracer := self._enter(frame, "call", None):
                     frame.f_trace = tracer
-            sys._getframe().f_trace_opcodes = True  # Python 3.12 looks for one such frame at this point
+                frame = frame.f_back
+            sys._getframe().f_trace_opcodes = True  # Python 3.12 reports instructions once a frame has asked
             sys.settrace(self._enter)
 
     def _enter(self, frame: FrameType, event: str, argument: object) -> Tracer | None:
