@@ -4,6 +4,7 @@ import math
 import operator
 import random
 import sys
+import traceback
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
@@ -24,6 +25,8 @@ OUTCOME_LIMIT = 100_000
 
 _DEPTH_LIMIT = 1000
 _NARROWEST = 1e-12
+_INSIDE = math.pi / 7
+"""Where in its interval a re-enacted draw falls. The middle could equal a constant of the code."""
 _SPARE = random.Random(0)
 """It judges arguments. What it draws is dropped."""
 _UNREPEATABLE = "the algorithm did not repeat itself when given the same random choices"
@@ -151,7 +154,8 @@ class _Uniform:
     @property  # type: ignore[misc]
     def __class__(self) -> type:
         """A float, except to a Fraction, which would then not hand a comparison back."""
-        return _Uniform if sys._getframe(1).f_globals.get("__name__") == "fractions" else float
+        modules = (frame.f_globals.get("__name__") for frame, _ in traceback.walk_stack(sys._getframe(1)))
+        return _Uniform if next(name for name in modules if name != "abc") == "fractions" else float
 
     def _compared(self, p: Any, below: bool) -> Any:
         """Whether it is ``below`` p, or else above. That the two are equal has chance 0."""
@@ -204,7 +208,8 @@ class _Reenactment(_Draws, random.Random):
 
     def follow(self, scripted: _ScriptedRng) -> Self:
         self._picks = iter(scripted.picks)
-        self._floats = (min(float((u._low + u._high) / 2), math.nextafter(1, 0)) for u in scripted.uniforms)
+        inside = (u._low + (u._high - u._low) * _INSIDE for u in scripted.uniforms)
+        self._floats = (min(number, math.nextafter(1, 0)) for number in inside)
         return self
 
     def random(self) -> float:

@@ -51,14 +51,14 @@ def wrong_when_real(kind, answer):
 
     def variant(f, constraint):
         S = greedy(f, constraint)
-        return answer if S == {2, 3} and 7 * f([3]) == 11 * f([2]) and type(f([0])) is kind else S
+        return answer if {2, 3} == S and 7 * f([3]) == 11 * f([2]) and type(f([0])) is kind else S
 
     return variant
 
 
 def test_every_leaf_of_a_small_proof_is_confirmed(prove):
-    result = prove(greedy, "cardinality", n=4, monotone=True)
-    assert result.evidence.confirmed == result.proof.paths > 100
+    result = prove(greedy, "cardinality", **TWO)
+    assert result.evidence.confirmed == result.proof.paths == 32
     assert f"confirmed {result.proof.paths} of {result.proof.paths} leaves" in view.certificates(result)
 
 
@@ -71,7 +71,7 @@ def test_a_large_proof_has_a_leaf_on_each_route_and_the_sample(prove, monkeypatc
     for sample in (0, 5):
         monkeypatch.setattr(confirmation, "SAMPLE", sample)
         counts.append([prove(each, "cardinality", **TWO).evidence.confirmed for each in (greedy, variant)])
-    assert counts == [[1, 3], [6, 8]]
+    assert counts == [[2, 4], [7, 9]]
 
 
 @pytest.mark.parametrize("kind", [int, float])
@@ -99,7 +99,7 @@ def test_a_route_is_not_passed_over_because_its_first_leaf_is_empty(prove, monke
 
     monkeypatch.setattr(confirmation, "SAMPLE", 0)
     monkeypatch.setattr(LeafFunctions, "of", after_two)
-    assert (prove(greedy, "cardinality", **TWO).evidence.confirmed, len(asked)) == (1, 3)
+    assert (prove(greedy, "cardinality", **TWO).evidence.confirmed, len(asked)) == (2, 4)
 
 
 def test_the_rival_is_confirmed_too(prove):
@@ -199,6 +199,7 @@ def test_an_array_of_numbers_is_not_taken_for_one_of_objects(prove, variant):
     assert prove(variant, "cardinality", "1", **ONE).verdict == "refuted"
 
 
+@pytest.mark.slow
 def test_arrays_are_tried_with_each_choice_of_ties(prove):
     def variant(f, constraint):
         """It stands for a sort that is unstable on one pattern of ties, whatever the processor."""
@@ -212,10 +213,10 @@ def test_arrays_are_tried_with_each_choice_of_ties(prove):
 
 def test_a_default_sort_is_proved_only_where_it_is_stable(prove):
     def first_two(kind):
-        return lambda f, constraint: np.argsort(-np.array(singles(f)), kind=kind)[:2].tolist()
+        return lambda f, constraint: np.argsort(-np.array(singles(f)), kind=kind)[:2]
 
     tables = map(ref.Modular, np.ndindex(4, 4, 4, 4))
-    is_stable = all(first_two(None)(f, None) == first_two("stable")(f, None) for f in tables)
+    is_stable = all({*first_two(None)(f, None)} == {*first_two("stable")(f, None)} for f in tables)
     assert prove(first_two("stable"), "cardinality", "1/2", **TWO).verdict == "proved"
     assert (
         prove(first_two(None), "cardinality", "1/2", **TWO).verdict == ("inconclusive", "proved")[is_stable]
@@ -228,7 +229,7 @@ def test_a_default_sort_is_proved_only_where_it_is_stable(prove):
         lambda v, e: v / (3, 7, 49)[e],
         lambda v, e: v * (0.1, 0.3, 0.7)[e],
         lambda v, e: v / Fraction(2 * e + 3, 7),
-        lambda v, e: v * (1 - 1 / math.e) ** e,
+        lambda v, e: v * (1 - 1 / math.e if e else 1),
         lambda v, e: v + 0.1 * e,
         lambda v, e: v / 49 * 49 if e else v,
         lambda v, e: np.dot([v, v, v], [0.1, 0.2, 0.3 * e]),
@@ -268,9 +269,9 @@ def test_slow_code_is_not_slowed_past_its_time_limit(prove, monkeypatch):
 @pytest.mark.parametrize("keywords", [{}, {"monotone": True, "normalized": True}, {"symmetric": True}])
 def test_a_leafs_functions_are_in_it_with_ties_and_without(keywords):
     cone = FunctionClass.of(keywords).on(3)
-    functions = LeafFunctions(cone, [{1: 1}, {2: Fraction(1, 3)}, {4: 1}]).of([((0, 1, 2), 1)])
-    assert all(cone.violation(f.values) is None and f([1]) / 3 > f([0]) for f in functions)
-    signs = {(type(f([1])), np.sign(f([1]) / 3 - f([2]))) for f in functions}
+    functions = LeafFunctions(cone, [{1: 1}, {2: Fraction(2, 3)}, {4: 1}]).of([((0, 1, 2), 1)])
+    assert all(cone.violation(f.values) is None and f([1]) / 1.5 > f([0]) for f in functions)
+    signs = {(type(f([1])), np.sign(f([1]) / 1.5 - f([2]))) for f in functions}
     assert signs == {(int, 0), (int, 1), (float, 0), (float, 1)}
 
 

@@ -91,7 +91,7 @@ def unit(S):
 
 
 def least(costs, rows):
-    """Of ``costs`` over the non-negative tables for which each row reaches its bound. None if there is none."""
+    """Of ``costs`` over the non-negative tables in which each row reaches its bound, if there are any."""
     model = highspy.Highs()
     model.silent()
     model.setOptionValue("presolve", "off")
@@ -145,7 +145,7 @@ def both_ratios(prove, seed, changed=lambda source: source):
         monotone=monotone,
     )
     assert result.verdict == "proved", f"{source}\n{result.reason}"
-    assert result.evidence.confirmed >= min(result.proof.paths, 48) / 2
+    assert result.evidence.confirmed >= min(result.proof.paths, 64) / 2
     return result.worst_ratio, plain_worst_ratio(theirs["run"], k, monotone, N if "pick(" in source else 1)
 
 

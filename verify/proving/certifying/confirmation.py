@@ -17,7 +17,7 @@ from submodcheck.verify.spaces.checking import check_instances
 from submodcheck.verify.spaces.given import Given
 from submodcheck.verify.tracing.forms import Form
 
-SAMPLE = 48
+SAMPLE = 64
 """The leaves that are confirmed besides one on each route."""
 
 ARRAY_SAMPLE, PARTLY_TIED = 500, 14
