@@ -207,7 +207,7 @@ class Evidence:
     seconds: float | None = None
     interrupted: bool = False
     cell: Cell | None = None
-    confirmed: int = 0
+    confirmed: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

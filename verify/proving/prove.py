@@ -257,7 +257,7 @@ def _evidence(done: Attempt, seconds: float) -> Evidence:
     confirmed = Confirmed.total(part.confirmed for part in done.parts)
     return Evidence(
         method=_METHOD + _FLOATS * done.saw_floats + confirmed.remark,
-        confirmed=confirmed.leaves,
+        confirmed=confirmed.leaves or None,
         tried=paths,
         met=paths,
         measure="ratio",

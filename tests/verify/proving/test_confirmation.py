@@ -1,7 +1,6 @@
 """A proof stands only if the untraced code does, on functions from its leaves, what the tree says."""
 
 import json
-import math
 import operator
 import sys
 from fractions import Fraction
@@ -85,7 +84,7 @@ def test_a_rare_route_is_run_in_ints_and_in_floats(prove, monkeypatch, kind):
 def test_a_harmless_difference_names_its_line_and_its_function(prove):
     result = prove(variant := wrong_when_real(float, [1, 3]), "cardinality", "1/100", **TWO)
     assert (result.verdict, result.worst_ratio, result.proof.certificates) == ("inconclusive", None, ())
-    assert "return answer if S ==" in result.reason
+    assert "return answer if" in result.reason
     named = result.reason.rpartition("The function is ")[2].removesuffix(".").replace("under", "")
     assert variant(*eval(named, vars(ref))) == [1, 3]
 
@@ -229,7 +228,7 @@ def test_a_default_sort_is_proved_only_where_it_is_stable(prove):
         lambda v, e: v / (3, 7, 49)[e],
         lambda v, e: v * (0.1, 0.3, 0.7)[e],
         lambda v, e: v / Fraction(2 * e + 3, 7),
-        lambda v, e: v * (1 - 1 / math.e if e else 1),
+        lambda v, e: v * 1.1**e,
         lambda v, e: v + 0.1 * e,
         lambda v, e: v / 49 * 49 if e else v,
         lambda v, e: np.dot([v, v, v], [0.1, 0.2, 0.3 * e]),

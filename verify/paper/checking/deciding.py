@@ -132,7 +132,9 @@ def with_proof(sampled: Result, proved: Result) -> Result:
     evidence = sampled.evidence
     if evidence and proved.evidence:
         method = f"{proved.evidence.method} Besides: {evidence.method}"
-        evidence = replace(evidence, method=method, sizes=proved.evidence.sizes)
+        evidence = replace(
+            evidence, method=method, sizes=proved.evidence.sizes, confirmed=proved.evidence.confirmed
+        )
     elif evidence:
         evidence = replace(evidence, method=f"An exact certificate proves it. Besides: {evidence.method}")
     worst = proved if proved.tightest else sampled

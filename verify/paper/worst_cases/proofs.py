@@ -158,7 +158,7 @@ def prove_at_sizes(
         certificates=tuple(each for proof in proofs for each in proof.certificates),
     )
     rows = tuple(size for result in results if result.evidence for size in result.evidence.sizes)
-    confirmed = sum(result.evidence.confirmed for result in results if result.evidence)
+    confirmed = sum(result.evidence.confirmed or 0 for result in results if result.evidence)
     return replace(worst, proof=proof, evidence=replace(worst.evidence, sizes=rows, confirmed=confirmed))
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from submodcheck import reference as ref
 from submodcheck.reference.classes.function_class import Cone
-from submodcheck.reference.scalars import Exact, primitive
+from submodcheck.reference.scalars import Exact, Number, primitive
 from submodcheck.reference.subsets import mask_of
 from submodcheck.verify.judging.tables import LARGEST, tables_of
 from submodcheck.verify.lp.models import (
@@ -126,7 +126,8 @@ class LeafFunctions:
         shift = Fraction(2) ** (20 + scale.denominator.bit_length() - scale.numerator.bit_length())
         wholes = (each for each in (1, math.floor(scale), math.ceil(scale)) if each * top <= LARGEST)
         dyadic = Fraction(divisor, 2 << divisor.bit_length()), Fraction(1, 4), round(scale * shift) / shift
-        factors = [*islice(filter(fits, wholes), 1), *map(float, islice(filter(fits, dyadic), 1))]
+        factors: list[Number] = [*islice(filter(fits, wholes), 1)]
+        factors += map(float, islice(filter(fits, dyadic), 1))
         return [ref.Table([value * factor for value in values]) for factor in factors or [scale]]
 
     def _any_function(self, facts: list[Fact], divisor: int) -> list[ref.Table]:
