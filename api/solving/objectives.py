@@ -1,8 +1,10 @@
 """The function that ``solve`` maximises, from the data that it read and the user's options."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -20,13 +22,21 @@ from submodcheck.readers.data import (
 )
 from submodcheck.reference.errors import InvalidInput, LimitExceeded
 from submodcheck.reference.scalars import Exact, as_exact, simplest
-from submodcheck.solving.similarities import similarities
+from submodcheck.solving.similarities import BOUNDED, PLACES, Similarities, definition, similarities
 from submodcheck.verify.numbers.text import in_decimal
+from submodcheck.verify.solving.instances.dense_facility_location import BLOCK, DenseFacilityLocation
 from submodcheck.verify.solving.instances.entries import Entries
 from submodcheck.verify.solving.instances.facility_location import SparseFacilityLocation
+from submodcheck.verify.solving.instances.grid import MACHINE, Grid
 from submodcheck.verify.solving.instances.log_determinant import FloatLogDeterminant
 from submodcheck.verify.solving.instances.objective import DataObjective
 from submodcheck.verify.solving.instances.pairwise import Pairwise
+
+FEATURE_ROWS = 25_000
+"""The most rows of features for facility location, which keeps 4 or 8 bytes for each pair."""
+
+SPARSE_CELLS = 2_000_000
+"""Up to this many similarities are stored one by one, as the paper's fractional algorithms need them."""
 
 ON_SIMILARITIES = ("facility-location", "graph-cut", "log-determinant")
 
@@ -162,6 +172,7 @@ def _on_matrix(
     data: Matrix, objective: str | None, similarity: str | None, penalty: Exact
 ) -> DescribedObjective:
     (n, width), values, preface = data.values.shape, data.values, ""
+    serves = objective in (None, "facility-location")
     if objective == "modular":
         if width != 1:
             raise InvalidInput(
@@ -183,7 +194,16 @@ def _on_matrix(
                 f"the objective {objective} needs {_NEEDS[objective]}, and this was read as features; use "
                 f"{', '.join(ON_SIMILARITIES)}, or --format adjacency"
             )
-        values, preface = similarities(data, similarity or "rbf", rounded=objective != "log-determinant")
+        kind, rounded = similarity or "rbf", objective != "log-determinant"
+        _require_few_rows(n, objective)
+        preface = definition(kind, rounded=rounded)
+        if serves and n * n > SPARSE_CELLS:
+            grid = Grid(Fraction(1, 10**PLACES), 1) if kind in BOUNDED else None
+            return _on_blocks(Similarities(data, kind, BLOCK), (n, n), preface, grid)
+        values = similarities(data, kind, rounded=rounded)
+    elif serves and _is_dense(values):
+        blocks = [values[start : start + BLOCK] for start in range(0, n, BLOCK)]
+        return _on_blocks(blocks, (n, width), preface)
     if objective not in (None, "facility-location", "coverage") and values.shape != (n, n):
         raise InvalidInput(f"the objective {objective} needs a square matrix, and this one is {n} by {width}")
     if objective == "log-determinant":
@@ -204,11 +224,8 @@ def _on_matrix(
 
     entries = Entries.of(values)
     if entries.rounded:
-        preface += (
-            " So many floats are not kept whole: "
-            f"each is rounded to a multiple of {in_decimal(entries.unit)}."
-        )
-    if objective in (None, "facility-location"):
+        preface += _rounding(entries.unit)
+    if serves:
         return DescribedObjective(SparseFacilityLocation.of_similarities(entries), _SERVED, preface.strip())
     if len(entries.values) > ENTRY_LIMIT:
         raise LimitExceeded(f"the objective {objective} is limited to {ENTRY_LIMIT:,} non-zero entries")
@@ -222,3 +239,33 @@ def _on_matrix(
         described = replace(described, preface=f"Each entry off the diagonal weighs an edge.{preface}")
     described.f.in_floats = entries.in_floats
     return described
+
+
+def _require_few_rows(n: int, objective: str | None) -> None:
+    objective = objective or "facility-location"
+    if n > (most := FEATURE_ROWS if objective == "facility-location" else math.isqrt(CELL_LIMIT)):
+        raise LimitExceeded(
+            f"the objective {objective} is limited to {most:,} rows of features, and there are {n:,}; give a "
+            "sample, or a sparse similarity matrix, such as each row's nearest neighbours"
+        )
+
+
+def _is_dense(values: Any) -> bool:
+    """Whether a matrix has many rows and many entries, and no integer that a float or a sum would spoil."""
+    if not isinstance(values, np.ndarray) or len(values) <= BLOCK or np.count_nonzero(values) <= SPARSE_CELLS:
+        return False
+    return values.dtype.kind == "f" or max(int(values.max()), -int(values.min())) * values.size < MACHINE
+
+
+def _on_blocks(
+    blocks: Iterable[Any], shape: tuple[int, int], preface: str, grid: Grid | None = None
+) -> DescribedObjective:
+    """With no ``grid``, the ``blocks`` are read twice."""
+    grid = grid or Grid.of(blocks, shape[1], MACHINE // shape[1])
+    if grid.rounded:
+        preface += _rounding(grid.unit)
+    return DescribedObjective(DenseFacilityLocation.of(blocks, shape, grid), _SERVED, preface.strip())
+
+
+def _rounding(unit: Fraction) -> str:
+    return f" So many floats are not kept whole: each is rounded to a multiple of {in_decimal(unit)}."

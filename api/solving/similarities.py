@@ -1,15 +1,19 @@
 """The similarity of every pair of rows of a feature matrix."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from submodcheck.readers.data import CELL_LIMIT, Matrix, dense
-from submodcheck.reference.errors import InvalidInput, LimitExceeded
+from submodcheck.readers.data import Matrix, dense
+from submodcheck.reference.errors import InvalidInput
 
 PLACES = 6
 """The decimals kept of a similarity that is at most 1. Few enough for a MILP to settle exactly."""
+
+BOUNDED = ("rbf", "cosine")
+"""The similarities that are at most 1, and do not depend on the features' scale."""
 
 _WORDS = {
     "rbf": "exp(-d²/m), for rows at distance d, where m is the mean of d² over all pairs",
@@ -19,57 +23,70 @@ _WORDS = {
 }
 
 
-def similarities(features: Matrix, kind: str, *, rounded: bool) -> tuple[NDArray[np.float64], str]:
-    """The matrix, and a sentence that defines it."""
-    n = len(features.labels)
-    if n * n > CELL_LIMIT:
-        raise LimitExceeded(
-            f"the similarities of {n:,} rows of features would pass the limit of {CELL_LIMIT:,} entries; "
-            "give a sparse similarity matrix instead, such as each row's nearest neighbours"
-        )
-    with np.errstate(all="ignore"):
-        matrix = _compute(features, kind)
-    if not np.isfinite(matrix).all():
-        raise InvalidInput(
-            f"the features are too large for the similarity {kind}, which overflows; rescale them"
-        )
-    words = f"The similarity is {kind}: {_WORDS[kind]}"
-    if rounded and kind in ("rbf", "cosine"):
-        return matrix.round(PLACES, out=matrix), f"{words}, to {PLACES} decimals."
-    return matrix, f"{words}."
+def definition(kind: str, *, rounded: bool) -> str:
+    places = f", to {PLACES} decimals" if rounded and kind in BOUNDED else ""
+    return f"The similarity is {kind}: {_WORDS[kind]}{places}."
 
 
-def _compute(features: Matrix, kind: str) -> NDArray[np.float64]:
-    rows = features.values.astype(np.float64)
-    if kind in ("rbf", "cosine"):  # neither depends on the scale, whose square could overflow or vanish
-        rows = rows / (abs(rows).max() or 1)
-    if kind == "dot":
-        return _products(rows)
-    if kind == "cosine":
-        products = _products(rows)
-        lengths = np.sqrt(products.diagonal())
-        if not lengths.all():
-            label = features.labels[int(lengths.argmin())]
+def similarities(features: Matrix, kind: str, *, rounded: bool) -> NDArray[np.float64]:
+    """The whole matrix."""
+    (matrix,) = Similarities(features, kind, len(features.labels))
+    return matrix.round(PLACES, out=matrix) if rounded and kind in BOUNDED else matrix
+
+
+class Similarities:
+    """The matrix in blocks of ``height`` rows, which are computed afresh for each pass."""
+
+    @np.errstate(all="ignore")
+    def __init__(self, features: Matrix, kind: str, height: int) -> None:
+        rows, n = features.values.astype(np.float64), len(features.labels)
+        if kind in BOUNDED:  # the scale's square could overflow or vanish
+            rows = rows / (abs(rows).max() or 1)
+        if kind in ("rbf", "euclidean") and isinstance(rows, np.ndarray):
+            rows = rows - rows[0]  # so that a large common offset cancels no digits
+        self._rows, self._kind = rows, kind
+        self._spans = [slice(start, start + height) for start in range(0, n, height)]
+        self._own = np.concatenate([_products(rows[at], rows[at]).diagonal() for at in self._spans])
+        if kind == "cosine" and not self._own.all():
+            label = features.labels[int(self._own.argmin())]
             raise InvalidInput(f"row {label!r} is all zeros, so it has no cosine; use --similarity rbf")
-        products /= np.outer(lengths, lengths)
-        return products
-    squares = _squared_distances(rows)
-    if kind == "euclidean":
-        np.subtract(squares.max(), squares, out=squares)
-        return squares
-    squares /= -(squares.sum() / max(squares.size - len(squares), 1) or 1)
-    np.exp(squares, out=squares)
-    return squares
+        if kind == "euclidean":
+            self._farthest = np.max([self._squared_distances(at).max() for at in self._spans])
+        elif kind == "rbf":
+            if height >= n:
+                total = self._squared_distances(slice(n)).sum()
+            else:  # the same sum, with no pass over the pairs
+                total = max(2 * (n * self._own.sum() - np.square(rows.sum(axis=0)).sum()), 0)
+            self._mean = total / max(n * n - n, 1) or 1
+
+    def __iter__(self) -> Iterator[NDArray[np.float64]]:
+        return map(self._block, self._spans)
+
+    @np.errstate(all="ignore")
+    def _block(self, at: slice) -> NDArray[np.float64]:
+        if self._kind == "rbf":
+            block = self._squared_distances(at)
+            block /= -self._mean
+            np.exp(block, out=block)
+        elif self._kind == "euclidean":
+            block = self._squared_distances(at)
+            np.subtract(self._farthest, block, out=block)
+        else:
+            block = _products(self._rows[at], self._rows)
+            if self._kind == "cosine":
+                block /= np.outer(np.sqrt(self._own[at]), np.sqrt(self._own))
+        if self._kind not in BOUNDED and not np.isfinite(block).all():
+            raise InvalidInput(
+                f"the features are too large for the similarity {self._kind}, which overflows; rescale them"
+            )
+        return block
+
+    def _squared_distances(self, at: slice) -> NDArray[np.float64]:
+        block = _products(self._rows[at], self._rows)
+        block *= -2
+        block += self._own[at, None] + self._own
+        return block.clip(0, None, out=block)
 
 
-def _products(rows: Any) -> NDArray[np.float64]:
-    return np.asarray(dense(rows @ rows.T))
-
-
-def _squared_distances(rows: Any) -> NDArray[np.float64]:
-    """Dense rows are first moved to the origin, so that a large common offset cancels no digits."""
-    products = _products(rows - rows[0] if isinstance(rows, np.ndarray) else rows)
-    own = products.diagonal().copy()
-    products *= -2
-    products += np.add.outer(own, own)
-    return products.clip(0, None, out=products)
+def _products(some: Any, others: Any) -> NDArray[np.float64]:
+    return np.asarray(dense(some @ others.T))

@@ -23,9 +23,11 @@ from submodcheck.reference.subsets import all_subsets
 from submodcheck.verify.solving.algorithms.incremental import INCREMENTAL
 from submodcheck.verify.solving.bounds import milp
 from submodcheck.verify.solving.bounds import optimum as bounds
-from submodcheck.verify.solving.instances import entries, pairwise
+from submodcheck.verify.solving.instances import dense_facility_location, entries, pairwise
+from submodcheck.verify.solving.instances.dense_facility_location import DenseFacilityLocation
 from submodcheck.verify.solving.instances.entries import Entries
 from submodcheck.verify.solving.instances.facility_location import SparseFacilityLocation
+from submodcheck.verify.solving.instances.grid import Grid
 from submodcheck.verify.solving.instances.instance import DataInstance
 from submodcheck.verify.solving.instances.log_determinant import FloatLogDeterminant
 from submodcheck.verify.solving.instances.pairwise import Pairwise
@@ -72,6 +74,15 @@ def similarities(number):
     return build
 
 
+def dense(least, most):
+    def build(rng, n):
+        rows = np.array([[rng.randint(least, most) for _ in range(6)] for _ in range(n)], np.float64)
+        f = DenseFacilityLocation.of([rows[:2], rows[2:]], rows.shape, Grid.of([rows], 6))
+        return f, lambda S: sum(max((int(rows[e, c]) for e in S), default=0) for c in range(6))
+
+    return build
+
+
 def facilities(rng, n):
     fixed = [Fraction(rng.randint(0, rng.choice([20, 900])), 8) for _ in range(n)]
     service_costs = [[rng.randint(0, 20) for _ in range(n)] for _ in range(5)]
@@ -103,6 +114,12 @@ EXACT = {
     "wide floats": similarities(lambda rng: 10 ** rng.uniform(-200, 200)),
     "facilities": facilities,
 }
+DENSE = {
+    "dense with ties": dense(0, 2),
+    "dense and negative": dense(-20, 9),
+    "dense in 32 bits": dense(2**28, 2**29 - 1),
+    "dense in 64 bits": dense(-(2**40), 2**44),
+}
 
 
 def each(builders):
@@ -124,7 +141,7 @@ def best(instance, value):
     return max(value(S) for S in all_subsets(instance.f.n) if instance.constraint.is_feasible(S))
 
 
-@each(EXACT)
+@each(EXACT | DENSE)
 def test_values_tables_gains_and_properties(build, monkeypatch):
     monkeypatch.setattr(pairwise, "_FEW_PAIRS", 0)
     rng = random.Random(1)
@@ -157,7 +174,7 @@ def test_the_milp_alone_agrees_with_enumeration(build):
             assert upper - lower <= (lower / 10**6 if instance.f.in_floats else 0)
 
 
-@each(EXACT | {"log-determinant": log_determinant})
+@each(EXACT | DENSE | {"log-determinant": log_determinant})
 def test_bounds_without_a_solver_are_bounds(build, monkeypatch):
     monkeypatch.setattr(bounds, "ENUMERATION_LIMIT", 0)
     monkeypatch.setattr(bounds, "LISTING_LIMIT", 0)
@@ -180,7 +197,7 @@ def test_every_built_in_is_feasible_and_meets_what_it_claims(build):
             assert not instance.f.flaw or result.solution.guarantee.startswith("no guarantee")
 
 
-@each(EXACT | {"log-determinant": log_determinant})
+@each(EXACT | DENSE | {"log-determinant": log_determinant})
 def test_the_fast_algorithms_make_the_references_moves(build):
     lazy, _, double, _ = INCREMENTAL
     for instance, _ in cases(build, 15):
@@ -199,6 +216,22 @@ def test_the_multilinear_extension(build):
         fast = reference.multilinear(instance.f)
         slow = reference.multilinear(Table(map(value, all_subsets(instance.f.n))))
         assert [fast(x), *fast.gradient(x)] == pytest.approx([slow(x), *slow.gradient(x)], abs=1e-9)
+
+
+@each(DENSE)
+def test_every_pass_over_a_dense_matrix_gives_a_bound(build, monkeypatch):
+    monkeypatch.setattr(dense_facility_location, "_SHORTLIST", 1)
+    for instance, value in cases(build, 15):
+        sets = [S for S in all_subsets(instance.f.n) if S and instance.constraint.is_feasible(S)]
+        if sets:
+            assert min(instance.f.relaxations(instance.limits, sets[0])) >= max(map(value, sets))
+
+
+@pytest.mark.parametrize("entry", [1, 10**6, 2**24, 2**29 - 1])
+def test_long_dense_rows_add_up_without_overflow(entry):
+    rows = np.array([[entry], [-entry]], np.float64).repeat(10_000, axis=1)
+    f = DenseFacilityLocation.of([rows], rows.shape, Grid.of([rows], 10_000))
+    assert (f.matrix.itemsize, f({0}), f({1})) == (4, 10_000 * entry, -10_000 * entry)
 
 
 def test_many_floats_are_rounded_and_marked(monkeypatch):

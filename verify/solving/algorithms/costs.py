@@ -20,6 +20,9 @@ LIMIT = 12_000_000
 SWAP_WORK = 400_000_000
 """The array entries that one of Theorem 1's local searches may read."""
 
+FLIPS = 0.25
+"""What double greedy or local search spends for each stored number."""
+
 _PASS = 400
 _ARRAY_CALLS = 1000
 _MOST_DRAWS = 200

@@ -9,6 +9,7 @@ import numpy as np
 
 from submodcheck.reference import InvalidInput, LimitExceeded
 from submodcheck.reference.scalars import Exact
+from submodcheck.verify.solving.instances.dense_facility_location import DenseFacilityLocation
 from submodcheck.verify.solving.instances.facility_location import SparseFacilityLocation
 from submodcheck.verify.solving.instances.objective import DataObjective
 from submodcheck.verify.solving.instances.pairwise import Pairwise
@@ -63,11 +64,15 @@ def _sets(f: DataObjective) -> Any:
 
 
 def _similarities(f: DataObjective) -> Any:
-    if not isinstance(f, SparseFacilityLocation) or f.entries.width != f.n or f.base:
+    if (
+        not isinstance(f, SparseFacilityLocation | DenseFacilityLocation)
+        or len(f.served(())) != f.n
+        or f.base
+    ):
         return None
     if f.n**2 > DENSE_LIMIT:
         raise LimitExceeded(f"code that takes a similarity matrix is limited to {DENSE_LIMIT:,} cells")
-    full = f.entries.full()
+    full = f.entries.full() if isinstance(f, SparseFacilityLocation) else f.matrix.astype(np.int64)
     top, bottom = f.unit.as_integer_ratio()
     if max(int(full.max()) * top, top, bottom) > 1 << 53:  # Python's integers divide with one rounding
         full = full.astype(object)

@@ -1,15 +1,12 @@
-"""Greedy, double greedy and local search. They keep gains up to date, so they run at any size."""
+"""Greedy, double greedy and local search. They keep gains up to date, so they run on large data."""
 
-import heapq
-import math
-from collections.abc import Iterator
 from fractions import Fraction
 from random import Random
 
 from submodcheck.reference.subsets import Subset
+from submodcheck.verify.solving.algorithms.costs import FLIPS, require_affordable
 from submodcheck.verify.solving.algorithms.solver import Solver, SolverOutput
 from submodcheck.verify.solving.instances.instance import DataInstance
-from submodcheck.verify.solving.instances.objective import GainTracker
 
 MOST_PASSES = 200
 """Local search looks at every element at most this often."""
@@ -18,48 +15,13 @@ _BELOW_LIMIT = Fraction(632, 1000)
 """Just below 1 - 1/e."""
 
 
-def greedy_steps(instance: DataInstance, tracker: GainTracker) -> Iterator[int]:
-    """Adds to ``tracker`` the element that fits and gains most for its weight, for as long as one gains.
-
-    It is lazy: an old gain stands in the queue as a bound until it comes to the front. Several knapsacks
-    weigh an element by its shares of them, added up.
-    """
-    f, limits = instance.f, instance.limits
-    left = [capacity for _, capacity in limits.knapsacks]
-    shares = [sum([Fraction(row[e], most or 1) for row, most in limits.knapsacks]) for e in range(f.n)]
-
-    def entry(e: int) -> tuple[Fraction | float, int]:
-        gain = tracker.gain(e)
-        if shares[e]:
-            return -gain / shares[e], e
-        return -math.inf if limits.knapsacks and gain > 0 else -gain, e
-
-    queue, count = sorted(map(entry, range(f.n))), 0
-    while queue and count < limits.most:
-        old = heapq.heappop(queue)
-        e = old[1]
-        weights = [row[e] for row, _ in limits.knapsacks]
-        if tracker.inside[e] or any(weight > rest for weight, rest in zip(weights, left, strict=True)):
-            continue
-        if (new := entry(e)) != old:
-            heapq.heappush(queue, new)
-            continue
-        if new[0] >= 0 and not limits.exactly and (count or f.submodular):  # a first loss may be made up for
-            return
-        for raised in tracker.flip(e):
-            if not tracker.inside[raised]:
-                heapq.heappush(queue, entry(raised))
-        left, count = [rest - weight for weight, rest in zip(weights, left, strict=True)], count + 1
-        yield e
-
-
 def _best(instance: DataInstance, *candidates: Subset) -> Subset:
     """The first candidate, unless another that is feasible is better."""
     return max([candidates[0], *filter(instance.allows, candidates[1:])], key=instance.f)
 
 
 def _lazy_greedy(instance: DataInstance, rng: Random) -> SolverOutput:
-    elements = _best(instance, frozenset(greedy_steps(instance, instance.f.tracker())), frozenset())
+    elements = _best(instance, frozenset(instance.greedy_order), frozenset())
     if not instance.f.monotone:
         return SolverOutput(elements=elements)
     k = max(instance.limits.most, 1)
@@ -72,7 +34,7 @@ def _lazy_greedy(instance: DataInstance, rng: Random) -> SolverOutput:
 def _density_greedy(instance: DataInstance, rng: Random) -> SolverOutput:
     f, limits, tracker = instance.f, instance.limits, instance.f.tracker()
     single = sorted((e for e in range(f.n) if e not in limits.barred), key=tracker.gain, reverse=True)[:1]
-    elements = _best(instance, frozenset(greedy_steps(instance, tracker)), frozenset(single), frozenset())
+    elements = _best(instance, frozenset(instance.greedy_order), frozenset(single), frozenset())
     if not f.monotone or len(limits.knapsacks) > 1 or limits.most < f.n:
         return SolverOutput(elements=elements)
     return SolverOutput(
@@ -81,6 +43,7 @@ def _density_greedy(instance: DataInstance, rng: Random) -> SolverOutput:
 
 
 def _double_greedy(instance: DataInstance, rng: Random) -> SolverOutput:
+    require_affordable(instance.f.size * FLIPS)
     growing, shrinking = instance.f.tracker(), instance.f.tracker(full=True)
     for e in range(instance.f.n):
         (growing if growing.gain(e) >= -shrinking.gain(e) else shrinking).flip(e)
@@ -88,6 +51,7 @@ def _double_greedy(instance: DataInstance, rng: Random) -> SolverOutput:
 
 
 def _local_search(instance: DataInstance, rng: Random) -> SolverOutput:
+    require_affordable(instance.f.size * FLIPS)
     tracker, everything = instance.f.tracker(), range(instance.f.n)
     for _ in range(MOST_PASSES):
         moved = False

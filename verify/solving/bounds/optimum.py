@@ -1,6 +1,7 @@
 """What is known of an instance's optimum: a feasible set, and a value that no feasible set exceeds."""
 
 import math
+import time
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,8 +14,9 @@ from submodcheck.reference import LimitExceeded
 from submodcheck.reference.subsets import Subset, subsets_up_to
 from submodcheck.verify.numbers.text import in_decimal
 from submodcheck.verify.optima import optimum
-from submodcheck.verify.solving.algorithms.incremental import INCREMENTAL, greedy_steps
+from submodcheck.verify.solving.algorithms.incremental import INCREMENTAL
 from submodcheck.verify.solving.bounds import milp
+from submodcheck.verify.solving.instances.dense_facility_location import DenseFacilityLocation
 from submodcheck.verify.solving.instances.instance import DataInstance
 from submodcheck.verify.solving.instances.log_determinant import FloatLogDeterminant
 from submodcheck.verify.solving.instances.objective import DataObjective
@@ -53,15 +55,15 @@ def bound_optimum(instance: DataInstance, seconds: float, known: Iterable[Subset
         value = Fraction(f(exhaustive[0]))
         return OptimumBounds(exhaustive[0], value, value, exhaustive[1])
 
-    quick = (
-        each.run(instance, Random(0)).elements
-        for each in INCREMENTAL
-        if each.applies(instance) and each.usual(instance)
-    )
+    quick = []
+    for each in INCREMENTAL:
+        if each.applies(instance) and each.usual(instance):
+            with suppress(LimitExceeded):
+                quick.append(each.run(instance, Random(0)).elements)
     first = frozenset(range(instance.limits.most if instance.limits.exactly else 0))
     elements = max([*filter(instance.constraint.is_feasible, [*known, *filter(None, quick)]), first], key=f)
     lower = Fraction(f(elements))
-    upper, source = _direct_bound(instance, lower)
+    upper, source = _direct_bound(instance, elements, seconds)
 
     found, small = None, f.n + f.size <= MILP_LIMIT
     if small and seconds > 0 and not _settled(f, lower, upper):
@@ -119,10 +121,19 @@ def _enumerate(instance: DataInstance) -> tuple[Subset, str] | None:
     return None
 
 
-def _direct_bound(instance: DataInstance, reached: Fraction) -> tuple[Fraction, str]:
-    """The least of the bounds that need no solver, and its name."""
-    upper, source = instance.f.upper_bound(instance.limits, reached)
-    if instance.f.monotone and upper > reached and (marginal := marginal_bound(instance)) < upper:
+def _direct_bound(instance: DataInstance, best: Subset, seconds: float) -> tuple[Fraction, str]:
+    """The least of the bounds that need no solver, and its name. Only a dense matrix makes them take long."""
+    f, reached, deadline = instance.f, Fraction(instance.f(best)), time.monotonic() + seconds
+    upper, source = f.upper_bound(instance.limits, reached)
+    if isinstance(f, DenseFacilityLocation):
+        for relaxed in f.relaxations(instance.limits, best) if upper > reached else ():
+            upper, source = min((upper, source), (relaxed, "a Lagrangian relaxation's"))
+            if upper <= reached:
+                break
+            if time.monotonic() >= deadline:
+                source += f", after a search that stopped at {seconds:g} s (--seconds gives it longer)"
+                break
+    elif f.monotone and upper > reached and (marginal := marginal_bound(instance)) < upper:
         upper, source = marginal, "the marginal-gain bound"
     return (upper if instance.limits.exactly else max(upper, Fraction(0))), source
 
@@ -141,5 +152,9 @@ def marginal_bound(instance: DataInstance) -> Fraction:
             + (gain if isinstance(f, FloatLogDeterminant) else math.floor(gain)) * f.unit
         )
 
-    early = [here() for count, _ in enumerate(greedy_steps(instance, tracker), 1) if count.bit_count() == 1]
+    early = []
+    for count, e in enumerate(instance.greedy_order, 1):
+        tracker.flip(e)
+        if count.bit_count() == 1:
+            early.append(here())
     return min([*early, here()])

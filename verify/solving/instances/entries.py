@@ -1,6 +1,5 @@
 """A matrix's non-zero entries as integers, so that sums of them are exact."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -10,11 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from submodcheck.reference.scalars import Exact, as_exact, in_units, over_common_denominator
+from submodcheck.verify.solving.instances.grid import MACHINE, Grid
 
 EXACT_FLOATS = 50_000
 """Up to this many floats keep all their digits, in big integers."""
-
-_MACHINE = 1 << 59
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,24 +86,15 @@ class Entries:
     def _widened(self) -> "Entries":
         """In machine integers if no sum of one entry a column can overflow them."""
         largest = max(int(self.values.max(initial=0)), -int(self.values.min(initial=0)))
-        dtype = np.int64 if largest * self.width < _MACHINE else object
+        dtype = np.int64 if largest * self.width < MACHINE else object
         return replace(self, values=self.values.astype(dtype, copy=False))
 
     def _from_floats(self) -> "Entries":
         floats = self.values.astype(np.float64, copy=False)
-        largest = float(np.abs(floats).max(initial=0))
-        for places in range(16):
-            scale = 10.0**places
-            if largest * scale >= 1e15:  # past 15 digits, several decimals are the same float
-                break
-            if all((np.rint(part * scale) / scale == part).all() for part in (floats[:100], floats)):
-                integers = np.rint(floats * scale).astype(np.int64)
-                return replace(self, values=integers, unit=Fraction(1, 10**places))._widened()
-        if len(floats) <= EXACT_FLOATS:
+        grid = Grid.of([floats], self.width)
+        if grid.rounded and len(floats) <= EXACT_FLOATS:
             exact, denominator = over_common_denominator(as_exact(x, "an entry") for x in floats.tolist())
             values, unit = np.array(exact, object), Fraction(1, denominator)
             return replace(self, values=values, unit=unit, in_floats=True)._widened()
-        digits = min(int(math.log10(_MACHINE / self.width)), 14)
-        unit = Fraction(10) ** (math.floor(math.log10(largest)) + 1 - digits)
-        values = np.rint(floats / largest * float(Fraction(largest) / unit)).astype(np.int64)
-        return replace(self, values=values, unit=unit, in_floats=True, rounded=True)._widened()
+        values, rounded = grid.multiples(floats).astype(np.int64), grid.rounded
+        return replace(self, values=values, unit=grid.unit, in_floats=rounded, rounded=rounded)._widened()

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from submodcheck.reference import Constraint
 from submodcheck.reference.subsets import Subset
+from submodcheck.verify.solving.instances.greedy import greedy_steps
 from submodcheck.verify.solving.instances.limits import Limits
 from submodcheck.verify.solving.instances.objective import DataObjective
 
@@ -31,6 +32,10 @@ class DataInstance:
     @cached_property
     def limits(self) -> Limits:
         return Limits(self.constraint)
+
+    @cached_property
+    def greedy_order(self) -> tuple[int, ...]:
+        return tuple(greedy_steps(self.f, self.limits))
 
     def allows(self, elements: Subset) -> bool:
         return self.constraint.is_feasible(elements) and (bool(elements) or self.baseline is None)
