@@ -53,7 +53,12 @@ from submodcheck.commands import shared
 @click.option(
     "--costs", metavar="COLUMN", help="The column of costs, by name or number; or a node attribute."
 )
-@click.option("--labels", metavar="COLUMN", help="The column of labels, by name or number.")
+@click.option("--labels", metavar="COLUMN", help="The column of labels, by name or number; or none.")
+@click.option(
+    "--weights",
+    metavar="COLUMN",
+    help="The column of edge weights, by name or number; an attribute; or none.",
+)
 @click.option("--header/--no-header", default=None, help="Whether a table's first row names its columns.")
 @click.option("--encoding", metavar="NAME", help="The file's encoding, such as cp1252.")
 @click.option("--decimal", metavar="point|comma", help="The file's decimal mark.")
@@ -67,8 +72,8 @@ from submodcheck.commands import shared
 def solve(file: str, json: str | None, html: str | None, **options: Any) -> int:
     """Run algorithms on FILE, or score a selection, and set each answer beside the optimum.
 
-    FILE is a graph, a matrix of similarities or features, or an OR-Library knapsack, set-cover or facility
-    file. The output says how it was read and what is maximised.
+    FILE is a graph, a matrix of similarities or features, or a knapsack, set-cover or facility file.
+    The output says how it was read and what is maximised.
 
     \b
     Examples:

@@ -27,6 +27,7 @@ def read(
     decimal: str | None = None,
     header: bool | None = None,
     labels: str | int | Sequence[object] | None = None,
+    weights: str | int | None = None,
     for_cut: bool = False,
 ) -> Sequence[Data]:
     """The problems in a file, a networkx graph, a NumPy array or a SciPy sparse matrix.
@@ -39,6 +40,7 @@ def read(
     - ``--costs``: a matrix's column of costs, by name or by number from 1 (an int, or digits); a graph's node
       attribute; or a sequence with a cost for each row or node.
     - ``--labels``: a matrix's column of row labels, likewise, or ``"none"``.
+    - ``--weights``: an edge list's column of weights, likewise; a graph's edge attribute; or ``"none"``.
     - ``--encoding``: a codec's name, such as ``cp1252``.
     - ``--decimal``: ``"point"`` or ``"comma"`` (``"."`` and ``","`` work too).
     - ``--header`` / ``--no-header``: whether a table's first row names its columns.
@@ -53,6 +55,7 @@ def read(
         encoding=encoding,
         decimal=decimal,
         header=header,
+        weights=weights,
     )
     options = replace(options, for_cut=for_cut)
     return [_complete(data, options) for data in _read(source, options)]
@@ -64,7 +67,7 @@ def _read(source: object, options: ReadOptions) -> Sequence[Data]:
         path = os.fsdecode(source)
         data = files.load(path)
         if data.startswith(arrays.NPY_MARK):
-            options.refuse("a .npy file", *for_text)
+            options.refuse("a .npy file", "weights", *for_text)
             return [arrays.read_npy(repr(path), data, options)]
         text = Text(path, data, options)
         del data
@@ -72,7 +75,7 @@ def _read(source: object, options: ReadOptions) -> Sequence[Data]:
     sparse = sys.modules.get("scipy.sparse")  # whoever holds a sparse matrix has imported it
     if isinstance(source, np.ndarray) or (sparse and sparse.issparse(source)):
         origin = "a NumPy array" if isinstance(source, np.ndarray) else "a SciPy sparse matrix"
-        options.refuse(origin, *for_text)
+        options.refuse(origin, "weights", *for_text)
         return [arrays.read_array(source, options, origin)]
     graph = read_networkx(source, options)
     options.refuse("a networkx graph", "format", *for_text)
@@ -87,7 +90,7 @@ def _complete(data: Data, options: ReadOptions) -> Data:
         options.refuse("a similarity or feature matrix", "directed")
         noun = "rows"
     else:
-        options.refuse("an OR-Library file", "directed", "costs")
+        options.refuse("a knapsack, set-cover or facility file", "directed", "costs")
         noun = "elements"
     if isinstance(options.labels, tuple):
         require_length(options.labels, len(data.labels), "labels", noun)

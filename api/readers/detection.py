@@ -6,17 +6,20 @@ from itertools import islice
 from submodcheck.readers import (
     column_names,
     dimacs,
+    edge_columns,
     edge_list,
     graphml,
     gset,
     matrix_market,
     matrix_table,
+    networkx_files,
     or_library,
+    pisinger,
 )
 from submodcheck.readers.data import ENTRY_LIMIT, Data
 from submodcheck.readers.options import MATRICES, ReadOptions
 from submodcheck.readers.table import TextTable
-from submodcheck.readers.text import Text, is_digits, is_number
+from submodcheck.readers.text import Text, is_digits, is_number, is_whole, node_name
 from submodcheck.reference.errors import InvalidInput
 
 _NAMES = {
@@ -24,6 +27,7 @@ _NAMES = {
     "gset": "a Gset file",
     "dimacs": "a DIMACS graph",
     "knapsack": "an OR-Library multi-knapsack file",
+    "pisinger": "a Pisinger knapsack file",
     "set-cover": "an OR-Library set-cover file",
     "facility": "an OR-Library facility file",
     "similarity": "a similarity matrix",
@@ -34,37 +38,74 @@ _NAMES = {
 def read_text(text: Text, options: ReadOptions) -> Sequence[Data]:
     kind = options.format
     if kind == "matrix-market" or (kind in (None, *MATRICES) and matrix_market.recognises(text)):
-        options.refuse("a Matrix Market file", "header")
+        options.refuse("a Matrix Market file", "header", "weights")
         return [matrix_market.read(text, options)]
     if kind == "graphml" or (kind is None and graphml.recognises(text)):
         options.refuse("GraphML", "header")
         return [graphml.read(text, options)]
+    if kind == "gml" or (kind is None and networkx_files.is_gml(text)):
+        options.refuse("GML", "header")
+        return [networkx_files.read_gml(text, options)]
+    if kind == "pajek" or (kind is None and networkx_files.is_pajek(text)):
+        options.refuse("a Pajek network", "header")
+        return [networkx_files.read_pajek(text, options)]
+    if kind in (None, "pisinger") and pisinger.is_collection(text):
+        _refuse_columns("pisinger", options)
+        return pisinger.read_collection(text)
     if kind == "dimacs" or (kind is None and (dimacs.recognises(text) or dimacs.is_cut_short(text))):
         _refuse_columns("dimacs", options)
         return [dimacs.read(text, options)]
     table = TextTable(text)
     if kind:
         return _read(kind, table, options)
-    if not edge_list.is_marked(table) and (found := _read_counted(table, options)):
+    if edge_list.is_marked(table):
+        return _read("edge-list", table, options)
+    if _is_pisinger(table, options):
+        return _read("pisinger", table, options)
+    if found := _read_counted(table, options):
         return found
     return _read(_table_kind(table, options), table, options)
 
 
 def _read(kind: str, table: TextTable, options: ReadOptions) -> Sequence[Data]:
     if kind in (*MATRICES, "matrix"):
+        options.refuse("a matrix", "weights")
         return [matrix_table.read(table, options)]
     _refuse_columns(kind, options)
     if kind == "edge-list":
         return [edge_list.read(table, options)]
     if kind == "gset":
         return [gset.read(table, options)]
+    if kind == "pisinger":
+        return [pisinger.read(table)]
     if kind == "knapsack":
         return or_library.read_knapsacks(table)
     return [or_library.read_set_cover(table) if kind == "set-cover" else or_library.read_facilities(table)]
 
 
 def _refuse_columns(kind: str, options: ReadOptions) -> None:
-    options.refuse(_NAMES[kind], *options.columns, *([] if kind == "edge-list" else ["header"]))
+    if kind == "edge-list":
+        options.refuse(_NAMES[kind], *(name for name in options.columns if name != "labels"))
+    else:
+        options.refuse(_NAMES[kind], *options.columns, "header", "weights")
+
+
+def _is_pisinger(table: TextTable, options: ReadOptions) -> bool:
+    """Pairs alone are also an edge list or features, whose first number may happen to count the rest."""
+    if options.header is not None or options.directed is not None or options.for_cut or options.columns:
+        return False
+    if (found := pisinger.layout(table)) is None:
+        return False
+    n, numbers = len(found.items), [found.capacity.words[-1], *(row.words[-1] for row in found.items)]
+    if len(table.head[0].words) == 1 or (found.solution and n > 2):
+        return n > 1
+    whole = all(is_digits(word) for row in found.items for word in row.words) and is_digits(numbers[0])
+    if n > 3 or (
+        whole and n > 1 and max(map(int, numbers[1:])) <= int(numbers[0]) < sum(map(int, numbers[1:]))
+    ):
+        cause = f"this line may declare {n:,} items and a capacity"
+        raise _ambiguous(table, cause, "pisinger", "edge-list" if whole else "features")
+    return False
 
 
 def _read_counted(table: TextTable, options: ReadOptions) -> Sequence[Data]:
@@ -123,21 +164,27 @@ def _read_counted(table: TextTable, options: ReadOptions) -> Sequence[Data]:
 def _table_kind(table: TextTable, options: ReadOptions) -> str:
     """An edge list, or a matrix."""
     (line, first), *rest = table.head
-    if edge_list.is_marked(table):
-        return "edge-list"
     if table.width < 2:
         raise table.text.error(line, "the format is not recognised; give --format, or see docs/files.md")
+    if options.weights is not None:
+        return "edge-list"
     if options.columns:
         return "matrix"
+    if skip := edge_columns.index_width(table):
+        return _indexed_kind(table, options, skip)
     if not rest and len(first) > 2 and not any(map(is_number, first)):
         raise table.text.error(line, "no rows follow the header")
     worded = not all(map(is_number, first[1:])) and not all(map(is_number, first[:2]))
+    worded = worded or bool(column_names.are_years(first, [row.words for row in rest]))
+    worded = worded or (column_names.counts(first) and not any(is_number(row.words[0]) for row in rest))
     titled = bool(rest) and (worded if options.header is None else options.header)
     is_graph = options.directed is not None or (options.for_cut and table.width <= 3)
     body = [row.words for row in (rest if titled else table.head) if len(row.words) > 1]
     if 2 * sum(not is_number(row[1]) and not is_number(row[0]) for row in body) > len(body):
         if table.width > 3 and options.directed is None and any(is_number(row[-1]) for row in body):
             raise _ambiguous(table, "two columns of names come before the numbers", "edge-list", "features")
+        if titled and not is_graph and table.width == 3 and _is_category(body):
+            raise _ambiguous(table, "the second column may hold nodes or categories", "edge-list", "features")
         if (
             table.separator == " "
             and table.width > 2
@@ -147,9 +194,9 @@ def _table_kind(table: TextTable, options: ReadOptions) -> str:
         return "edge-list"
 
     seconds = {row[1] for row in body}
-    if not all(_is_node(row[0]) and _is_node(row[1]) for row in body):
+    if not all(is_whole(row[0]) and is_whole(row[1]) for row in body):
         named = [row[0] for row in body if not is_number(row[0])]
-        if table.width <= 3 and named and all(_is_node(word) or not is_number(word) for word in seconds):
+        if table.width <= 3 and named and all(is_whole(word) or not is_number(word) for word in seconds):
             if any(not is_number(word) for word in seconds) and not seconds.isdisjoint(
                 row[0] for row in body
             ):
@@ -196,6 +243,44 @@ def _table_kind(table: TextTable, options: ReadOptions) -> str:
     return "edge-list"
 
 
+def _indexed_kind(table: TextTable, options: ReadOptions, skip: int) -> str:
+    """What follows the ``skip`` columns of an index."""
+    first, *rest = (row.words for row in table.head)
+    rows = [first, *rest] if is_digits(first[0]) else rest
+    body, width = [row[skip:] for row in rows if len(row) > skip + 1], table.width - skip
+    tails, heads = ({row[j] for row in body} for j in (0, 1))
+    is_graph = options.directed is not None or options.for_cut
+    if _are_names(table, skip):
+        if is_graph or width == 2 or (width == 3 and not _is_category(body)):
+            return "edge-list"
+    elif (
+        width > 3
+        or not all(map(is_whole, tails | heads))
+        or column_names.are_years(first[skip:], body)
+        or (len(body) == width and body == [list(column) for column in zip(*body, strict=False)])
+        or (len(body) == width and is_graph and all(row[i : i + 1] == ["0"] for i, row in enumerate(body)))
+    ):
+        return "matrix"
+    elif is_graph:
+        return "edge-list"
+    if tails.isdisjoint(heads) or [name.lower() for name in first[skip : skip + 2]] == ["x", "y"]:
+        return "matrix"
+    other = "similarity" if len(body) == width and not _are_names(table, skip) else "features"
+    raise _ambiguous(table, "the two columns after the index may be nodes", "edge-list", other)
+
+
+def _are_names(table: TextTable, j: int) -> bool:
+    """Whether column ``j`` and the next hold no number below the first row."""
+    return not any(is_number(cell) for row in table.head[1:] for cell in row.words[j : j + 2])
+
+
+def _is_category(body: list[list[str]]) -> bool:
+    """Whether each row has a name of its own, then a word that others share, and then a number."""
+    names, words = ({row[j] for row in body} for j in (0, 1))
+    numeric = all(row[2:] and is_number(row[2]) for row in body)
+    return numeric and len(words) < len(names) == len(body) and names.isdisjoint(words)
+
+
 def _require_no_sizes(table: TextTable) -> None:
     """A first line of sizes would pass for an edge."""
     (_, first), *rest = table.head
@@ -206,9 +291,9 @@ def _require_no_sizes(table: TextTable) -> None:
     if (
         len(first) == 2
         and len(capacities) == 1
-        and _is_node(min(capacities))
+        and is_whole(min(capacities))
         and 1 < n >= len(rest)
-        and int(edge_list.node_name(min(capacities))) > 10 * max(n, m)
+        and int(node_name(min(capacities))) > 10 * max(n, m)
     ):
         raise _ambiguous(table, "this line may give the sizes of a truncated file", "facility", "edge-list")
     edges = 0
@@ -220,10 +305,6 @@ def _require_no_sizes(table: TextTable) -> None:
         cause = f"this line may be an edge, or declare {n:,} nodes and {m:,} edges"
         cause += "" if edges == m else f" in a file truncated after {edges:,}"
         raise _ambiguous(table, cause, "edge-list", *(["gset"] if len(first) == 2 else []))
-
-
-def _is_node(word: str) -> bool:
-    return is_digits(edge_list.node_name(word))
 
 
 def _ambiguous(table: TextTable, cause: str, *kinds: str) -> InvalidInput:

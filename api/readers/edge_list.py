@@ -2,40 +2,28 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from fractions import Fraction
+from itertools import pairwise
 
-from submodcheck.readers import column_names, directions
+from submodcheck.readers import column_names, directions, edge_columns
 from submodcheck.readers.data import ENTRY_LIMIT, NODE_LIMIT, Edge, Graph
 from submodcheck.readers.options import ReadOptions
 from submodcheck.readers.table import TextTable
-from submodcheck.readers.text import NUMBER, NumberedLine, is_digits, is_number
+from submodcheck.readers.text import is_digits, node_name
 from submodcheck.reference.scalars import Exact
 from submodcheck.reports.text import count
 
 _DIRECTION = re.compile(r"(undirected|directed|sym|asym)\b", re.IGNORECASE)
 _SIZES = re.compile(r"nodes:\s*([0-9]+)\s+edges:\s*([0-9]+)", re.IGNORECASE)
-_ATTRIBUTE = re.compile(r"'weight': (?:np\.\w+\()?([^,})]*)")
+_KONECT_SIZES = re.compile(r"([0-9]{1,12})\s+[0-9]+\s+[0-9]+")
 _UNIX_TIMES = range(631_152_000, 2**31)  # from 1990 to 2038
-
-
-@dataclass
-class _Columns:
-    width: int
-    header: NumberedLine | None = None
-    ends: tuple[int, int] = (0, 1)
-    weight: int | None = None
-    kind: int | None = None
-    named: bool = False
-    remarks: list[str] = field(default_factory=list)
 
 
 def is_marked(table: TextTable) -> bool:
     """Whether a header, a comment or networkx's attributes say that this is an edge list."""
     return (
         bool(column_names.end_columns(table.head[0].words))
-        or _has_attributes(table)
+        or edge_columns.has_attributes(table)
+        or edge_columns.two_sided_line(table) is not None
         or any(
             _DIRECTION.match(comment)
             or _SIZES.match(comment)
@@ -48,32 +36,34 @@ def is_marked(table: TextTable) -> bool:
 def read(table: TextTable, options: ReadOptions) -> Graph:
     text = table.text
     declared = _declared_edges(table)
-    columns = _columns(table, options)
+    columns = edge_columns.find(table, options)
     if (at := columns.weight) is not None:
         table.settle_decimal(
-            (row.number, word) for row in _body(table, columns) for word in row.words[at : at + 1]
+            (row.number, word) for row in columns.body(table) for word in row.words[at : at + 1]
         )
 
+    two_sided = edge_columns.two_sided_line(table)
+    sides = ("L", "R") if two_sided else ("", "")
     index: dict[str, int] = {}  # by spelling
     nodes: dict[str, int] = {}
     entries: list[Edge] = []
     lines: list[int] = []
     kinds: dict[str, int] = {}
     unweighted = 0
-    for line, cells in _body(table, columns):
+    for line, cells in columns.body(table):
         if len(cells) > columns.width:
             raise text.error(
                 line, f"this row has {len(cells)} cells, but the table has {columns.width} columns"
             )
         ends = []
-        for j in columns.ends:
+        for side, j in zip(sides, columns.ends, strict=True):
             word = cells[j] if j < len(cells) else ""
-            if word not in index:
+            if side + word not in index:
                 if not word:
                     raise text.error(line, f"an edge needs two nodes, got {' '.join(cells)[:60]!r}")
-                index[word] = nodes.setdefault(node_name(text.label(line, word)), len(nodes))
+                index[side + word] = nodes.setdefault(side + node_name(text.label(line, word)), len(nodes))
                 text.require_at_most(line, len(nodes), NODE_LIMIT, "the number of nodes")
-            ends.append(index[word])
+            ends.append(index[side + word])
         weight: Exact = 1
         if at is not None and at < len(cells) and cells[at]:
             weight = text.number(line, cells[at], "a weight")
@@ -104,15 +94,18 @@ def read(table: TextTable, options: ReadOptions) -> Graph:
         )
 
     labels = list(nodes)
-    if all(map(is_digits, labels)):
-        labels.sort(key=int)
+    prefix = len(sides[0])
+    if all(is_digits(label[prefix:]) for label in labels):
+        labels.sort(key=lambda label: (label[:prefix], int(label[prefix:])))
         place = {nodes[label]: i for i, label in enumerate(labels)}
         entries = [(place[u], place[v], weight) for u, v, weight in entries]
 
     weights = directions.totals(entries)
     both = sum(u < v and (v, u) in weights for u, v in weights)
     directed, why = _direction(table, options, kinds, weights, both)
-    remarks = [why, *columns.remarks, _lookalikes(labels)]
+    remarks = [why, *columns.remarks, _lookalikes(labels), _shortfall(table, len(entries))]
+    if two_sided:
+        remarks.insert(0, f"Line {two_sided} says that each side has its own numbering, so L1 and R1 differ.")
     if unweighted:
         remarks.append(f"Gave weight 1 to {count(unweighted, 'row')} with none.")
     if both and not directed:
@@ -164,93 +157,15 @@ def _declared_edges(table: TextTable) -> tuple[int, int] | None:
     return None
 
 
-def _columns(table: TextTable, options: ReadOptions) -> _Columns:
-    first = table.head[0]
-    if _has_attributes(table):
-        return _Columns(3, weight=2 if "'weight'" in table.text.content else None)
-    header = first if (_has_header(table) if options.header is None else options.header) else None
-    names = header.words if header else []
-    if not header and table.comments:
-        names = table.split(table.comments[-1][0], table.comments[-1][1].replace('"', ""))
-        names = names if column_names.end_columns(names) and len(names) == table.width else []
-    width = len(names) or (max(len(row.words) for row in table.head) if options.format else table.width)
-    columns = _Columns(max(width, 2), header, column_names.end_columns(names) or (0, 1))
-    others = [j for j in range(width) if j not in columns.ends]
-    if names:
-        columns.named = True
-        columns.kind = column_names.find(names, ["type"])
-        columns.weight = column_names.find(names, column_names.WEIGHT)
-        if columns.weight in columns.ends:
-            columns.weight = None
-        others = [j for j in others if names[j]]
-    if columns.weight is None and others and (not names or len(others) == 1):
-        j = others[0]
-        numeric = any(
-            re.search(r"^\W{0,2}[0-9]", word) for row in table.head for word in row.words[j : j + 1]
-        )
-        if numeric and not (names and column_names.key(names[j]) in column_names.NOT_WEIGHT):
-            columns.weight = j
-
-    def called(j: int) -> str:
-        return repr(names[j][:40]) if names else str(j + 1)
-
-    if header:
-        columns.remarks.append(f"Line {header.number} is the header.")
-    if columns.weight is not None:
-        columns.remarks.append(f"The weights are column {called(columns.weight)}.")
-    if ignored := [called(j) for j in others if j != columns.weight]:
-        columns.remarks.append(f"Ignored {count(len(ignored), 'column')}: {', '.join(ignored[:8])}.")
-    return columns
-
-
-def _has_header(table: TextTable) -> bool:
-    first, *rest = table.head
-    cells, known = first.words, column_names.end_columns(first.words)
-    if any(map(is_number, cells)):
-        return False
-    if not rest:
-        return bool(known) or len(cells) > 2
-    below = [row.words for row in rest if row.words != cells]
-    if below and any(all(j < len(row) and is_number(row[j]) for row in below) for j in range(len(cells))):
-        return True
-    ends = {cells[j] for j in known or (0, 1) if j < len(cells)}
-    if known and len(cells) > 2 and column_names.find(cells, column_names.WEIGHT) is not None:
-        return True
-    if any(not ends.isdisjoint(row.words) for row in table.rows() if row.words != cells):
-        return False
-    stem = cells[0][:-1].casefold()  # node1 and node2 are nodes if node3 is
-    if known and (known != (0, 1) or not stem or not any(row[0].casefold()[:-1] == stem for row in below)):
-        return True
-    raise table.text.error(
-        first.number, f"{' '.join(cells)[:60]!r} may be a header or an edge; give --header or --no-header"
-    )
-
-
-def _has_attributes(table: TextTable) -> bool:
-    """``networkx.write_edgelist`` ends each line with a dictionary."""
-    cells = table.head[0].words
-    return len(cells) > 2 and cells[2].startswith(("{'", "{}"))
-
-
-def _body(table: TextTable, columns: _Columns) -> Iterator[NumberedLine]:
-    attributes = _has_attributes(table)
-    for row in table.rows():
-        if attributes:
-            dictionary = " ".join(row.words[2:])
-            if not dictionary.endswith("}"):
-                raise table.text.error(row.number, "expected two nodes and a whole {dictionary}")
-            weight = _ATTRIBUTE.search(dictionary)
-            yield NumberedLine(row.number, [*row.words[:2], weight[1] if weight else "1"])
-        elif not columns.header or row.words != columns.header.words:
-            yield row
-
-
-def node_name(name: str) -> str:
-    """NumPy and pandas write node 3 as 3.0 or 3.000e+00."""
-    if re.fullmatch(r"[0-9]+\.0+|[0-9]\.[0-9]+e\+[0-9]{2}", name) and NUMBER.fullmatch(name):
-        value = Fraction(name)
-        return str(value) if value.denominator == 1 else name
-    return name
+def _shortfall(table: TextTable, rows: int) -> str:
+    """KONECT's second line counts the edges, and then the nodes of each side."""
+    for (_, before), (line, comment) in pairwise(table.comments):
+        sizes = _KONECT_SIZES.fullmatch(comment)
+        if sizes and rows < int(sizes[1]) and before.startswith(("sym", "asym", "bip")):
+            return (
+                f"Line {line} declares {int(sizes[1]):,} edges, and {rows:,} follow: check that it is whole."
+            )
+    return ""
 
 
 def _lookalikes(labels: list[str]) -> str:

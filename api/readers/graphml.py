@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass, field, replace
 from xml.parsers import expat
 
+from submodcheck.readers import column_names
 from submodcheck.readers.data import ENTRY_LIMIT, NODE_LIMIT, Edge, Graph
 from submodcheck.readers.options import ReadOptions
-from submodcheck.readers.text import Text
+from submodcheck.readers.text import Text, is_number
 from submodcheck.reference.errors import InvalidInput
-from submodcheck.reference.scalars import Exact
 
 _DEPTH_LIMIT = 100
 _NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
@@ -31,7 +31,10 @@ def read(text: Text, options: ReadOptions) -> Graph:
         raise InvalidInput(f"{text.name} holds no GraphML nodes")
     directed = any(edge[4] for edge in document.edges) if document.edges else document.directed
     entries: list[Edge] = []
-    for line, source, target, weight, is_arc in document.edges:
+    attributes = (values for _, _, _, values, _ in document.edges)
+    attribute, weighing = column_names.weight_attribute(attributes, options.weights, text.name, is_number)
+    for line, source, target, values, is_arc in document.edges:
+        weight = text.number(line, values.get(attribute, "1"), "a weight")
         for end in (source, target):
             if end not in index:
                 raise text.error(line, f"this edge names the node {end[:40]!r}, which is not declared")
@@ -39,12 +42,9 @@ def read(text: Text, options: ReadOptions) -> Graph:
         if directed and not is_arc and source != target:
             entries.append((index[target], index[source], weight))
 
-    remarks = []
+    remarks = [weighing]
     if directed and not all(edge[4] for edge in document.edges):
         remarks.append("Each undirected edge is two opposite arcs.")
-    if ignored := sorted(set(document.keys["edge"].values()) - {"weight"}):
-        names = ", ".join(repr(name[:40]) for name in ignored[:8])
-        remarks.append(f"Ignored the edge attributes other than weight: {names}.")
     labels, naming = list(index), options.labels
     if naming is None and all(re.fullmatch(r"n[0-9]+", name) for name in index):  # as igraph writes them
         given = {node.values.get("name") for node in document.nodes.values()} - {None, ""}
@@ -72,7 +72,7 @@ class _Document:
     def __init__(self, text: Text) -> None:
         self.text = text
         self.nodes: dict[str, _Element] = {}
-        self.edges: list[tuple[int, str, str, Exact, bool]] = []
+        self.edges: list[tuple[int, str, str, dict[str, str], bool]] = []
         self.keys: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self.directed = False
         self._defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
@@ -157,11 +157,11 @@ class _Document:
                 raise self._error(f"the node {name[:40]!r} is declared twice")
             text.require_at_most(element.line, len(self.nodes), NODE_LIMIT, "the number of nodes")
         elif tag == "edge":
-            given = element.values.get("weight", self._open[-1][1].get("weight", "1"))
-            weight = text.number(element.line, given, "a weight")
+            if "weight" in self._open[-1][1]:
+                element.values.setdefault("weight", self._attribute("weight"))
             is_arc = self._flag("directed", "false", "true", self.directed)
             self.edges.append(
-                (element.line, self._attribute("source"), self._attribute("target"), weight, is_arc)
+                (element.line, self._attribute("source"), self._attribute("target"), element.values, is_arc)
             )
             text.require_at_most(element.line, len(self.edges), ENTRY_LIMIT, "the number of edges")
         self._open.pop()

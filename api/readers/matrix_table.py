@@ -5,7 +5,7 @@ import re
 from array import array
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from submodcheck.readers import arrays, column_names
 from submodcheck.readers.data import CELL_LIMIT, ENTRY_LIMIT, NODE_LIMIT, Graph, Matrix, numbered
 from submodcheck.readers.options import ReadOptions, column_index
 from submodcheck.readers.table import TextTable
-from submodcheck.readers.text import NumberedLine, Text, is_number, normalised
+from submodcheck.readers.text import NUMBER, NumberedLine, Text, is_digits, is_number, normalised
 from submodcheck.reference.scalars import Exact
 from submodcheck.reports.text import count
 
@@ -25,7 +25,9 @@ _AMOUNT = re.compile(r"\W{0,3}[0-9][0-9.,]*\W{0,3}|true|false", re.IGNORECASE)
 
 def read(table: TextTable, options: ReadOptions) -> Graph | Matrix:
     text = table.text
-    header = table.head[0] if (_has_header(table) if options.header is None else options.header) else None
+    header = (
+        table.head[0] if (_has_header(table, options) if options.header is None else options.header) else None
+    )
     sample = table.head[1:] if header else table.head
     if not sample:
         raise text.error(table.head[0].number, "no rows follow the header")
@@ -47,12 +49,14 @@ def read(table: TextTable, options: ReadOptions) -> Graph | Matrix:
     words = [j for j in range(width) if j != cost and _is_text(sample, j)]
     label = _label_column(table, options, names, sample, words, cost)
     ignored = [j for j in words if j != label]
-    kept = sorted(set(range(width)) - {label, cost, *ignored})
+    index = [j for j in _index_columns(names, sample) if j not in (label, cost)]
+    kept = sorted(set(range(width)) - {label, cost, *ignored, *index})
     numeric = kept if cost is None else [*kept, cost]
     table.settle_decimal((line, cells[j]) for line, cells in body() for j in numeric if j < len(cells))
 
     numbers = Floats(text)
     labels: dict[str, int] = {}
+    row_names: list[str] = []
     costs: list[Exact] = []
     n = 0
     for n, (line, cells) in enumerate(body(), 1):
@@ -68,11 +72,17 @@ def read(table: TextTable, options: ReadOptions) -> Graph | Matrix:
             costs.append(text.amount(line, cells[cost], "a cost"))
         if label is not None:
             name = text.label(line, cells[label] if label < len(cells) else "")
-            if not name or labels.setdefault(name, line) != line:
-                fault = (
-                    f"the label {name[:40]!r} repeats line {labels[name]}" if name else "the label is empty"
+            if not name:
+                raise text.error(
+                    line, "the label is empty; mend it, or give --labels with another column or none"
                 )
-                raise text.error(line, f"{fault}; mend it, or give --labels with another column or none")
+            if labels.setdefault(name, line) != line and options.labels is None:
+                raise text.error(
+                    line,
+                    f"the label {name[:40]!r} repeats line {labels[name]}; mend it, or give --labels "
+                    f"{label + 1} to add each row's number to it, or --labels none",
+                )
+            row_names.append(name)
 
     if (
         labels
@@ -86,7 +96,10 @@ def read(table: TextTable, options: ReadOptions) -> Graph | Matrix:
     values = np.frombuffer(numbers.values).reshape(n, len(kept)) if kept else np.empty((n, 0))
     if np.all((values == np.round(values)) & (abs(values) < 2**53)):
         values = values.astype(np.int64)
-    rows = list(labels) or list(numbered(n))
+    repeats = len(labels) < len(row_names)
+    rows = (
+        [f"{name}:{i}" for i, name in enumerate(row_names, 1)] if repeats else row_names or list(numbered(n))
+    )
     columns = [names[j] for j in kept] if names else []
     differ = bool(columns)
     if labels and options.format != "features" and (order := _column_of_each_row(columns, rows)):
@@ -105,12 +118,15 @@ def read(table: TextTable, options: ReadOptions) -> Graph | Matrix:
             "if it is whole, give --format similarity or --format features",
         )
     elif not labels and len(set(columns) - {""}) == len(columns) == n:
-        pairwise = options.format != "features" if options.format else arrays.is_symmetric(values)
-        rows = [text.label(table.head[0].number, name) for name in columns] if pairwise else rows
+        square = options.format != "features" if options.format else arrays.is_symmetric(values)
+        rows = [text.label(table.head[0].number, name) for name in columns] if square else rows
 
     remarks = [
         f"Line {header.number} is the header." if header else "",
         f"The labels are column {called(label)}." if label is not None else "",
+        "They repeat, so each ends with its row's number." if repeats else "",
+        f"Ignored the index in column {', '.join(str(j + 1) for j in index)}." if index else "",
+        *_doubts(table, bool(header), options, 0 in kept),
         f"The costs are column {called(cost)}." if cost is not None else "",
         f"Ignored {count(len(ignored), 'column')} of text: {', '.join(map(called, ignored[:8]))}."
         if ignored
@@ -170,13 +186,18 @@ def _is_text(sample: list[NumberedLine], j: int) -> bool:
     return 2 * words > len(cells)
 
 
+def _index_columns(names: list[str], sample: list[NumberedLine]) -> list[int]:
+    rows = [row.words for row in sample]
+    return [j for j in range(len(names)) if column_names.holds_index(names, rows, j)]
+
+
 def _names(table: TextTable, header: NumberedLine | None, sample: list[NumberedLine]) -> list[str]:
     """The columns' names, from the header or from the comment that ``numpy.savetxt`` makes of one."""
     if header:
         short = all(len(row.words) == len(header.words) + 1 for row in sample)
         if short and _is_text(sample, len(header.words)) and not _is_text(sample, 0):
             return [*header.words, ""]
-        if short and (_is_text(sample, 0) or _counts([row.words[0] for row in sample])):
+        if short and (_is_text(sample, 0) or column_names.counts([row.words[0] for row in sample])):
             return ["", *header.words]  # R gives the labels' column no cell
         return header.words
     if table.comments and '"' not in table.comments[-1][1]:
@@ -188,7 +209,7 @@ def _names(table: TextTable, header: NumberedLine | None, sample: list[NumberedL
     return []
 
 
-def _has_header(table: TextTable) -> bool:
+def _has_header(table: TextTable, options: ReadOptions) -> bool:
     (line, cells), *rest = table.head
     if not rest:
         return not any(map(is_number, cells))
@@ -198,21 +219,64 @@ def _has_header(table: TextTable) -> bool:
         return True
     below = [row.words[0] for row in rest]
     if column_names.is_label(cells[0]) and (
-        cells[0] or _is_text(rest, 0) or _counts(below) or set(below) <= set(cells)
+        cells[0]
+        or _is_text(rest, 0)
+        or column_names.counts(below)
+        or column_names.counts(cells[1:])
+        or set(below) <= set(cells)
     ):
         return True
     if len(rest) > 1 and cells[1 : len(rest) + 1] == below and not is_number(cells[0]):
         return True
     numbers = [cell for cell in over_numbers if is_number(cell)]
-    if words and _counts(numbers):
+    years = column_names.are_years(cells, [row.words for row in rest])
+    if years or (words and (years is None or column_names.counts(numbers))):
         return True
-    fractions = any(not cell.isdigit() for row in rest for cell in row.words if is_number(cell))
-    numbering = _counts(numbers) and (fractions or (len(numbers) > 2 and len(numbers) == len(rest)))
-    if words or (numbering and (numbers[0] == "0" or len(numbers) == len(rest))):
+    if column_names.counts(cells) and len(over_numbers) < len(cells):  # a number heads a column of text
+        return True
+    if words or years is None or _may_name_columns(table, numbers, options):
         raise table.text.error(
             line, f"{' '.join(cells)[:60]!r} may be a header or a row; give --header or --no-header"
         )
     return False
+
+
+def _may_name_columns(table: TextTable, numbers: list[str], options: ReadOptions) -> bool:
+    """Whether the first row's ``numbers`` count, as pandas' columns do, or are evenly spaced."""
+    (_, cells), *rest = table.head
+    if cells == [row.words[0] for row in table.head]:  # the edge of a symmetric matrix
+        return False
+    fractions = any(not cell.isdigit() for row in rest for cell in row.words if is_number(cell))
+    if column_names.counts(numbers):
+        if len(numbers) == len(rest) and (fractions or len(numbers) > 2):
+            return True
+        if numbers[0] == "0":
+            pair = table.separator != " " and options.format == "features" and len(rest) > 1
+            return fractions or len(numbers) > 2 or pair
+        if fractions and len(numbers) > 2:
+            return True
+    return len(numbers) > 3 and _steps_evenly(numbers) and not _steps_evenly(rest[0].words[-len(numbers) :])
+
+
+def _steps_evenly(cells: list[str]) -> bool:
+    if not all(map(NUMBER.fullmatch, cells)):
+        return False
+    steps = {
+        later - one for one, later in pairwise(Decimal(cell.lower().replace("d", "e")) for cell in cells)
+    }
+    return len(steps) == 1 and min(steps) > 0
+
+
+def _doubts(table: TextTable, has_header: bool, options: ReadOptions, first_is_kept: bool) -> Iterator[str]:
+    """What is too weak a sign of a header or an index to stop for."""
+    line, cells = table.head[0]
+    numbers = [int(cell) for cell in cells if is_digits(cell)]
+    rising = len(numbers) == sum(map(is_number, cells)) > 1 and all(a < b for a, b in pairwise(numbers))
+    if rising and not has_header and options.header is None:
+        yield f"Line {line} is taken as a row; if it names the columns, give --header."
+    counted = column_names.counts([row.words[0] for row in table.head[has_header:]])
+    if counted and first_is_kept and options.labels is None:
+        yield "Column 1 is taken as data; if it numbers the rows, give --labels 1."
 
 
 def _label_column(
@@ -228,11 +292,16 @@ def _label_column(
     if isinstance(options.labels, str | int):
         return column_index(options.labels, names, len(names) or table.width, "--labels")
     first = [row.words[0] for row in sample]
-    if cost != 0 and (
-        0 in words or (names and (column_names.is_label(names[0]) or set(first) <= set(names[1:])))
-    ):
+    repeats = len(first) - len(set(first))
+    is_category = 0 in words and repeats > 1 and 4 * repeats >= len(first)  # unlike a name given twice
+    named = names and (column_names.is_label(names[0]) or set(first) <= set(names[1:]))
+    named = named or (names and column_names.key(names[0]) in column_names.PERIOD and not repeats)
+    if cost != 0 and (0 in words or named or 0 in _index_columns(names, sample)) and not is_category:
         return 0
-    if cost != 0 and len(first) > 3 and _counts(first) and len(sample) != table.width:
+    square = len(sample) == table.width and (
+        options.format not in (None, "features") or first == sample[0].words
+    )
+    if cost != 0 and len(first) > 3 and column_names.counts(first) and not square:
         raise table.text.error(
             sample[0].number,
             "the first column counts the rows, so it may be labels or data; give --labels 1 or --labels none",
@@ -242,10 +311,3 @@ def _label_column(
         if len(set(cells)) == len(sample):
             return j
     return None
-
-
-def _counts(cells: list[str]) -> bool:
-    """Whether ``cells`` are 0, 1, 2, … or 1, 2, 3, …"""
-    return len(cells) > 1 and any(
-        all(cell == str(i) for i, cell in enumerate(cells, start)) for start in (0, 1)
-    )

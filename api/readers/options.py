@@ -26,11 +26,21 @@ class ReadOptions:
     encoding: str | None = None
     decimal: str | None = None
     header: bool | None = None
+    weights: Column | None = None
     for_cut: bool = False
 
     @classmethod
     def checked(
-        cls, *, format: Any, directed: Any, costs: Any, labels: Any, encoding: Any, decimal: Any, header: Any
+        cls,
+        *,
+        format: Any,
+        directed: Any,
+        costs: Any,
+        labels: Any,
+        encoding: Any,
+        decimal: Any,
+        header: Any,
+        weights: Any,
     ) -> "ReadOptions":
         if format is not None and format not in FORMATS:
             raise InvalidInput(f"format must be one of {', '.join(FORMATS)}; got {format!r}")
@@ -45,11 +55,14 @@ class ReadOptions:
             except (LookupError, TypeError, ValueError):
                 raise InvalidInput(f"encoding must be a name such as cp1252, got {encoding!r}") from None
         costs, labels = _column_or_list(costs, "costs"), _column_or_list(labels, "labels")
+        if isinstance(weights, bool) or not isinstance(weights, str | Integral | None):
+            raise InvalidInput(f"weights must name a column or an attribute, got {type(weights).__name__}")
+        weights = int(weights) if isinstance(weights, Integral) else weights
         if isinstance(costs, list):
             costs = tuple(as_exact(cost, f"costs[{i}]", least=0) for i, cost in enumerate(costs))
         if isinstance(labels, list):
             labels = distinct(labels)
-        return cls(format, directed, costs, labels, encoding, _MARKS[decimal], header)
+        return cls(format, directed, costs, labels, encoding, _MARKS[decimal], header, weights)
 
     @property
     def columns(self) -> list[str]:

@@ -4,9 +4,9 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 
-from submodcheck.readers.column_names import end_columns
+from submodcheck.readers.column_names import are_years, counts, end_columns
 from submodcheck.readers.text import NumberedLine, Text, is_number, respell
 from submodcheck.reference.errors import InvalidInput
 
@@ -25,7 +25,7 @@ class TextTable:
 
     def __init__(self, text: Text) -> None:
         self.text = text
-        self._start = self._margin = 0
+        self._start = self._margin = self._short_header = 0
         number, first = next(text.raw_lines())
         if excel := _EXCEL.fullmatch(first):
             self.separator, self._start = excel[1], number + 1
@@ -62,6 +62,7 @@ class TextTable:
             elif number >= self._start and (cells := self.split(number, line, lines)):
                 if self._margin and any(cells[: self._margin]):
                     raise self.text.error(number, "this row starts to the left of the rows above it")
+                cells = ["", *cells] if number == self._short_header else cells
                 yield NumberedLine(number, cells[self._margin :] if self._margin else cells)
 
     def split(self, number: int, line: str, rest: Iterable[tuple[int, str]] = ()) -> list[str]:
@@ -129,7 +130,13 @@ class TextTable:
     def _skip_title(self) -> None:
         rows = self.head
         skip = 0
-        while skip < min(_TITLE_ROWS, len(rows) - 1) and self._is_title(rows[skip].words, rows[skip + 1 :]):
+        while skip < min(_TITLE_ROWS, len(rows) - 1):
+            if self._is_short_header(rows[skip], rows[skip + 1 :]):
+                self._short_header = rows[skip].number
+                rows[skip] = NumberedLine(self._short_header, ["", *rows[skip].words])
+                break
+            if not self._is_title(rows[skip].words, rows[skip + 1 :]):
+                break
             skip += 1
         if skip:
             title = " ".join(filter(None, rows[0].words))[:40]
@@ -137,6 +144,28 @@ class TextTable:
             lines = f"line {first}" if skip == 1 else f"lines {first} to {last}"
             self.text.remarks.append(f"Skipped {lines} as a title: {title!r}.")
             self._start, self.head = rows[skip].number, rows[skip:]
+
+    def _is_short_header(self, row: NumberedLine, below: list[NumberedLine]) -> bool:
+        """R's ``write.table``, and pandas between spaces, put no cell above the rows' names."""
+        cells, index = row.words, [each.words[0] for each in below]
+        if len(cells) < 2 or not all(cells) or any(len(each.words) != len(cells) + 1 for each in below):
+            return False
+        data = {cell for each in below for cell in each.words[1:]}
+        numeric, worded = all(map(is_number, data)), not any(map(is_number, cells))
+        if len(set(index)) < len(index) or (worded and not data.isdisjoint(cells)):
+            return False
+        lines = dict(takewhile(lambda line: line[0] <= below[0].number, self.text.raw_lines()))
+        quoted = lines[row.number].startswith('"') and lines[below[0].number].startswith('"')
+        if quoted and (worded or not lines[below[0].number].rstrip().endswith('"')):
+            return True
+        if not worded:
+            named = numeric and not any(map(is_number, index))
+            years = index[0] == "0" and counts(index) and are_years(cells, [each.words[1:] for each in below])
+            return named or bool(years) or (cells[0] == "0" and counts(cells))
+        is_path = index[1:] == [each.words[1] for each in below[:-1]]
+        plain = self.separator != " " or end_columns(cells) or cells[:2] == ["V1", "V2"]
+        plain = plain or lines[row.number].startswith(" ") or not is_number(below[0].words[1])
+        return bool(plain) and counts(index) and not is_path
 
     def _is_title(self, cells: list[str], below: list[NumberedLine]) -> bool:
         filled = [cell for cell in cells if cell]

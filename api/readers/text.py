@@ -50,7 +50,7 @@ class Text:
         self.name = repr(path)
         self.decimal = options.decimal
         self.remarks: list[str] = []
-        self._code_page_guessed = False
+        self.code_page_guessed = False
         content = self._decode(data, options.encoding).replace("\ufeff", "").rstrip("\x1a")
         self.content = content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
         if control := re.search(r"[\0-\x08]", self.content):
@@ -69,7 +69,7 @@ class Text:
             return data.decode(encoding or "utf-8")
         except UnicodeDecodeError as error:
             if encoding is None:
-                self._code_page_guessed = True
+                self.code_page_guessed = True
                 return data.decode("cp1252", errors="replace")
             line = data[: error.start].decode(encoding, errors="replace").count("\n") + 1
             raise self.error(
@@ -94,7 +94,7 @@ class Text:
     @property
     def caution(self) -> str:
         """What was assumed on the way. A file cut inside its last number parses, with only one sign."""
-        whole = self.content[-200:].rstrip(" \t").endswith(("\n", ">"))
+        whole = self.content[-200:].rstrip(" \t").endswith(("\n", ">", "]"))
         cut = [] if whole else ["The last line has no line break: check that it is whole."]
         return " ".join([*self.remarks, *cut])
 
@@ -105,7 +105,7 @@ class Text:
         """``word`` as a name. Only here does an unknown code page matter."""
         if word.isascii():
             return word
-        if self._code_page_guessed:
+        if self.code_page_guessed:
             if _NOT_WESTERN.search(word):
                 raise self.error(
                     line,
@@ -188,6 +188,19 @@ def normalised(name: str) -> str:
 
 def is_digits(word: str) -> bool:
     return word.isascii() and word.isdigit() and len(word) <= 400
+
+
+def is_whole(word: str) -> bool:
+    """Whether ``word`` is digits, or such a number as NumPy and pandas write it."""
+    return is_digits(node_name(word))
+
+
+def node_name(name: str) -> str:
+    """NumPy and pandas write node 3 as 3.0 or 3.000e+00."""
+    if re.fullmatch(r"[0-9]+\.0+|[0-9]\.[0-9]+e\+[0-9]{2}", name) and NUMBER.fullmatch(name):
+        value = Fraction(name)
+        return str(value) if value.denominator == 1 else name
+    return name
 
 
 def is_number(word: str) -> bool:
