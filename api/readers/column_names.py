@@ -99,7 +99,8 @@ def weight_attribute(
 ) -> tuple[Any, str]:
     """The attribute of the ``edges`` that is their weight, if one is, and sentences that say so."""
     seen: Counter[Any] = Counter()
-    numeric, total = set(), 0
+    numeric: set[Any] = set()
+    total = 0
     for attributes in edges:
         total += 1
         seen.update(attributes.keys())

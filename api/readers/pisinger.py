@@ -15,7 +15,7 @@ from submodcheck.reports.text import count, sentences
 _KEYS = re.compile(r"^\W*n\W+[0-9]+\W+c\W+[0-9]+\W+z\W+[0-9]", re.MULTILINE | re.IGNORECASE)
 
 
-class Layout(NamedTuple):
+class KnapsackLines(NamedTuple):
     """The lines that end with the capacity, and with each item's profit and weight; and 0s and 1s, if any."""
 
     capacity: NumberedLine
@@ -43,12 +43,12 @@ def read_collection(text: Text) -> list[Items]:
             text.require_words(line, "number", "profit", "weight", "x")
             items.append(NumberedLine(line.number, line.words[:3]))
         listed = text.amount(optimum.number, optimum.words[1], "the optimum")
-        problems.append(_items(text, Layout(capacity, items), listed))
+        problems.append(_items(text, KnapsackLines(capacity, items), listed))
         text.require_at_most(name.number, len(problems), PROBLEM_LIMIT, "the number of problems")
     return problems
 
 
-def layout(table: TextTable) -> Layout | None:
+def layout(table: TextTable) -> KnapsackLines | None:
     """The table's parts, if it starts with the number of items and has just so many."""
     first = table.head[0]
     if len(first.words) > 2 or not is_digits(first.words[0]) or not 0 < int(first.words[0]) <= ENTRY_LIMIT:
@@ -71,7 +71,7 @@ def layout(table: TextTable) -> Layout | None:
     ):
         return None
     fits = all(len(row.words) == width and all(map(is_number, row.words)) for row in items)
-    return Layout(capacity, items, solution) if fits and is_number(capacity.words[-1]) else None
+    return KnapsackLines(capacity, items, solution) if fits and is_number(capacity.words[-1]) else None
 
 
 def read(table: TextTable) -> Items:
@@ -94,7 +94,7 @@ def _keyed(text: Text, lines: Iterator[NumberedLine], key: str, before: Numbered
     return line
 
 
-def _items(text: Text, found: Layout, listed: Exact | None = None) -> Items:
+def _items(text: Text, found: KnapsackLines, listed: Exact | None = None) -> Items:
     profits = tuple(text.amount(line, words[-2], "a profit") for line, words in found.items)
     weights = tuple(text.amount(line, words[-1], "a weight") for line, words in found.items)
     capacity = text.amount(found.capacity.number, found.capacity.words[-1], "the capacity")

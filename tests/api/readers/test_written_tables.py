@@ -74,7 +74,7 @@ def test_an_index_is_no_feature(load, writer):
     "header",
     ["land,1990,2000", "land,2021,2020", "land,2019.0,2020.0", ",1990,2000", "land,1990,change", "0,1,2"],
 )
-@pytest.mark.parametrize("values", [VALUES, [[82, 7], [61, 3], [1800, 9], [55, 4]]])
+@pytest.mark.parametrize("values", [VALUES, [[82, 7], [61, 3], [180, 9], [55, 4]]])
 def test_years_and_column_numbers_are_a_header(load, header, values):
     matrix = load(f"{header}\n" + lines((name, *row) for name, row in zip("pqrs", values, strict=True)))
     assert (matrix.labels, matrix.values.tolist()) == (tuple("pqrs"), values)

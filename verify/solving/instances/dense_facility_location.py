@@ -63,7 +63,7 @@ class DenseFacilityLocation(DataObjective):
 
     def served(self, S: Collection[int]) -> NDArray[Any]:
         """Each column's best entry in the rows ``S``."""
-        best = np.zeros_like(self.matrix[0])
+        best: NDArray[Any] = np.zeros_like(self.matrix[0])
         for e in S:
             np.maximum(best, self.matrix[e], out=best)
         return best
