@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import dropwhile, islice
 from typing import NamedTuple
 
 from submodcheck.readers.data import ENTRY_LIMIT, Items, numbered
@@ -30,7 +30,8 @@ def is_collection(text: Text) -> bool:
 def read_collection(text: Text) -> list[Items]:
     """For each problem: a name; ``n``, ``c``, ``z`` and ``time``; and n lines ``number,profit,weight,x``."""
     split = (NumberedLine(number, re.findall(r'[^\s,;"]+', line)) for number, line in text.raw_lines())
-    lines = (line for line in split if "".join(line.words).strip("-"))
+    filled = (line for line in split if "".join(line.words).strip("-"))
+    lines = dropwhile(lambda line: line.words[0].lower() != "n", filled)  # a title, and the first name
     problems: list[Items] = []
     for name in lines:
         size = name if name.words[0].lower() == "n" else _keyed(text, lines, "n", name)
@@ -45,6 +46,8 @@ def read_collection(text: Text) -> list[Items]:
         listed = text.amount(optimum.number, optimum.words[1], "the optimum")
         problems.append(_items(text, KnapsackLines(capacity, items), listed))
         text.require_at_most(name.number, len(problems), PROBLEM_LIMIT, "the number of problems")
+    if not problems:
+        raise text.error(1, "expected a line 'n' with the number of items")
     return problems
 
 

@@ -71,6 +71,7 @@ def test_gml_nodes_have_costs(load):
         "4\n7\n\n" + PAIRS,
         "4\n1 10 5\n2 7 4\n3 6 3\n4 1 2\n7\n",
         PROBLEM.format(1),
+        "Small coefficients\n\n" + PROBLEM.format(1),
     ],
 )
 def test_each_layout_of_one_knapsack(load, content):

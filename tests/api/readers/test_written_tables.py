@@ -178,6 +178,7 @@ def test_a_weak_sign_is_told(load, content, options, words):
 @pytest.mark.parametrize(
     ("content", "options", "message"),
     [
+        (",age,age\nland,2019,2020\np,1.5,2\n", {}, "line 2: these years may be a second header"),
         ("land,2019\np,1.5\nq,2\n", {}, "give --header or --no-header"),
         ("land,2019,2020\np,1900,1950\nq,2000,1990\n", {"format": "features"}, "give --header"),
         ("0,1,2,3,4\n5,3,8,1,1\n2,2,9,0,4\n", {}, "give --header"),
