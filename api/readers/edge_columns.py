@@ -31,7 +31,7 @@ class EdgeColumns:
             for row in table.rows():
                 weight = _attributes(table, row).get(self.attribute or "", "1")
                 yield NumberedLine(row.number, [*row.words[:2], weight])
-        elif self.header and any(map(is_number, self.header.words)):  # the same cells may be an edge too
+        elif self.header and all(map(is_number, self.header.words)):  # the same cells may be an edge too
             yield from (row for row in table.rows() if row.number != self.header.number)
         else:
             yield from (row for row in table.rows() if not self.header or row.words != self.header.words)

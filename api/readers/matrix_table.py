@@ -31,15 +31,10 @@ def read(table: TextTable, options: ReadOptions) -> Graph | Matrix:
     sample = table.head[1:] if header else table.head
     if not sample:
         raise text.error(table.head[0].number, "no rows follow the header")
-    if (
-        header
-        and options.header is None
-        and column_names.are_years(sample[0].words, [row.words for row in sample[1:]])
-    ):
-        raise text.error(
-            sample[0].number,
-            f"these years may be a second header; remove line {header.number}, or give --header if they are a row",
-        )
+    top, *below = (row.words for row in sample)
+    if header and options.header is None and column_names.are_years(top, below):
+        advice = f"remove line {header.number}, or give --header if they are a row"
+        raise text.error(sample[0].number, f"these years may be a second header; {advice}")
     names = _names(table, header, sample)
     width = len(names) or table.width
     text.require_at_most(table.head[0].number, width, ENTRY_LIMIT, "the number of columns")
