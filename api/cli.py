@@ -3,9 +3,7 @@
 Commands import the mathematics only when they run, so that ``--help`` is instant.
 """
 
-import os
 import sys
-import threading
 import traceback
 from collections.abc import Sequence
 from typing import NoReturn
@@ -84,6 +82,4 @@ def _refuse(message: str) -> NoReturn:
 
 def _interrupted() -> NoReturn:
     click.echo("Interrupted.", err=True)
-    if threading.active_count() > 1:
-        os._exit(INTERRUPTED)  # a solver is still running, and would abort an orderly shutdown
     sys.exit(INTERRUPTED)

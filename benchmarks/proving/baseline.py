@@ -16,7 +16,7 @@ from highspy import HighsModelStatus
 from submodcheck.reference import Cardinality, ExactCardinality, SetFunction
 from submodcheck.reference.classes.function_class import Cone, FunctionClass
 from submodcheck.reference.subsets import Subset, mask_of
-from submodcheck.verify.lp.models import INFINITY, add_rows, cone_model, delete_rows_from, set_objective
+from submodcheck.verify.lp.models import INFINITY, Model
 from submodcheck.verify.tracing.forms import CONSTANT, Form, combined, scaled
 from submodcheck.verify.tracing.values import Value
 
@@ -58,10 +58,10 @@ class _Explorer:
     """
 
     def __init__(self, cone: Cone) -> None:
-        self.size = self.margin = 1 << cone.n
-        self.model = cone_model(cone)
-        self.model.addVar(1, 1)
-        self.cone_rows = self.model.getNumRow()
+        self.margin = 1 << cone.n
+        self.model = Model.of_cone(cone)
+        self.model.add_columns([(1, 1)])
+        self.cone_rows = self.model.rows
         self.path: list[_Branch] = []
         self.depth = self.programs = 0
 
@@ -86,15 +86,15 @@ class _Explorer:
     def leaf(self, output: int, optima: list[int]) -> float:
         """The least f(output) on this path, where f is 1 on one of ``optima``."""
         model, worst = self.model, math.inf
-        model.changeColBounds(self.margin, 0, 0)
-        set_objective(model, {output: 1}, self.size)
+        model.bound_column(self.margin, 0, 0)
+        model.set_objective({output: 1})
         for optimum in optima:
-            model.changeColBounds(optimum, 1, 1)
+            model.bound_column(optimum, 1, 1)
             if self._solve():
-                worst = min(worst, model.getObjectiveValue())
-            model.changeColBounds(optimum, 0, INFINITY)
-        set_objective(model, {}, self.size)
-        model.changeColBounds(self.margin, 1, 1)
+                worst = min(worst, model.objective)
+            model.bound_column(optimum, 0, INFINITY)
+        model.set_objective({})
+        model.bound_column(self.margin, 1, 1)
         return worst
 
     def backtrack(self) -> bool:
@@ -121,22 +121,21 @@ class _Explorer:
 
     def _push(self, branch: _Branch) -> None:
         row = {**branch.form, self.margin: -1} if branch.positive else scaled(branch.form, -1)
-        add_rows(self.model, [(row, 0, INFINITY)])
+        self.model.add_rows([(row, 0, INFINITY)])
         self.path.append(branch)
 
     def _pop(self) -> _Branch:
-        delete_rows_from(self.model, self.cone_rows + len(self.path) - 1)
+        self.model.delete_rows_from(self.cone_rows + len(self.path) - 1)
         return self.path.pop()
 
     def _solve(self) -> bool:
         """Whether the LP is feasible. None of them is unbounded."""
         self.programs += 1
         for _ in range(2):
-            self.model.run()
-            status = self.model.getModelStatus()
+            status = self.model.solve()
             if status in (HighsModelStatus.kOptimal, HighsModelStatus.kInfeasible):
                 return status == HighsModelStatus.kOptimal
-            self.model.clearSolver()  # a warm start sometimes stalls
+            self.model.forget_basis()  # a warm start sometimes stalls
         raise RuntimeError(f"HiGHS ended with {status}")
 
 

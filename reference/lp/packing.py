@@ -1,10 +1,11 @@
 """Packing LPs, solved exactly: non-negative rows and bounds, so that 0 is always feasible."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from submodcheck.reference.lp.simplex import Tableau
+from submodcheck.reference.lp.simplex import Basis, Tableau
 from submodcheck.reference.scalars import Exact
 from submodcheck.reference.vectors import Vector
 
@@ -64,26 +65,35 @@ def is_optimal(vertex: Vertex, gains: Vector, upper: Vector) -> bool:
 def _exact_optimum(gains: Vector, rows: Sequence[Row], upper: Vector) -> tuple[Vector, Vector]:
     if all(row @ upper <= most for row, most in rows):
         return upper, Vector.zeros(len(rows))
-    tableau = Tableau(gains, rows, upper)
-    if not tableau.start_from(*_suggested_basis(gains, rows, upper)):
-        tableau = Tableau(gains, rows, upper)
-    return tableau.optimise()
+    found = _tableau(gains, rows, upper).optimise()
+    assert found is not None
+    return Vector(found.point), Vector(found.prices)
 
 
-def _suggested_basis(gains: Vector, rows: Sequence[Row], upper: Vector) -> tuple[list[int], list[int]]:
+def _tableau(gains: Vector, rows: Sequence[Row], upper: Vector) -> Tableau:
+    limits = [(dict(enumerate(row)), -math.inf, most) for row, most in rows]
+    return Tableau(dict(enumerate(gains)), limits, list(upper), _suggested_basis(gains, rows, upper))
+
+
+def _suggested_basis(gains: Vector, rows: Sequence[Row], upper: Vector) -> Basis:
     """HiGHS's basic variables, and those it leaves at their upper bound. Every row is scaled to about 1."""
-    from submodcheck.reference.lp.solver import maximize_floats  # PuLP is slow to import
+    # HiGHS and PuLP are slow to import.
+    from submodcheck.reference.lp.highs import NumericalTrouble
+    from submodcheck.reference.lp.solver import maximize_floats
 
     largest = max(gains.numerators)
     scaled = []
     for row, most in rows:
         top = max(*row.numerators, 1)
         room = min(Fraction(most * row.denominator, top), Fraction(len(row)))
-        scaled.append(({i: a / top for i, a in enumerate(row.numerators) if a}, float(room)))
+        scaled.append(({i: a / top for i, a in enumerate(row.numerators) if a * 10**8 > top}, float(room)))
     bounds = [float(most) for most in upper]
-    solution = maximize_floats([max(gain, 0) / largest for gain in gains.numerators], scaled, bounds)
+    try:
+        solution = maximize_floats([max(gain, 0) / largest for gain in gains.numerators], scaled, bounds)
+    except NumericalTrouble:
+        return Basis()
     basic = set(solution.basic)
     at_upper = [
         i for i, value in enumerate(solution.values or ()) if i not in basic and value > bounds[i] / 2
     ]
-    return sorted(basic), at_upper
+    return Basis(basic, at_upper)

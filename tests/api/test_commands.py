@@ -156,6 +156,5 @@ def test_ctrl_c_while_a_compiled_module_loads_is_no_crash(command, monkeypatch):
         raise ImportError("initialization failed") from KeyboardInterrupt()
 
     monkeypatch.setattr("submodcheck.verify.verify_paper", interrupted)
-    monkeypatch.setattr("threading.active_count", lambda: 1)
     ended = command("verify")
     assert (ended.status, ended.err) == (130, "Interrupted.\n")

@@ -1,8 +1,6 @@
 """The LP oracles: equal to each other, and to the best of all vertices found by exact elimination."""
 
 import random
-import subprocess
-import sys
 from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
@@ -16,7 +14,7 @@ from submodcheck import strategies as sst
 from submodcheck.reference import Vector
 from submodcheck.reference.lp import packing
 from submodcheck.reference.lp.packing import is_optimal, maximize_packing
-from submodcheck.reference.lp.simplex import Tableau
+from submodcheck.reference.lp.simplex import Basis, Optimum, Tableau
 from submodcheck.reference.lp.solver import maximize_floats
 
 HAIR = Fraction(1, 10**30)
@@ -69,7 +67,7 @@ def test_a_wrong_basis_from_the_solver_changes_nothing(monkeypatch):
 
     def nonsense(gains, rows, upper):
         basic = rng.sample(range(len(gains) + len(rows)), rng.randint(0, len(rows) + 1))
-        return basic, [i for i in range(len(gains)) if i not in basic and rng.random() < 0.3]
+        return Basis(basic, [i for i in range(len(gains)) if i not in basic and rng.random() < 0.3])
 
     monkeypatch.setattr(packing, "_suggested_basis", nonsense)
     for numbers in [NUMBERS["ordinary"], NUMBERS["degenerate"]] * 8:
@@ -88,9 +86,9 @@ def test_the_solvers_basis_is_read_rightly():
         gains = Vector(rng.choice([0, *rng.sample(range(1, 1000), 4)]) for _ in range(12))
         rows = [(Vector(rng.sample(range(100), 12)), rng.randint(100, 300)) for _ in range(12)]
         rows.insert(3, (Vector.zeros(12), 1))
-        tableau = Tableau(gains, rows, Vector.ones(12))
-        assert tableau.start_from(*packing._suggested_basis(gains, rows, Vector.ones(12)))
-        assert tableau._improving_variable() is None
+        tableau = packing._tableau(gains, rows, Vector.ones(12))
+        pivots, point = tableau.pivots, tableau._values[:12]
+        assert (tableau.optimise().point, tableau.pivots) == (point, pivots)
 
 
 def test_the_duality_check_catches_wrong_answers(monkeypatch):
@@ -104,7 +102,7 @@ def test_the_duality_check_catches_wrong_answers(monkeypatch):
             assert not is_optimal(wrong, gains, upper)
     assert not is_optimal(replace(right, value=5), gains, upper)
 
-    monkeypatch.setattr(Tableau, "optimise", lambda self: (Vector([0.5, 1]), Vector([1])))
+    monkeypatch.setattr(Tableau, "optimise", lambda self: Optimum([0.5, 1], [1]))
     with pytest.raises(ArithmeticError, match="duality"):
         maximize_packing(gains, rows, upper)
 
@@ -149,16 +147,3 @@ def test_the_float_solver_on_integer_and_infeasible_programs():
     assert maximize_floats([4, 2.5, 0, 2.5], rows, [1] * 4).bound == pytest.approx(5.25)
     infeasible = maximize_floats([1], [({0: 1}, -1)], [1])
     assert (infeasible.optimal, infeasible.values) == (False, None)
-
-
-def test_the_solver_runs_after_highs_was_started_with_several_threads():
-    script = """
-import highspy
-from submodcheck.reference.lp.solver import maximize_floats
-model = highspy.Highs()
-model.setOptionValue("threads", 2)
-model.addVar(0, 1)
-model.run()
-assert maximize_floats([1, 2], [({0: 1, 1: 1}, 1)], [1, 1]).values == (0, 1)
-"""
-    subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)

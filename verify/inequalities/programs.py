@@ -1,21 +1,24 @@
 """The two linear programs: a goal as a sum of steps, and a function on which it fails.
 
-Floats search. Whatever is returned has been recovered in rationals and meets its program exactly.
+Floats search. Whatever is returned has been recovered in rationals and meets its program exactly. Where the
+numbers are too long for floats, the exact simplex method finishes the search.
 """
 
 import math
 import time
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 
-import highspy
-import numpy as np
+from highspy import HighsModelStatus
 
+from submodcheck.reference.lp.highs import NumericalTrouble
+from submodcheck.reference.lp.simplex import Row, Tableau
 from submodcheck.verify.inequalities.steps import ProofStep
 from submodcheck.verify.inequalities.venn import CONSTANT, Form, collected
 from submodcheck.verify.lp.exactness import Point, rational_point
-from submodcheck.verify.lp.models import INFINITY, Row, add_rows, empty_model
+from submodcheck.verify.lp.models import INFINITY, WIDEST, Model, tamed
 
 Sum = list[tuple[ProofStep, Fraction]]
 """Steps with their weights."""
@@ -44,13 +47,6 @@ def cheapest_sum(
             rows[S][j] = sign * a if scales[k] == 1 else Fraction(sign * a) / scales[k]
     unit = _scale(goal)
     target = {S: Fraction(goal.get(S, 0)) / unit for S in rows}
-    point = _minimise(
-        [costs[k] for k, _ in columns],
-        [(row, float(target[S]), float(target[S])) for S, row in rows.items()],
-        deadline,
-    )
-    if point is None:
-        return None
 
     def weighted(exact: Point) -> Sum:
         chosen = ((*columns[j], y) for j, y in exact.items() if y)
@@ -60,8 +56,12 @@ def cheapest_sum(
         terms = ((S, y * a) for step, y in weighted(exact) for S, a in step.form.items())
         return min(exact.values(), default=0) >= 0 and collected(terms) == goal
 
-    equations = ((rows[S], target[S]) for S in rows)
-    exact = rational_point(equations, {j: y for j, y in enumerate(point) if y > 0}, adds_up)
+    def recovered(point: Sequence[float]) -> Point | None:
+        equations = ((rows[S], target[S]) for S in rows)
+        return rational_point(equations, {j: y for j, y in enumerate(point) if y > 0}, adds_up)
+
+    sums = [(row, target[S], target[S]) for S, row in rows.items()]
+    exact = _minimise([costs[k] for k, _ in columns], sums, recovered, deadline)
     return None if exact is None else weighted(exact)
 
 
@@ -83,24 +83,26 @@ def violation(goal: Form, steps: Sequence[ProofStep], deadline: float, *, whole:
         row = {column[S]: a if scale == 1 else Fraction(a) / scale for S, a in step.form.items()}
         demands.append((row, 0, step.is_equation))
     rows = [(row, least, least if is_equation else INFINITY) for row, least, is_equation in demands]
-    point = _minimise([1.0] * len(masks), rows, deadline, whole=whole)
-    if point is None:
+    if whole and _are_long(rows):
         return None
 
     def breaks(exact: Point) -> bool:
         totals = [sum(a * exact[j] for j, a in row.items()) for row, _, _ in demands]
         pairs = zip(totals[2:], steps, strict=True)
-        return min(totals[:2]) > 0 and all(
+        return min(exact.values()) >= 0 < min(totals[:2]) and all(
             not total if step.is_equation else total >= 0 for total, step in pairs
         )
 
-    margin = _TIGHT * max(point)
-    tight = (
-        (row, least)
-        for row, least, _ in demands
-        if abs(sum(float(a) * point[j] for j, a in row.items()) - least) <= margin
-    )
-    exact = rational_point(tight, {j: round(x) if whole else x for j, x in enumerate(point)}, breaks)
+    def recovered(point: Sequence[float]) -> Point | None:
+        margin = _TIGHT * max(point)
+        tight = (
+            (row, least)
+            for row, least, _ in demands
+            if abs(sum(float(a) * point[j] for j, a in row.items()) - least) <= margin
+        )
+        return rational_point(tight, {j: round(x) if whole else x for j, x in enumerate(point)}, breaks)
+
+    exact = _minimise([1.0] * len(masks), rows, recovered, deadline, whole=whole)
     return (
         None if exact is None else {S: Fraction(exact[j], exact[column[CONSTANT]]) for S, j in column.items()}
     )
@@ -110,26 +112,42 @@ def _scale(form: _Exact) -> Fraction | int:
     return max((-a if a < 0 else a for a in form.values()), default=1)
 
 
+def _are_long(rows: Sequence[Row]) -> bool:
+    """Whether some number has so many digits that the solver's tolerance could hide a solution."""
+    numbers = {a for form, least, _ in rows for a in (least, *form.values())}
+    return any(max(abs(a.numerator), a.denominator) > WIDEST for a in numbers)
+
+
 def _minimise(
-    costs: Sequence[float], rows: Sequence[Row], deadline: float, *, whole: bool = False
-) -> list[float] | None:
-    """A non-negative solution of least cost, or None if the solver finds none."""
-    if (seconds := deadline - time.monotonic()) <= 0:
-        raise DeadlinePassed
-    size = len(costs)
-    model, columns = empty_model(size), np.arange(size, dtype=np.int32)
-    model.setOptionValue("time_limit", seconds)
-    model.setOptionValue("simplex_iteration_limit", 2**31 - 1)
-    model.setOptionValue("primal_feasibility_tolerance", _TOLERANCE)
-    model.changeColsCost(size, columns, np.array(costs, np.float64))
-    add_rows(model, rows)
+    costs: Sequence[float],
+    rows: Sequence[Row],
+    recovered: Callable[[Sequence[float]], Point | None],
+    deadline: float,
+    *,
+    whole: bool = False,
+) -> Point | None:
+    """An exact, non-negative solution of least cost, if any. ``recovered`` tries to make one from floats."""
+
+    def seconds() -> float:
+        if (left := deadline - time.monotonic()) <= 0:
+            raise DeadlinePassed
+        return left
+
+    model, long = Model(len(costs)), _are_long(rows)
+    model.set(primal_feasibility_tolerance=_TOLERANCE)
+    model.set_objective(dict(enumerate(costs)))
+    model.add_rows([(tamed(form), least, most) for form, least, most in rows] if long else rows)
     if whole:
-        model.setOptionValue("presolve", "on")
-        model.setOptionValue("mip_max_nodes", _MOST_NODES)
-        model.changeColsIntegrality(size, columns, np.ones(size, np.uint8))
-    model.run()
-    status = model.getModelStatus()
-    if status == highspy.HighsModelStatus.kTimeLimit:
-        raise DeadlinePassed
-    solved = status in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kSolutionLimit)
-    return list(model.getSolution().col_value) if solved and model.getSolution().value_valid else None
+        model.make_integral(_MOST_NODES)
+    with suppress(NumericalTrouble):
+        if (status := model.solve(seconds())) == HighsModelStatus.kTimeLimit:
+            raise DeadlinePassed
+        if model.has_point and (point := recovered(model.solution().col_value)) is not None:
+            return point
+        if status == HighsModelStatus.kInfeasible and not long:
+            return None
+    if whole:
+        return None
+    # Any solution will do, and so the pivots that would make it the cheapest are saved.
+    found = Tableau({}, rows, [INFINITY] * len(costs), model.basis(), seconds).optimise()
+    return None if found is None else dict(enumerate(found.point))

@@ -1,61 +1,155 @@
-"""The cone as a HiGHS model. HiGHS is called directly here, because PuLP cannot keep a model warm."""
+"""A HiGHS model whose every status is checked. It is built directly, because PuLP cannot keep it warm."""
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
-from typing import Any
+from typing import Any, Self
 
 import highspy
 import numpy as np
+from highspy import HighsBasisStatus, HighsModelStatus, HighsStatus
 from numpy.typing import NDArray
 
 from submodcheck.reference.classes.function_class import Cone
+from submodcheck.reference.lp.highs import NumericalTrouble, check, run, set_options
+from submodcheck.reference.lp.simplex import Basis, Row
 
-INFINITY = highspy.kHighsInf
+INFINITY = math.inf
+
+WIDEST = 10**6
+"""Coefficients from the inverse of this up to it are safe from the solver's tolerances."""
 
 Floats = NDArray[np.float64]
-Row = tuple[Mapping[int, Any], float, float]
-"""Coefficients by mask, and the least and the most that they may sum to."""
 
 
-def empty_model(size: int) -> highspy.Highs:
-    """``size`` non-negative columns. Presolve is off, since it would discard the basis."""
-    model = highspy.Highs()  # type: ignore[no-untyped-call]
-    model.setOptionValue("output_flag", False)
-    model.setOptionValue("presolve", "off")
-    model.setOptionValue("simplex_iteration_limit", 20_000)
-    model.addVars(size, np.zeros(size), np.full(size, INFINITY))
-    return model
+class Model:
+    """Minimises over ``size`` non-negative columns. Whatever HiGHS does not accept raises NumericalTrouble.
 
+    Only a ``lossy`` model lets it drop coefficients below 1e-9. Presolve is off, since it discards the basis.
+    """
 
-def cone_model(cone: Cone) -> highspy.Highs:
-    """A column for each set, at least 0, and a row for each of the cone's."""
-    model = empty_model(1 << cone.n)
-    add_rows(model, [(row.form, 0, 0 if row.rule.is_equation else INFINITY) for row in cone.rows])
-    return model
+    def __init__(self, size: int, *, lossy: bool = False) -> None:
+        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._lossy, self._integral = lossy, False
+        self.set(output_flag=False, presolve="off", parallel="off")
+        self.add_columns([(0, INFINITY)] * size)
 
+    @classmethod
+    def of_cone(cls, cone: Cone, *, lossy: bool = False) -> Self:
+        """A column for each set, and a row for each of the cone's."""
+        model = cls(1 << cone.n, lossy=lossy)
+        model.add_rows([(row.form, 0, 0 if row.rule.is_equation else INFINITY) for row in cone.rows])
+        return model
 
-def add_rows(model: highspy.Highs, rows: Sequence[Row]) -> None:
-    if rows:
+    @property
+    def rows(self) -> int:
+        return self._highs.getNumRow()
+
+    @property
+    def columns(self) -> int:
+        return self._highs.getNumCol()
+
+    def set(self, **options: bool | float | str) -> None:
+        set_options(self._highs, **options)
+
+    def add_columns(self, bounds: Sequence[tuple[float, float]]) -> None:
+        least, most = _floats(bounds).reshape(-1, 2).T.copy()
+        check(self._highs.addVars(len(bounds), least, most), "a column")
+
+    def add_rows(self, rows: Sequence[Row]) -> None:
+        if not rows:
+            return
         forms, least, most = zip(*rows, strict=True)
         *starts, count = accumulate(map(len, forms), initial=0)
-        model.addRows(
+        status = self._highs.addRows(
             len(rows),
-            np.array(least, np.float64),
-            np.array(most, np.float64),
+            _floats(least),
+            _floats(most),
             count,
             np.array(starts, np.int32),
-            np.array([mask for form in forms for mask in form], np.int32),
-            np.array([a for form in forms for a in form.values()], np.float64),
+            np.array([column for form in forms for column in form], np.int32),
+            _coefficients([a for form in forms for a in form.values()]),
         )
+        if not (self._lossy and status == HighsStatus.kWarning):
+            check(status, "a row")
+
+    def delete_rows_from(self, first: int) -> None:
+        if len(rows := np.arange(first, self.rows, dtype=np.int32)):
+            check(self._highs.deleteRows(len(rows), rows), "the removal of a row")
+
+    def delete_columns_from(self, first: int) -> None:
+        if len(columns := np.arange(first, self.columns, dtype=np.int32)):
+            check(self._highs.deleteCols(len(columns), columns), "the removal of a column")
+
+    def bound_row(self, row: int, least: float, most: float) -> None:
+        check(self._highs.changeRowBounds(row, least, most), "a row's bounds")
+
+    def bound_column(self, column: int, least: float, most: float) -> None:
+        check(self._highs.changeColBounds(column, least, most), "a column's bounds")
+
+    def set_objective(self, form: Mapping[int, Any]) -> None:
+        costs = np.zeros(size := self.columns)
+        costs[list(form)] = _coefficients(list(form.values()))
+        check(self._highs.changeColsCost(size, np.arange(size, dtype=np.int32), costs), "an objective")
+
+    def make_integral(self, most_nodes: int) -> None:
+        columns, self._integral = np.arange(size := self.columns, dtype=np.int32), True
+        check(self._highs.changeColsIntegrality(size, columns, np.ones(size, np.uint8)), "whole columns")
+        self.set(presolve="on", mip_max_nodes=most_nodes)
+
+    def solve(self, seconds: float = INFINITY) -> HighsModelStatus:
+        """How it ended. HiGHS measures its time limit over all the runs of a model."""
+        self.set(time_limit=self._highs.getRunTime() + max(seconds, 0))
+        return run(self._highs, integral=self._integral)
+
+    def forget_basis(self) -> None:
+        check(self._highs.clearSolver(), "a fresh start")
+
+    @property
+    def pivots(self) -> int:
+        return max(int(self._highs.getInfoValue("simplex_iteration_count")[1]), 0)
+
+    @property
+    def has_point(self) -> bool:
+        """Whether the last solve ended on a feasible point, optimal or not."""
+        return self._highs.getInfo().primal_solution_status == int(highspy.kSolutionStatusFeasible)
+
+    @property
+    def objective(self) -> float:
+        return self._highs.getObjectiveValue()
+
+    def solution(self) -> highspy.HighsSolution:
+        return self._highs.getSolution()
+
+    def basis(self) -> Basis:
+        """Where the last solve ended, as a start for the exact simplex method."""
+        basis = self._highs.getBasis()
+        statuses = list(enumerate([*basis.col_status, *basis.row_status] if basis.valid else []))
+        kinds = HighsBasisStatus.kBasic, HighsBasisStatus.kUpper
+        return Basis(*([v for v, status in statuses if status == kind] for kind in kinds))
 
 
-def delete_rows_from(model: highspy.Highs, first: int) -> None:
-    rows = np.arange(first, model.getNumRow(), dtype=np.int32)
-    if len(rows):
-        model.deleteRows(len(rows), rows)
+def tamed(form: Mapping[int, Any]) -> dict[int, float]:
+    """The nearest form that is safe for the solver, with the same signs. Its answer is then only a hint."""
+    return {
+        column: float(a)
+        if 1 / WIDEST <= abs(a) <= WIDEST
+        else (1 if a > 0 else -1) * WIDEST ** (1 if abs(a) > 1 else -1)
+        for column, a in form.items()
+        if a
+    }
 
 
-def set_objective(model: highspy.Highs, form: Mapping[int, Any], size: int) -> None:
-    costs = np.zeros(size)
-    costs[list(form)] = list(form.values())
-    model.changeColsCost(size, np.arange(size, dtype=np.int32), costs)
+def _floats(numbers: Sequence[Any]) -> Floats:
+    try:
+        return np.array(numbers, np.float64)
+    except OverflowError:
+        raise NumericalTrouble("a number is too large for a float") from None
+
+
+def _coefficients(numbers: Sequence[Any]) -> Floats:
+    """HiGHS takes NaN, and takes a huge cost for an infinite one, without a word."""
+    floats = _floats(numbers)
+    if not np.abs(floats).max(initial=0) < 1e15:
+        raise NumericalTrouble("a coefficient is too large for HiGHS")
+    return floats

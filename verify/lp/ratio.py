@@ -3,6 +3,7 @@
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cache
 from typing import Any
 
@@ -12,21 +13,15 @@ import numpy as np
 from submodcheck import reference as ref
 from submodcheck.reference.classes.function_class import Cone
 from submodcheck.reference.classes.monotone import Monotone
-from submodcheck.verify.lp.models import (
-    INFINITY,
-    Floats,
-    Row,
-    add_rows,
-    cone_model,
-    delete_rows_from,
-    empty_model,
-    set_objective,
-)
+from submodcheck.reference.lp.highs import NumericalTrouble
+from submodcheck.reference.lp.simplex import Row
+from submodcheck.verify.lp.models import INFINITY, WIDEST, Floats, Model
 from submodcheck.verify.lp.work import Work
 from submodcheck.verify.tracing.forms import CONSTANT, Form
 from submodcheck.verify.tracing.recorder import Condition
 
 _OPTIMAL = highspy.HighsModelStatus.kOptimal
+_FAR = 1e12
 _MOST_NODES = 300
 _MOST_PIVOTS = 20_000
 _UNMETERED_WORK = 1000
@@ -55,30 +50,46 @@ class Shifts:
     rows: Sequence[Row]
 
 
-def _solve(model: highspy.Highs, work: Work, seconds: float = INFINITY) -> bool:
-    """Whether the optimum was found. HiGHS measures its time limit over all the runs of a model."""
+def _solve(model: Model, work: Work, seconds: float = INFINITY) -> bool:
+    """Whether the optimum was found."""
     left = min(work.deadline - time.monotonic(), seconds)
     if left <= 0 or work.spent >= work.limit:
         return False
-    dimensions = model.getNumRow() + model.getNumCol()
-    most = min(work.pivots_left(dimensions), _MOST_PIVOTS)
-    model.setOptionValue("simplex_iteration_limit", int(most))
-    model.setOptionValue("time_limit", model.getRunTime() + left)
-    model.run()
-    work.solved(max(model.getInfo().simplex_iteration_count, 0), dimensions)
-    return model.getModelStatus() == _OPTIMAL
+    dimensions = model.rows + model.columns
+    model.set(simplex_iteration_limit=int(min(work.pivots_left(dimensions), _MOST_PIVOTS)))
+    try:
+        return model.solve(left) == _OPTIMAL
+    except NumericalTrouble:
+        return False
+    finally:
+        work.solved(model.pivots, dimensions)
 
 
-def _size(each: Condition) -> float:
-    """What a condition is divided by, so that the solver's tolerance does not swallow it."""
-    return min(max((abs(float(a)) for mask, a in each.terms if mask != CONSTANT), default=1), 1)
+def _size(each: Condition) -> Any:
+    """What a condition is divided by, so that the solver neither refuses it nor loses it in its tolerance."""
+    largest = max((abs(a) for mask, a in each.terms if mask != CONSTANT), default=0) or 1
+    return 1 if 1 <= largest <= WIDEST else largest
+
+
+def _share(a: Any, size: Any) -> float:
+    """``a / size``, for numbers that may be beyond floats. Past ``_FAR``, all are alike to a search."""
+    try:
+        share = float(a) / float(size)
+    except ArithmeticError:
+        share = Fraction(a) / Fraction(size)  # type: ignore[assignment]
+    return share if -_FAR <= share <= _FAR else _FAR if share > 0 else -_FAR
 
 
 def _row(each: Condition, *, margin: float = 0, at_scale: bool = False) -> Row:
-    """Unless ``at_scale``, f is taken to be so large that constants do not matter."""
+    """Unless ``at_scale``, f is taken to be so large that constants do not matter.
+
+    A condition whose coefficients overflowed as it was traced says nothing.
+    """
+    if not all(-INFINITY < a < INFINITY for _, a in each.terms):
+        return {}, -INFINITY, INFINITY
     size = _size(each)
-    least = -dict(each.terms).get(CONSTANT, 0) / size if at_scale else 0
-    terms = {mask: float(a) / size for mask, a in each.terms if mask != CONSTANT}
+    least = -_share(dict(each.terms).get(CONSTANT, 0), size) if at_scale else 0
+    terms = {mask: a if size == 1 else _share(a, size) for mask, a in each.terms if mask != CONSTANT}
     return terms, least + margin * (each.sign == ">"), least if each.sign == "==" else INFINITY
 
 
@@ -88,10 +99,10 @@ class RatioProgram:
     def __init__(self, cone: Cone, work: Work | None = None) -> None:
         self._size, self._work = 1 << cone.n, work or Work(limit=_UNMETERED_WORK)
         self._model = self._build(cone)
-        self._cone_rows = self._model.getNumRow()
+        self._cone_rows = self._model.rows
 
-    def _build(self, cone: Cone) -> highspy.Highs:
-        return cone_model(cone)
+    def _build(self, cone: Cone) -> Model:
+        return Model.of_cone(cone, lossy=True)
 
     def _in_columns(self, form: Mapping[int, Any]) -> Mapping[int, Any]:
         return form
@@ -115,41 +126,42 @@ class RatioProgram:
         model = self._model
         rows = [_row(each, margin=margin) for each in conditions]
         rows += [(candidate, -INFINITY, INFINITY) for candidate in candidates]
-        delete_rows_from(model, self._cone_rows)
-        add_rows(model, [(self._in_columns(form), least, most) for form, least, most in rows])
-        set_objective(model, self._in_columns(value), self._size)
+        model.delete_rows_from(self._cone_rows)
+        model.add_rows([(self._in_columns(form), least, most) for form, least, most in rows])
+        model.set_objective(self._in_columns(value))
         first, worst = self._cone_rows + len(conditions), None
         for position in range(len(candidates)):
-            model.changeRowBounds(first + position, 1, INFINITY)
-            model.setOptionValue("objective_bound", below)
-            if _solve(model, self._work) and (ratio := model.getObjectiveValue()) < below:
-                solution = model.getSolution()
+            model.bound_row(first + position, 1, INFINITY)
+            model.set(objective_bound=below)
+            if _solve(model, self._work) and (ratio := model.objective) < below:
+                solution = model.solution()
                 binding = np.flatnonzero(np.abs(solution.row_dual[self._cone_rows : first]) > 1e-9)
                 x = self._function(np.array(solution.col_value).clip(0))
                 worst, below = Worst(ratio, position, x, tuple(binding.tolist())), ratio - 1e-9
-            model.changeRowBounds(first + position, -INFINITY, INFINITY)
+            model.bound_row(first + position, -INFINITY, INFINITY)
         return worst
 
     def shifted(
         self, conditions: Sequence[Condition], value: Form, candidate: Form, shifts: Shifts
     ) -> tuple[float, list[float]] | None:
         """The least ratio when ``shifts`` may help to meet the conditions, and the shifts that give it."""
-        model, size, count = self._model, self._size, len(shifts.bounds)
+        model, size = self._model, self._size
         rows: list[Row] = [(self._in_columns(candidate), 1, INFINITY)]
         for each, slopes in zip(conditions, shifts.slopes.tolist(), strict=True):
             (form, least, most), unit = _row(each), _size(each)
-            further = {size + i: slope / unit for i, slope in enumerate(slopes) if abs(slope) > 1e-7 * unit}
+            shares = {size + i: _share(slope, unit) for i, slope in enumerate(slopes) if slope and form}
+            further = {column: share for column, share in shares.items() if abs(share) > 1e-7}
             rows.append(({**self._in_columns(form), **further}, least, most))
         rows += [({size + i: a for i, a in form.items()}, least, most) for form, least, most in shifts.rows]
-        delete_rows_from(model, self._cone_rows)
-        model.addVars(count, *np.array(shifts.bounds).T.copy())
-        add_rows(model, rows)
-        set_objective(model, self._in_columns(value), size)
-        model.setOptionValue("objective_bound", INFINITY)
+        model.delete_rows_from(self._cone_rows)
+        model.add_columns(shifts.bounds)
+        model.add_rows(rows)
+        model.set_objective(self._in_columns(value))
+        model.set(objective_bound=INFINITY)
         solved = _solve(model, self._work)
-        found = (model.getObjectiveValue(), list(model.getSolution().col_value[size:])) if solved else None
-        delete_rows_from(model, self._cone_rows)
-        model.deleteCols(count, np.arange(size, size + count, dtype=np.int32))
+        found = (model.objective, list(model.solution().col_value[size:])) if solved else None
+        model.delete_rows_from(self._cone_rows)
+        model.delete_columns_from(size)
         return found
 
 
@@ -167,10 +179,10 @@ class CoverageProgram(RatioProgram):
         items = (ref.Coverage([[0]] * count + [[]] * (cone.n - count)) for count in range(1, cone.n + 1))
         return cone.has(Monotone) and all(map(cone.functions.admits, items))
 
-    def _build(self, cone: Cone) -> highspy.Highs:
+    def _build(self, cone: Cone) -> Model:
         masks = np.arange(self._size)
         self._covers = (masks[:, None] & masks > 0).astype(np.float64)
-        return empty_model(self._size)
+        return Model(self._size, lossy=True)
 
     def _in_columns(self, form: Mapping[int, Any]) -> Mapping[int, Any]:
         row = np.einsum("i,ij->j", np.array(list(form.values()), np.float64), self._covers[list(form)])
@@ -194,16 +206,12 @@ def smallest(
 
     This is how a ratio that an LP reaches only at a tie becomes a real witness.
     """
-    model, size = cone_model(cone), 1 << cone.n
+    model, size = Model.of_cone(cone, lossy=True), 1 << cone.n
     rows = [_row(each, margin=1, at_scale=integral) for each in conditions]
-    add_rows(model, [*rows, *((form, least, INFINITY) for form, least in demands)])
-    set_objective(model, dict.fromkeys(range(size), 1), size)
+    model.add_rows([*rows, *((form, least, INFINITY) for form, least in demands)])
+    model.set_objective(dict.fromkeys(range(size), 1))
     if integral:
-        kinds = np.full(size, highspy.HighsVarType.kInteger)
-        model.changeColsIntegrality(size, np.arange(size, dtype=np.int32), kinds)
-        model.setOptionValue("presolve", "on")
-        model.setOptionValue("mip_max_nodes", _MOST_NODES)
+        model.make_integral(_MOST_NODES)
     _solve(model, work, 0.25 if integral and work.hurried else INFINITY)
     work.spent += integral * size  # cuts and heuristics cost more than their pivots
-    found = model.getInfo().primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
-    return np.array(model.getSolution().col_value).clip(0) if found else None
+    return np.array(model.solution().col_value).clip(0) if model.has_point else None

@@ -13,10 +13,11 @@ from typing import Any
 import numpy as np
 
 from submodcheck import reference as ref
+from submodcheck.reference.lp.simplex import Row
 from submodcheck.reference.subsets import mask_of, subset_of
 from submodcheck.verify.fuzzing.adversary.descent import Position
 from submodcheck.verify.judging.meter import Meter
-from submodcheck.verify.lp.models import INFINITY, Row
+from submodcheck.verify.lp.models import INFINITY
 from submodcheck.verify.lp.ratio import RatioProgram, Shifts
 from submodcheck.verify.model.domain import Domain
 from submodcheck.verify.model.kinds.knapsack_rows import Knapsack, knapsacks_of

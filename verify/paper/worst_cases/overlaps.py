@@ -11,12 +11,11 @@ from itertools import accumulate, product
 from math import prod
 from typing import Any, NamedTuple
 
-import numpy as np
-from scipy.optimize import linprog
-from scipy.sparse import csr_array
+from highspy import HighsModelStatus
 
+from submodcheck.reference.lp.highs import NumericalTrouble
 from submodcheck.verify.lp.exactness import Point, rational_point
-from submodcheck.verify.proving.exploring.programs import NumericalTrouble
+from submodcheck.verify.lp.models import INFINITY, Model
 
 _ZERO = 1e-9
 _BETTER = -1  # the column of max(f(S1), f(S2))
@@ -57,16 +56,15 @@ def least_ratio(overlap: Overlap) -> tuple[Fraction, dict[str, str]]:
     rows, optimum = _program(overlap)
     names, forms = list(rows), list(rows.values())
     columns = {cell: j for j, cell in enumerate(sorted({optimum}.union(*forms)))}
-    entries = [(a, i, columns[cell]) for i, form in enumerate(forms) for cell, a in form.items()]
-    data, at_row, at_column = zip(*entries, strict=True)
-    matrix = csr_array((data, (at_row, at_column)), shape=(len(forms), len(columns)))
-    cost = np.array([cell == _BETTER for cell in columns], float)
-    bounds = [(1, 1) if cell == optimum else (0, None) for cell in columns]
-    solution = linprog(cost, A_ub=-matrix, b_ub=np.zeros(len(forms)), bounds=bounds, method="highs-ds")
-    if not solution.success:
-        raise NumericalTrouble(f"HiGHS ended with: {solution.message}")
+    model = Model(len(columns))
+    model.add_rows([({columns[cell]: a for cell, a in form.items()}, 0, INFINITY) for form in forms])
+    model.bound_column(columns[optimum], 1, 1)
+    model.set_objective({columns[_BETTER]: 1})
+    model.set(presolve="on")
+    if (status := model.solve()) != HighsModelStatus.kOptimal:
+        raise NumericalTrouble(f"HiGHS ended with: {status.name}")
 
-    weights = {i: -float(y) for i, y in enumerate(solution.ineqlin.marginals) if y < -_ZERO}
+    weights = {i: y for i, y in enumerate(model.solution().row_dual) if y > _ZERO}
     uses: dict[int, Row] = defaultdict(dict)
     for i in weights:
         for cell, a in forms[i].items():
@@ -77,7 +75,7 @@ def least_ratio(overlap: Overlap) -> tuple[Fraction, dict[str, str]]:
 
     def accept(y: Point) -> bool:
         signs = [*y.values(), *(left(cell, y) for cell in uses if cell != optimum)]
-        return bool(min(signs) >= 0 and abs(left(optimum, y) - solution.fun) < _ZERO)
+        return bool(min(signs) >= 0 and abs(left(optimum, y) - model.objective) < _ZERO)
 
     tight = (
         (use, int(cell == _BETTER))

@@ -11,11 +11,12 @@ from time import monotonic
 
 from submodcheck import reference as ref
 from submodcheck.reference.classes.function_class import Cone
+from submodcheck.reference.lp.highs import NumericalTrouble
 from submodcheck.verify.lp.exactness import Point
 from submodcheck.verify.proving.exploring.facts import Fact, Order, Step, TermTable, facts_of
 from submodcheck.verify.proving.exploring.hints import Hints, Learnt
 from submodcheck.verify.proving.exploring.leaves import Bounder, Leaf, Outcome, Paused
-from submodcheck.verify.proving.exploring.programs import Dual, NumericalTrouble, OutOfTime, Programs
+from submodcheck.verify.proving.exploring.programs import Dual, OutOfTime, Programs
 from submodcheck.verify.proving.interpreting.interpreter import Outputs, Unprovable
 from submodcheck.verify.running.guard import Broken, current_lines
 from submodcheck.verify.tracing.forms import Form
@@ -228,7 +229,7 @@ class Explorer:
     def _solver_contradiction(self) -> Dual | None:
         with self._own_work():
             self._load()
-            found = self.programs.contradiction()
+            found = self.programs.contradiction(roughly=True)
         self._unchecked, self.alive_in_a_row = 0, min(self.alive_in_a_row * 5 // 4 + 1, 4 * _LONGEST_GAP)
         return self._learn(found) if found else None
 

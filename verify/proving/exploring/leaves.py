@@ -14,12 +14,13 @@ from typing import NamedTuple
 
 from submodcheck import reference as ref
 from submodcheck.reference.classes.function_class import Cone
+from submodcheck.reference.lp.highs import NumericalTrouble
 from submodcheck.verify.lp.exactness import Point
 from submodcheck.verify.model.kinds import treats_alike
 from submodcheck.verify.model.problem import possible_optima
 from submodcheck.verify.proving.exploring.facts import Fact, Needs, Order, TermTable, needs_of, renamed
 from submodcheck.verify.proving.exploring.hints import Hints, Learnt
-from submodcheck.verify.proving.exploring.programs import Dual, NumericalTrouble, Programs
+from submodcheck.verify.proving.exploring.programs import Dual, Programs
 from submodcheck.verify.proving.interpreting.interpreter import Outputs
 from submodcheck.verify.tracing.forms import Form
 

@@ -1,34 +1,38 @@
-"""The prover's LPs. HiGHS solves them in floats on one warm model, and every answer is made exact."""
+"""The prover's LPs. HiGHS solves them in floats on one warm model, and every answer is made exact.
+
+Where floats cannot see the answer, as among constants of very different sizes, exact pivots find it.
+"""
 
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
-import highspy
 import numpy as np
+from highspy import HighsModelStatus
 
 from submodcheck.reference.classes.base import Property
 from submodcheck.reference.classes.function_class import Cone
+from submodcheck.reference.lp.highs import NumericalTrouble
+from submodcheck.reference.lp.simplex import Row, Tableau
 from submodcheck.reference.scalars import Exact, over_common_denominator
 from submodcheck.verify.lp.exactness import Equation, Point, rational_point
-from submodcheck.verify.lp.models import INFINITY, add_rows, cone_model, delete_rows_from, set_objective
+from submodcheck.verify.lp.models import INFINITY, Model, tamed
 from submodcheck.verify.proving.exploring.facts import Fact, Needs, TermTable, needs_of, renamed
 from submodcheck.verify.tracing.forms import CONSTANT, Form, combined, scaled
 
 _ZERO = 1e-9
-_FAR = 1e4
+_FAR = 10**4
+
+_Answer = TypeVar("_Answer")
 
 
 class OutOfTime(BaseException):
     """The deadline has passed."""
-
-
-class NumericalTrouble(ArithmeticError):
-    """The solver's answer could not be confirmed in rationals."""
 
 
 Rows = dict[str, list[tuple[int, ...]]]
@@ -63,6 +67,30 @@ class Dual:
         return Dual(dict(zip(facts, self.facts.values(), strict=True)), rows, self.denominator)
 
 
+@dataclass(frozen=True)
+class _Question:
+    """Minimise ``objective`` over the cone, the facts, and ``more`` forms that are at least 0.
+
+    The form ``capped`` is at most ``cap``. ``slack`` is how far below 0 each fact may go, if any may.
+    """
+
+    objective: Form
+    capped: Form
+    cap: int = 1
+    more: Sequence[Form] = ()
+    slack: Sequence[float] = ()
+
+
+class _Solution(NamedTuple):
+    """The solver's floats, or rationals if it is ``exact``. It is ``held_up`` if the cap has a price."""
+
+    columns: Sequence[Any]
+    weights: Sequence[Any]
+    sums: Sequence[float]
+    held_up: bool
+    exact: bool
+
+
 class Programs:
     """Questions about the functions that satisfy the facts last given to :meth:`load`.
 
@@ -80,17 +108,20 @@ class Programs:
         self._first = len(self._cone_rows) + 1
         self._facts: list[Fact] = []
         self._forms: list[Form] = []
+        self._divisors: list[Exact] = []
         self._constant_size: Exact | None = None
         self.solved = self.work = 0
 
     @cached_property
-    def _model(self) -> highspy.Highs:
-        model = cone_model(self._cone)
-        model.setOptionValue("simplex_iteration_limit", 10**6)
-        for tolerance in ("primal_feasibility_tolerance", "dual_feasibility_tolerance"):
-            model.setOptionValue(tolerance, _ZERO)
-        model.addVars(2, np.zeros(2), np.array([INFINITY, 0]))
-        add_rows(model, [({self._unit: 1, self._margin: -1}, 0, INFINITY)])
+    def _model(self) -> Model:
+        model = Model.of_cone(self._cone)
+        model.set(
+            simplex_iteration_limit=10**6,
+            primal_feasibility_tolerance=_ZERO,
+            dual_feasibility_tolerance=_ZERO,
+        )
+        model.add_columns([(0, INFINITY), (0, 0)])
+        model.add_rows([({self._unit: 1, self._margin: -1}, 0, INFINITY)])
         return model
 
     def load(self, facts: Sequence[Fact]) -> None:
@@ -99,75 +130,122 @@ class Programs:
             (i for i, pair in enumerate(zip(facts, self._facts, strict=False)) if pair[0] != pair[1]), None
         )
         shared = min(len(facts), len(self._facts)) if shared is None else shared
-        delete_rows_from(self._model, self._first + shared)
-        forms = [self._difference(fact) for fact in facts[shared:]]
-        rows = zip(forms, facts[shared:], strict=True)
-        add_rows(
-            self._model,
-            [(form | {self._margin: -1} if fact.strict else form, 0, INFINITY) for form, fact in rows],
-        )
-        self._facts, self._forms = list(facts), self._forms[:shared] + forms
+        self._model.delete_rows_from(self._first + shared)
+        del self._forms[shared:], self._divisors[shared:]
+        self._facts = list(facts)
+        for fact in facts[shared:]:
+            form, divisor = self._difference(fact)
+            self._forms.append(form | {self._margin: -1} if fact.strict else form)
+            self._divisors.append(divisor)
+        self._model.add_rows([(tamed(form), 0, INFINITY) for form in self._forms[shared:]])
 
-    def _difference(self, fact: Fact) -> Form:
-        """The fact's form over the columns. The first constant met is scaled to 1, for the solver's sake."""
+    def _difference(self, fact: Fact) -> tuple[Form, Exact]:
+        """The fact's form over the columns, and what it was divided by to bring it near 1 for the solver.
+
+        For the same reason, the first constant met is scaled to 1.
+        """
         form = combined(self._terms.forms[fact.high], self._terms.forms[fact.low], -1)
-        if constant := form.pop(CONSTANT, 0):
-            self._constant_size = self._constant_size or abs(constant)
-            form[self._unit] = Fraction(constant) / self._constant_size
-        return form
+        constant, divisor = form.pop(CONSTANT, 0), max(map(abs, form.values()), default=1)
+        if 1 / _FAR <= divisor <= _FAR:
+            divisor = 1
+        else:
+            form = scaled(form, Fraction(1) / divisor)
+        if constant:
+            self._constant_size = self._constant_size or Fraction(abs(constant), divisor)
+            form[self._unit] = Fraction(constant, divisor) / self._constant_size
+        return form, divisor
 
-    def _solve(self, objective: Form) -> highspy.HighsSolution:
+    def _row(self, i: int, question: _Question) -> Mapping[int, Any]:
+        if i < self._first:
+            return self._cone_rows[i].form if i < self._first - 1 else {self._unit: 1, self._margin: -1}
+        i -= self._first
+        return self._forms[i] if i < len(self._forms) else question.more[i - len(self._forms)]
+
+    def _rows(self, question: _Question) -> list[Mapping[int, Any]]:
+        return [self._row(i, question) for i in range(self._first + len(self._forms) + len(question.more))]
+
+    def _seconds(self) -> float:
+        if (left := self._deadline() - time.monotonic()) < 0:
+            raise OutOfTime
+        return left
+
+    def _ask(self, question: _Question, confirm: Callable[[_Solution], _Answer]) -> _Answer:
+        """What ``confirm`` makes of HiGHS's solution, or of the exact one if it raises NumericalTrouble."""
+        with self._posed(question) as cap_row:
+            with suppress(NumericalTrouble):
+                return confirm(self._in_floats(question, cap_row))
+            return confirm(self._exactly(question, cap_row))
+
+    @contextmanager
+    def _posed(self, question: _Question) -> Iterator[int | None]:
+        """Puts the question into the model. Gives the row of its cap, or None if that is a column's bound."""
+        model, first = self._model, self._model.rows
+        column, *others = question.capped
+        rows: list[Row] = [(tamed(form), 0, INFINITY) for form in question.more]
+        try:
+            for i, slack in enumerate(question.slack, self._first):
+                model.bound_row(i, -slack, INFINITY)
+            if others:
+                rows.append((tamed(question.capped), -INFINITY, question.cap))
+            else:  # a bound keeps the basis, which a new row would not
+                model.bound_column(column, 0, question.cap)
+            model.add_rows(rows)
+            model.set_objective(question.objective)
+            yield model.rows - 1 if others else None
+        finally:
+            model.delete_rows_from(first)
+            if not others:
+                model.bound_column(column, 0, 0 if column == self._margin else INFINITY)
+            for i in range(len(question.slack)):
+                model.bound_row(self._first + i, 0, INFINITY)
+
+    def _in_floats(self, question: _Question, cap_row: int | None) -> _Solution:
         model = self._model
-        set_objective(model, objective, self._size + 2)
         for _ in range(2):
             self.solved += 1
-            model.setOptionValue(
-                "time_limit", model.getRunTime() + max(self._deadline() - time.monotonic(), 0)
-            )
-            model.run()
-            iterations = max(int(model.getInfoValue("simplex_iteration_count")[1]), 0)
-            self.work += 500 + model.getNumRow() * (20 + iterations) // 12
-            if time.monotonic() > self._deadline():
-                raise OutOfTime
-            if model.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-                return model.getSolution()
-            model.clearSolver()
-        raise NumericalTrouble(f"HiGHS ended with: {model.modelStatusToString(model.getModelStatus())}")
+            status = model.solve(self._seconds())
+            self.work += 500 + model.rows * (20 + model.pivots) // 12
+            if status == HighsModelStatus.kOptimal:
+                found = model.solution()
+                weights = found.row_dual
+                price = found.col_dual[min(question.capped)] if cap_row is None else weights[cap_row]
+                return _Solution(found.col_value, weights[:cap_row], found.row_value, price < -_ZERO, False)
+            model.forget_basis()  # a warm start sometimes stalls
+        raise NumericalTrouble(f"HiGHS ended with: {status.name}")
 
-    def _capped(self, objective: Form, benchmark: Form, cap: float) -> tuple[highspy.HighsSolution, bool]:
-        """The solution with ``benchmark`` at most ``cap``, and whether the cap holds the objective up."""
-        model, row = self._model, self._model.getNumRow()
-        if len(benchmark) == 1:  # a bound keeps the basis, which a new row would not
-            (column,) = benchmark
-            model.changeColBounds(column, 0, cap)
-            try:
-                solution = self._solve(objective)
-            finally:
-                model.changeColBounds(column, 0, INFINITY)
-            return solution, solution.col_dual[column] < -_ZERO
-        add_rows(model, [(benchmark, -INFINITY, cap)])
-        try:
-            solution = self._solve(objective)
-        finally:
-            delete_rows_from(model, row)
-        return solution, solution.row_dual[row] < -_ZERO
+    def _exactly(self, question: _Question, cap_row: int | None) -> _Solution:
+        """By exact pivots from where HiGHS ended. Facts get no slack, which only serves to choose a dual."""
+        rows: list[Row] = [
+            (form, 0, 0 if i < self._equations else INFINITY) for i, form in enumerate(self._rows(question))
+        ]
+        upper: list[Any] = [INFINITY] * (self._size + 1) + [0]
+        if cap_row is None:
+            upper[min(question.capped)] = question.cap
+        else:
+            rows.append((question.capped, -INFINITY, question.cap))
+        tableau = Tableau(scaled(question.objective, -1), rows, upper, self._model.basis(), self._seconds)
+        found = tableau.optimise()
+        assert found is not None  # 0 is feasible
+        self.solved += 1
+        self.work += tableau.pivots * len(rows) * 10
+        held_up = _evaluate(question.objective, dict(enumerate(found.point))) < 0
+        return _Solution(found.point, [-price for price in found.prices[:cap_row]], (), held_up, True)
 
-    def _widest(self) -> highspy.HighsSolution:
-        self._model.changeColBounds(self._margin, 0, 1)
-        try:
-            return self._solve({self._margin: -1})
-        finally:
-            self._model.changeColBounds(self._margin, 0, 0)
+    def _widest(self, more: Sequence[Form] = ()) -> _Question:
+        return _Question({self._margin: -1}, {self._margin: 1}, more=more)
 
-    def contradiction(self) -> Dual | None:
-        """The proof that no function satisfies the facts, or None if one seems to."""
-        solution = self._widest()
-        if solution.col_value[self._margin] > 0.5:
+    def contradiction(self, *, roughly: bool = False) -> Dual | None:
+        """The proof that no function satisfies the facts, or None if one does, or ``roughly`` seems to."""
+        question = self._widest()
+
+        def confirm(solution: _Solution) -> Dual | None:
+            if solution.columns[self._margin] < 0.5:
+                return self._dual(self._refutation(solution, question), keep_strict=True)
+            if not roughly:
+                self._point(solution, question)
             return None
-        dual, residual = self._dual(solution, {}, keep_strict=True)
-        if not (any(fact.strict for fact in dual.facts) or residual.get(self._unit)):
-            raise NumericalTrouble("a dead branch's dual proves nothing")
-        return dual
+
+        return self._ask(question, confirm)
 
     def bound(self, value: Form, benchmark: Form, ratio: Fraction) -> Dual | None:
         """A proof that ``value`` >= ``ratio`` · ``benchmark``, or None if the LP finds none. Both are means.
@@ -175,26 +253,24 @@ class Programs:
         Each fact is sold to the LP at a price, older ones dearer. So the proof uses few and recent facts, and
         serves many other leaves.
         """
-        model, count = self._model, len(self._facts)
-        target = _excess(value, benchmark, ratio)
-        for i in range(count):
-            model.changeRowBounds(self._first + i, i / count - 2, INFINITY)
-        try:
-            solution, falls_short = self._capped(target, benchmark, _FAR)
-        finally:
-            for i in range(count):
-                model.changeRowBounds(self._first + i, 0, INFINITY)
-        return None if falls_short else self._dual(solution, target)[0]
+        target, count = _excess(value, benchmark, ratio), len(self._facts)
+        question = _Question(target, benchmark, _FAR, slack=[2 - i / count for i in range(count)])
+        return self._ask(
+            question,
+            lambda found: None if found.held_up else self._dual(self._weights(found, question, target)),
+        )
 
     def least(self, value: Form, benchmark: Form, ceiling: Fraction) -> tuple[Fraction, Dual, Point | None]:
         """The least ``value`` / ``benchmark``, its proof, and a limit point if it is below ``ceiling``."""
-        solution, falls_short = self._capped(_excess(value, benchmark, ceiling), benchmark, 1)
-        ratio, limit = ceiling, None
-        if falls_short:
-            limit = self._point(solution, [(benchmark, 1)], more=[benchmark] * (len(benchmark) > 1))
-            ratio = Fraction(_evaluate(value, limit))
-        dual = self._dual(solution, _excess(value, benchmark, ratio))[0]
-        return ratio, dual, self._in_real_units(limit) if limit else None
+        question = _Question(_excess(value, benchmark, ceiling), benchmark)
+
+        def confirm(solution: _Solution) -> tuple[Fraction, Dual, Point | None]:
+            limit = self._point(solution, question) if solution.held_up else None
+            ratio = Fraction(_evaluate(value, limit)) if limit else ceiling
+            dual = self._dual(self._weights(solution, question, _excess(value, benchmark, ratio)))
+            return ratio, dual, self._in_real_units(limit) if limit else None
+
+        return self._ask(question, confirm)
 
     def attaining(self, value: Form, benchmark: Form, ratio: Fraction) -> Point | None:
         """A function on the path with ``value`` <= ``ratio`` · ``benchmark``, and ``benchmark`` > 0."""
@@ -202,86 +278,97 @@ class Programs:
 
     def inside(self, also: Sequence[tuple[Form, bool]] = ()) -> Point | None:
         """A function that meets the facts, and makes each form of ``also`` >= 0, or > 0 if marked."""
-        first = self._model.getNumRow()
-        rows = [form | {self._margin: -1} if strict else form for form, strict in also]
-        add_rows(self._model, [(form, 0, INFINITY) for form in rows])
-        try:
-            solution = self._widest()
-        finally:
-            delete_rows_from(self._model, first)
-        if solution.col_value[self._margin] < 0.5:
+        question = self._widest([form | {self._margin: -1} if strict else form for form, strict in also])
+
+        def confirm(solution: _Solution) -> Point | None:
+            if solution.columns[self._margin] > 0.5:
+                return self._in_real_units(self._point(solution, question))
+            self._refutation(solution, question)
             return None
-        return self._in_real_units(self._point(solution, [({self._margin: 1}, 1)], more=rows))
+
+        return self._ask(question, confirm)
 
     def _in_real_units(self, point: Point) -> Point:
         unit = Fraction(point.get(self._unit, 0)) / (self._constant_size or 1)
         return {mask: point.get(mask, 0) for mask in range(self._size)} | {CONSTANT: unit}
 
-    def _point(
-        self, solution: highspy.HighsSolution, fixed: list[Equation], *, more: Sequence[Form] = ()
-    ) -> Point:
-        paths = (
-            form | {self._margin: -1} if fact.strict else form
-            for form, fact in zip(self._forms, self._facts, strict=True)
-        )
-        rows = [*(row.form for row in self._cone_rows), {self._unit: 1, self._margin: -1}, *paths, *more]
-        columns = solution.col_value
-        near = _ZERO * 10 * max(1, *columns)
+    def _point(self, solution: _Solution, question: _Question) -> Point:
+        """An exact point that meets the question's rows, and is at its cap."""
+        if solution.exact:
+            return dict(enumerate(solution.columns))
+        rows, near = self._rows(question), _ZERO * 10 * max(1, *solution.columns)
 
         def accept(point: Point) -> bool:
             slacks = [_evaluate(row, point) for row in rows]
             valid = min([*slacks, *point.values()]) >= 0 and not any(slacks[: self._equations])
-            return valid and all(_evaluate(form, point) == right for form, right in fixed)
+            return valid and _evaluate(question.capped, point) == question.cap
 
-        tight = [(row, 0) for row, slack in zip(rows, solution.row_value, strict=True) if abs(slack) < near]
-        point = rational_point([*fixed, *tight], {j: x for j, x in enumerate(columns) if x > _ZERO}, accept)
+        tight = [(row, 0) for row, slack in zip(rows, solution.sums, strict=False) if abs(slack) < near]
+        approximate = {j: x for j, x in enumerate(solution.columns) if x > _ZERO}
+        point = rational_point([(question.capped, question.cap), *tight], approximate, accept)
         if point is None:
             raise NumericalTrouble("a solution of an LP could not be made exact")
         return point
 
-    def _dual(
-        self, solution: highspy.HighsSolution, target: Form, *, keep_strict: bool = False
-    ) -> tuple[Dual, Form]:
-        """Exact weights on the rows, which leave of ``target`` a residual with no negative coefficient."""
-        weights = np.array(solution.row_dual)[: self._first + len(self._facts)]
-        weights[self._first - 1] = 0  # what rests on the unit's being positive stays in the residual
-        approximate = {i: float(weights[i]) for i in np.flatnonzero(np.abs(weights) > _ZERO).tolist()}
-        rows = {
-            i: self._cone_rows[i].form if i < self._first else self._forms[i - self._first]
-            for i in approximate
-        }
+    def _residual(self, question: _Question, target: Form, weights: Mapping[int, Any]) -> Form:
+        left = dict(target)
+        for i, weight in weights.items():
+            for column, a in self._row(i, question).items():
+                left[column] = left.get(column, 0) - weight * a
+        return left
 
-        def residual(y: Any) -> Form:
-            left = dict(target)
-            for i, weight in y.items():
-                for column, a in rows[i].items():
-                    left[column] = left.get(column, 0) - weight * a
-            return left
+    def _weights(self, solution: _Solution, question: _Question, target: Form) -> Point:
+        """Exact weights on the rows, which leave of ``target`` a residual with no negative coefficient.
+
+        What rests on the unit's being positive stays in the residual.
+        """
+        floats, least = np.array(solution.weights), 0 if solution.exact else _ZERO
+        floats[self._first - 1] = 0
+        approximate = {i: solution.weights[i] for i in np.flatnonzero(np.abs(floats) > least).tolist()}
+        if solution.exact:
+            return approximate
 
         def accept(y: Point) -> bool:
             signs = all(weight >= 0 or i < self._equations for i, weight in y.items())
-            return signs and min(residual(y).values(), default=0) >= 0
+            return signs and min(self._residual(question, target, y).values(), default=0) >= 0
 
         def tight() -> Iterator[Equation]:
-            for column, left in residual(approximate).items():
-                if left < 1e-7:
+            rows = {i: self._row(i, question) for i in approximate}
+            as_solved = defaultdict(float, target)
+            for i, row in rows.items():
+                for column, a in tamed(row).items():
+                    as_solved[column] -= approximate[i] * a
+            for column, left in as_solved.items():
+                if left < 1e-7 and column != self._margin:
                     yield {i: row[column] for i, row in rows.items() if column in row}, target.get(column, 0)
 
         y = rational_point(tight(), approximate, accept)
         if y is None:
             raise NumericalTrouble("a dual of an LP could not be made exact")
+        return y
+
+    def _refutation(self, solution: _Solution, question: _Question) -> Point:
+        """Weights under which the rows add up to something negative, wherever the margin is positive."""
+        weights = self._weights(solution, question, {})
+        residual = self._residual(question, {}, weights)
+        if not (residual.get(self._margin) or residual.get(self._unit)):
+            raise NumericalTrouble("a dead branch's dual proves nothing")
+        return weights
+
+    def _dual(self, weights: Point, *, keep_strict: bool = False) -> Dual:
         used = [
-            (self._facts[i - self._first], weight) for i, weight in y.items() if weight and i >= self._first
+            (self._facts[j], weight if self._divisors[j] == 1 else Fraction(weight) / self._divisors[j])
+            for i, weight in weights.items()
+            if weight and (j := i - self._first) >= 0
         ]
         facts = _shortcut(used, keep_strict)
-        of_cone = {i: weight for i, weight in y.items() if weight and i < self._first}
+        of_cone = {i: weight for i, weight in weights.items() if weight and i < self._first}
         whole, denominator = over_common_denominator([*facts.values(), *of_cone.values()])
         named: Rows = {}
         for i, weight in zip(of_cone, whole[len(facts) :], strict=True):
             rule, place, _ = self._cone_rows[i]
             named.setdefault(rule.name, []).append((*place, weight))
-        dual = Dual(dict(zip(facts, whole, strict=False)), named, denominator)
-        return dual, residual(y) if keep_strict else {}
+        return Dual(dict(zip(facts, whole, strict=False)), named, denominator)
 
 
 def _excess(value: Form, benchmark: Form, ratio: Fraction) -> Form:

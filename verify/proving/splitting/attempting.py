@@ -14,6 +14,7 @@ from typing import Any
 import msgspec
 
 from submodcheck import reference as ref
+from submodcheck.reference.lp.highs import NumericalTrouble
 from submodcheck.verify.campaigns.campaign import Campaign, Job
 from submodcheck.verify.campaigns.tasks import Contenders, decoded, encoded
 from submodcheck.verify.certificates import ratio as checker
@@ -26,7 +27,7 @@ from submodcheck.verify.proving.certifying.scopes import Scope, stored_constrain
 from submodcheck.verify.proving.certifying.writing import Json, written
 from submodcheck.verify.proving.exploring.explorer import Explorer
 from submodcheck.verify.proving.exploring.facts import Order
-from submodcheck.verify.proving.exploring.programs import NumericalTrouble, OutOfTime
+from submodcheck.verify.proving.exploring.programs import OutOfTime
 from submodcheck.verify.proving.interpreting.interpreter import Unprovable
 from submodcheck.verify.proving.interpreting.real_runs import Disagreement
 from submodcheck.verify.proving.splitting import schedule, tasks

@@ -10,6 +10,7 @@ from msgspec.structs import replace
 
 from submodcheck import reference as ref
 from submodcheck.reference.classes.function_class import Cone
+from submodcheck.reference.lp.highs import NumericalTrouble
 from submodcheck.verify.campaigns.tasks import Contenders
 from submodcheck.verify.proving.certifying.conformance import LeafRun, retraced, walk
 from submodcheck.verify.proving.certifying.writing import whole
@@ -17,7 +18,7 @@ from submodcheck.verify.proving.exploring.explorer import DeadEnd, Explorer, Fau
 from submodcheck.verify.proving.exploring.facts import Order, Step
 from submodcheck.verify.proving.exploring.hints import Hints
 from submodcheck.verify.proving.exploring.leaves import Leaf, Outline
-from submodcheck.verify.proving.exploring.programs import NumericalTrouble, OutOfTime
+from submodcheck.verify.proving.exploring.programs import OutOfTime
 from submodcheck.verify.proving.interpreting import purity, surroundings
 from submodcheck.verify.proving.interpreting.interpreter import Outputs, Unprovable
 from submodcheck.verify.proving.interpreting.traced_code import TracedCode

@@ -5,16 +5,18 @@ direction that keeps its bound valid: values up, weights down.
 """
 
 import math
-import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from contextlib import closing
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 
+from submodcheck.reference.lp.highs import NumericalTrouble
 from submodcheck.reference.lp.solver import FloatSolution, maximize_floats
 from submodcheck.reference.subsets import Subset
+from submodcheck.verify.running.guard import Broken
+from submodcheck.verify.running.isolation import CAN_FORK, ForkedProcess
 from submodcheck.verify.solving.instances.instance import DataInstance
 from submodcheck.verify.solving.instances.limits import Limits
 from submodcheck.verify.solving.instances.objective import Row, divided_up
@@ -28,11 +30,12 @@ NEAR_TIES = 6
 
 @dataclass(frozen=True)
 class MilpOutcome:
-    """The solver's best exactly feasible set, its bound on the non-empty sets, and whether it finished."""
+    """The solver's best exactly feasible set, its bound on the non-empty sets, and how it ended."""
 
     elements: Subset | None = None
     bound: Fraction | None = None
     finished: bool = False
+    failure: str = ""
 
 
 def search(
@@ -50,11 +53,15 @@ def search(
 
     deadline, bound = time.monotonic() + seconds, None
     seen: dict[Subset, Fraction] = {}
-    finished = False
+    finished, failure = False, ""
     while (left := deadline - time.monotonic()) > 0:
-        solution = _interruptibly(
-            partial(maximize_floats, objective, rows, upper, integral=range(f.n), seconds=left)
-        )
+        try:
+            solution = _interruptibly(
+                partial(maximize_floats, objective, rows, upper, integral=range(f.n), seconds=left)
+            )
+        except (NumericalTrouble, Broken) as error:
+            failure = error.message if isinstance(error, Broken) else str(error)
+            break
         if solution.values is None:
             finished = time.monotonic() < deadline
             break
@@ -78,7 +85,7 @@ def search(
                 continue
         finished = solution.optimal
         break
-    return MilpOutcome(max(seen, key=seen.__getitem__, default=None), bound, finished)
+    return MilpOutcome(max(seen, key=seen.__getitem__, default=None), bound, finished, failure)
 
 
 def _constraint_rows(limits: Limits) -> Iterator[Row]:
@@ -93,17 +100,9 @@ def _constraint_rows(limits: Limits) -> Iterator[Row]:
 
 
 def _interruptibly(solve: Callable[[], FloatSolution]) -> FloatSolution:
-    """HiGHS does not return for Ctrl-C, so it runs in a thread while this one waits."""
-    outcome: Future[FloatSolution] = Future()
-
-    def work() -> None:
-        try:
-            outcome.set_result(solve())
-        except BaseException as error:
-            outcome.set_exception(error)
-
-    thread = threading.Thread(target=work, daemon=True)
-    thread.start()
-    while thread.is_alive():
-        thread.join(0.1)
-    return outcome.result()
+    """HiGHS heeds Ctrl-C only between LPs, and one can take minutes. A process can be ended at once."""
+    if not CAN_FORK:
+        return solve()
+    with closing(ForkedProcess(solve)) as process:
+        solution: FloatSolution = process()
+    return solution

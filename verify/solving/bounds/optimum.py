@@ -89,6 +89,8 @@ def bound_optimum(instance: DataInstance, seconds: float, known: Iterable[Subset
         why = f"MILP is limited to {MILP_LIMIT:,} elements and edges or entries"
     elif bound is not None and bound < lower:
         why = "the MILP solver's bound was discarded, because a feasible set exceeds it"
+    elif found and found.failure:
+        why = f"the MILP solver failed ({found.failure})"
     elif found and found.finished:
         why = "the MILP solver finished, but floats could not settle the last digits"
     else:
