@@ -95,10 +95,10 @@ class Trial:
         return self.value < self.target * (self.instance.problem.claim.low - slack)
 
     @property
-    def bulk(self) -> tuple[int, bool, float]:
+    def bulk(self) -> tuple[int, bool, float | Fraction]:
         """Less is a better counterexample to show."""
         base = self.instance.base
-        total = float(sum(base.values)) if isinstance(base, ref.Table) else 0
+        total = sum(base.values) if isinstance(base, ref.Table) else 0
         return base.n, self.instance.scale is not None, total
 
     @property

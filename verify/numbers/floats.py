@@ -13,7 +13,7 @@ def unrounded(number: float) -> Fraction:
     At its binary value it would move a result by 1e-17, and so break a guarantee that is tight.
     """
     simple = Fraction(number).limit_denominator(10**7)
-    most_ulps = 8 if simple.denominator <= 10**4 else 0
+    most_ulps = 8 if simple and simple.denominator <= 10**4 else 0
     return simple if abs(float(simple) - number) <= most_ulps * math.ulp(number) else Fraction(number)
 
 

@@ -198,7 +198,10 @@ def _tables(point: Point, at_scale: bool) -> list[ref.Table]:
     values = [point[mask] for mask in range(len(point) - 1)]
     if at_scale:
         return [ref.Table(Fraction(value) / point[CONSTANT] for value in values)]
-    return [ref.Table(primitive(values)), ref.Table(Fraction(value, 1009) for value in primitive(values))]
+    whole = primitive(values)
+    if (excess := max(whole).bit_length() - 500) > 0:  # code that multiplies by a float would overflow
+        return [ref.Table(Fraction(value, 1 << excess) for value in whole)]
+    return [ref.Table(whole), ref.Table(Fraction(value, 1009) for value in whole)]
 
 
 def _near_worst(part: Part) -> tuple[Point, ref.Constraint]:

@@ -5,7 +5,7 @@ Where floats cannot see the answer, as among constants of very different sizes, 
 
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -19,14 +19,16 @@ from submodcheck.reference.classes.base import Property
 from submodcheck.reference.classes.function_class import Cone
 from submodcheck.reference.lp.highs import NumericalTrouble
 from submodcheck.reference.lp.simplex import Row, Tableau
-from submodcheck.reference.scalars import Exact, over_common_denominator
+from submodcheck.reference.scalars import Exact, in_units, over_common_denominator, primitive
 from submodcheck.verify.lp.exactness import Equation, Point, rational_point
-from submodcheck.verify.lp.models import INFINITY, Model, tamed
+from submodcheck.verify.lp.models import INFINITY, WIDEST, Model, tamed
 from submodcheck.verify.proving.exploring.facts import Fact, Needs, TermTable, needs_of, renamed
 from submodcheck.verify.tracing.forms import CONSTANT, Form, combined, scaled
 
 _ZERO = 1e-9
 _FAR = 10**4
+_MOST_DIGITS = 2000
+_LONGEST = 10**_MOST_DIGITS
 
 _Answer = TypeVar("_Answer")
 
@@ -289,8 +291,22 @@ class Programs:
         return self._ask(question, confirm)
 
     def _in_real_units(self, point: Point) -> Point:
-        unit = Fraction(point.get(self._unit, 0)) / (self._constant_size or 1)
-        return {mask: point.get(mask, 0) for mask in range(self._size)} | {CONSTANT: unit}
+        """At an ordinary scale if the path allows, since real code may overflow at the scale of a sentinel."""
+        values, size = {mask: point.get(mask, 0) for mask in range(self._size)}, self._constant_size or 1
+        unit, top = Fraction(point.get(self._unit, 0)) / size, max(values.values())
+        if top and unit and not unit / WIDEST <= top <= unit * WIDEST:
+            ordinary = in_units(values.values())[1] if max(primitive(values.values())) <= WIDEST else top
+            unit = self._nearest_unit(values, unit * size, Fraction(ordinary) * size) / size
+        _require_storable(primitive([*values.values(), unit]))
+        return values | {CONSTANT: unit}
+
+    def _nearest_unit(self, values: Point, unit: Fraction, wanted: Fraction) -> Fraction:
+        """A unit between these two, and near the ``wanted`` one, under which ``values`` still meet the facts."""
+        for form in self._forms:
+            if (a := form.get(self._unit)) and (rest := _evaluate(form, values)) + a * wanted <= 0:
+                edge = Fraction(-rest) / a
+                wanted = min(2 * edge, unit) if a > 0 else max(edge / 2, unit)
+        return wanted
 
     def _point(self, solution: _Solution, question: _Question) -> Point:
         """An exact point that meets the question's rows, and is at its cap."""
@@ -364,11 +380,18 @@ class Programs:
         facts = _shortcut(used, keep_strict)
         of_cone = {i: weight for i, weight in weights.items() if weight and i < self._first}
         whole, denominator = over_common_denominator([*facts.values(), *of_cone.values()])
+        _require_storable([*whole, denominator])
         named: Rows = {}
         for i, weight in zip(of_cone, whole[len(facts) :], strict=True):
             rule, place, _ = self._cone_rows[i]
             named.setdefault(rule.name, []).append((*place, weight))
         return Dual(dict(zip(facts, whole, strict=False)), named, denominator)
+
+
+def _require_storable(numbers: Iterable[int]) -> None:
+    """Python reads no integer of more than 4,300 digits, and a witness is a product of two of these."""
+    if max(map(abs, numbers)) >= _LONGEST:
+        raise NumericalTrouble(f"the proof would hold numbers of more than {_MOST_DIGITS:,} digits")
 
 
 def _excess(value: Form, benchmark: Form, ratio: Fraction) -> Form:
