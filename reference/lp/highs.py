@@ -65,4 +65,4 @@ def _run_apart(highs: highspy.Highs) -> HighsStatus:
             finally:
                 stopping = True
     finally:
-        highs.cbMipInterrupt.clear()
+        highs.cbMipInterrupt.clear()  # type: ignore[no-untyped-call]

@@ -135,9 +135,10 @@ def test_ctrl_c_stops_the_milp_solver(write):
     lines = ["%%MatrixMarket matrix coordinate pattern symmetric", "120 120 2000"]
     write("\n".join([*lines, *(f"{u + 1} {v + 1}" for u, v in edges)]), "hard.mtx")
     announcing = (
-        "import highspy, signal; from submodcheck.cli import main; run = highspy.Highs.run\n"
+        "import highspy, os, signal; from submodcheck.cli import main; run = highspy.Highs.run\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-        "highspy.Highs.run = lambda self: (print('solving', flush=True), run(self))[1]; main()"
+        "highspy.Highs.run = lambda self: (os.write(out, b'solving\\n'), run(self))[1]\n"
+        "out = os.dup(1); main()"
     )
     options = ["--constraint", "exact-cardinality", "--k", "60", "--seconds", "600", "--json", "a.json"]
     arguments = [sys.executable, "-c", announcing, "solve", "hard.mtx", *options]

@@ -129,7 +129,7 @@ def _refuted(venn: Venn, found: LatticeViolation) -> Result:
 def _undecided(problem: AtomProblem) -> str:
     if lattice(problem):
         return (
-            "The solver's answer could not be confirmed in exact arithmetic. "
+            "The solver found neither a proof nor a counterexample. "
             "The inequality may be very nearly tight; try coefficients with fewer digits."
         )
     return (

@@ -7,6 +7,11 @@ from typing import Any
 from submodcheck.reference.elimination import Echelon, IntegerEquation
 from submodcheck.reference.scalars import Exact, over_common_denominator
 
+MOST_DIGITS = 2000
+"""Python reads no integer of more than 4,300 digits, and a witness holds products of two numbers."""
+
+_LONGEST = 10**MOST_DIGITS
+
 Point = dict[int, Exact]
 Equation = tuple[Mapping[int, Any], Any]
 """Exact coefficients by variable, and what they must sum to."""
@@ -25,6 +30,10 @@ def rational_point(
         return rounded
     solved = Echelon(_in_integers(equation, rounded) for equation in equations).solution(rounded)
     return solved if accept(solved) else None
+
+
+def are_storable(numbers: Iterable[int]) -> bool:
+    return all(abs(number) < _LONGEST for number in numbers)
 
 
 def _simple(value: float) -> Exact:

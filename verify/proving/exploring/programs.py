@@ -20,15 +20,13 @@ from submodcheck.reference.classes.function_class import Cone
 from submodcheck.reference.lp.highs import NumericalTrouble
 from submodcheck.reference.lp.simplex import Row, Tableau
 from submodcheck.reference.scalars import Exact, in_units, over_common_denominator, primitive
-from submodcheck.verify.lp.exactness import Equation, Point, rational_point
+from submodcheck.verify.lp.exactness import MOST_DIGITS, Equation, Point, are_storable, rational_point
 from submodcheck.verify.lp.models import INFINITY, WIDEST, Model, tamed
 from submodcheck.verify.proving.exploring.facts import Fact, Needs, TermTable, needs_of, renamed
 from submodcheck.verify.tracing.forms import CONSTANT, Form, combined, scaled
 
 _ZERO = 1e-9
 _FAR = 10**4
-_MOST_DIGITS = 2000
-_LONGEST = 10**_MOST_DIGITS
 
 _Answer = TypeVar("_Answer")
 
@@ -291,7 +289,7 @@ class Programs:
         return self._ask(question, confirm)
 
     def _in_real_units(self, point: Point) -> Point:
-        """At an ordinary scale if the path allows, since real code may overflow at the scale of a sentinel."""
+        """At an ordinary scale if the path allows, since real code may overflow at a sentinel's."""
         values, size = {mask: point.get(mask, 0) for mask in range(self._size)}, self._constant_size or 1
         unit, top = Fraction(point.get(self._unit, 0)) / size, max(values.values())
         if top and unit and not unit / WIDEST <= top <= unit * WIDEST:
@@ -301,7 +299,7 @@ class Programs:
         return values | {CONSTANT: unit}
 
     def _nearest_unit(self, values: Point, unit: Fraction, wanted: Fraction) -> Fraction:
-        """A unit between these two, and near the ``wanted`` one, under which ``values`` still meet the facts."""
+        """A unit between these two, near the ``wanted`` one, under which ``values`` meet the facts."""
         for form in self._forms:
             if (a := form.get(self._unit)) and (rest := _evaluate(form, values)) + a * wanted <= 0:
                 edge = Fraction(-rest) / a
@@ -389,9 +387,8 @@ class Programs:
 
 
 def _require_storable(numbers: Iterable[int]) -> None:
-    """Python reads no integer of more than 4,300 digits, and a witness is a product of two of these."""
-    if max(map(abs, numbers)) >= _LONGEST:
-        raise NumericalTrouble(f"the proof would hold numbers of more than {_MOST_DIGITS:,} digits")
+    if not are_storable(numbers):
+        raise NumericalTrouble(f"the proof would hold numbers of more than {MOST_DIGITS:,} digits")
 
 
 def _excess(value: Form, benchmark: Form, ratio: Fraction) -> Form:

@@ -20,6 +20,7 @@ from submodcheck import reference as ref
 from submodcheck.reference.scalars import as_number, simplest
 from submodcheck.reference.subsets import Subset, all_subsets, as_subset
 from submodcheck.verify.expectations import NotEnumerable, TooManyOutcomes, distribution
+from submodcheck.verify.lp.exactness import MOST_DIGITS, are_storable
 from submodcheck.verify.numbers.floats import unrounded
 from submodcheck.verify.running.answers import looks_fractional, read_set
 from submodcheck.verify.running.guard import current_lines
@@ -122,6 +123,8 @@ class Interpreter:
 
     def constant(self, number: Any) -> Any:
         if not isinstance(number, float):
+            if not are_storable(number.as_integer_ratio()):
+                self.stop(Unprovable(f"A constant has more than {MOST_DIGITS:,} digits.", current_lines()))
             return simplest(Fraction(number)) if type(number) is not int else number
         self.saw_floats = True
         return simplest(unrounded(number))

@@ -138,7 +138,7 @@ def attempt(
     except KeyboardInterrupt:
         done.obstacle, done.cut_short, done.interrupted = "Interrupted.", True, True
     except NumericalTrouble as error:
-        done.obstacle = f"The numbers are too wide for the LP solver: {error}. Try simpler constants."
+        done.obstacle = f"The numbers are too wide: {error}. Try simpler constants."
     except ref.InvalidInput:
         raise
     except Exception as error:
