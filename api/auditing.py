@@ -30,6 +30,7 @@ def audit(
     elements: Iterable[Hashable] | None = None,
     marginal: Code | None = None,
     matroid: bool = False,
+    monotone: bool = False,
     tolerance: float | None = None,
     seconds: float = choices.AUDIT_SECONDS,
     seed: int = 0,
@@ -41,8 +42,9 @@ def audit(
     may be a TARGET, or a Hypothesis strategy of functions or of (function, elements) pairs. ``marginal(e,
     S)``, or else ``function.marginal``, is compared with the values. With ``matroid``, the function says
     whether a set is independent, and is checked against the matroid axioms; a constraint object always is.
-    ``tolerance`` is relative to the scale of the values, and applies only to floats. Every set is tried if
-    that fits in ``seconds``; otherwise sets are sampled for that long.
+    With ``monotone``, a fall in value refutes as well. ``tolerance`` is relative to the scale of the values,
+    and applies only to floats. Every set is tried if that fits in ``seconds``; otherwise sets are sampled for
+    that long.
 
     >>> (result,) = audit(lambda S: len(S) ** 2, elements=["a", "b", "c"]).results
     >>> result.verdict, result.reason
@@ -51,8 +53,9 @@ def audit(
     seconds, seed = float(as_number(seconds, "seconds")), as_count(seed, "seed")
     if seconds <= 0:
         raise InvalidInput(f"seconds must be positive, got {seconds:g}")
-    if matroid not in (True, False):
-        raise InvalidInput(f"matroid must be True or False, got {matroid!r}")
+    for name, flag in (("matroid", matroid), ("monotone", monotone)):
+        if flag not in (True, False):
+            raise InvalidInput(f"{name} must be True or False, got {flag!r}")
     if tolerance is not None and (tolerance := float(as_number(tolerance, "tolerance", least=0))) >= 1:
         raise InvalidInput(f"tolerance is a share of the values, so it must be below 1, got {tolerance:g}")
     if isinstance(elements, Iterator):  # a strategy reads them many times
@@ -64,6 +67,7 @@ def audit(
         elements=elements,
         marginal=gains.function if gains else None,
         matroid=bool(matroid),
+        monotone=bool(monotone),
         tolerance=tolerance,
         seconds=seconds,
         seed=seed,
@@ -83,6 +87,7 @@ def assert_submodular(
     n: int | None = None,
     elements: Iterable[Hashable] | None = None,
     marginal: Code | None = None,
+    monotone: bool = False,
     tolerance: float | None = None,
     seconds: float = choices.AUDIT_SECONDS,
     seed: int = 0,
@@ -96,7 +101,7 @@ def assert_submodular(
     if isinstance(function, Constraint):
         raise InvalidInput("a constraint is not a set function; use assert_matroid")
     check = partial(audit, function, n=n, elements=elements, marginal=marginal, tolerance=tolerance)
-    return asserted(partial(check, seconds=seconds, seed=seed), "proved", "passed")
+    return asserted(partial(check, monotone=monotone, seconds=seconds, seed=seed), "proved", "passed")
 
 
 def assert_matroid(
@@ -143,7 +148,7 @@ def _command(target: str, marginal: str | None, options: AuditOptions) -> str:
         words += ["--elements", ",".join(map(str, ordered))] if labels else ["--n", "0"]
     elif options.n is not None:
         words += ["--n", str(options.n)]
-    words += ["--matroid"] * options.matroid
+    words += ["--matroid"] * options.matroid + ["--monotone"] * options.monotone
     given = {
         "--marginal": marginal,
         "--tolerance": options.tolerance,

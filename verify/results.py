@@ -292,10 +292,11 @@ class Violation:
     """Sets ``A`` and ``B``, and perhaps an ``element``, that break an ``axiom``. They are labels, as text.
 
     ``positions`` has the places of the same three in the ground set. For diminishing returns, ``values`` are
-    f(A), f(A + element), f(B) and f(B + element), and ``allowance`` is what rounding could explain.
+    f(A), f(A + element), f(B) and f(B + element), and ``allowance`` is what rounding could explain. For
+    monotone, B is A + element, and there are only the first two values.
     """
 
-    axiom: Literal["diminishing-returns", "empty-set", "hereditary", "exchange"]
+    axiom: Literal["diminishing-returns", "monotone", "empty-set", "hereditary", "exchange"]
     A: tuple[str, ...]
     B: tuple[str, ...]
     element: str | None = None
@@ -334,7 +335,8 @@ class Audit:
 
     ``faults`` are misbehaviour of the code, which rules out a pass; ``properties`` never do. ``precision`` is
     the rule for rounding. A small ``table`` has every value by mask, over the labels ``elements``.
-    ``functions`` is how many were drawn, if a strategy was audited.
+    ``functions`` is how many were drawn, if a strategy was audited. A function that was to be ``monotone`` is
+    refuted by a fall in value too.
     """
 
     kind: Literal["function", "matroid"]
@@ -349,6 +351,7 @@ class Audit:
     functions: int | None = None
     elements: tuple[str, ...] = ()
     table: tuple[Fraction, ...] = ()
+    monotone: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,6 +13,7 @@ from submodcheck.commands.shared import common_options, finish, progress_line, s
 @click.option("--n", type=int, metavar="N", help="The elements are 0 .. N-1. Default: TARGET's own n.")
 @click.option("--elements", metavar="A,B,C", help="The elements are these strings.")
 @click.option("--matroid", is_flag=True, help="TARGET says whether a set is independent.")
+@click.option("--monotone", is_flag=True, help="A fall in value refutes as well.")
 @click.option("--marginal", metavar="TARGET", help="A function of (element, set) to compare with the values.")
 @click.option(
     "--tolerance", type=float, metavar="T", help="For floats, relative to their scale. Default: 4e-6."
@@ -31,7 +32,7 @@ def audit(target: str, elements: str | None, json: str | None, html: str | None,
 
     \b
     Examples:
-      submodcheck audit mine.py:coverage --n 12
+      submodcheck audit mine.py:coverage --n 12 --monotone
       submodcheck audit mine.py:profit --elements north,south,east
       submodcheck audit mine.py:is_forest --n 10 --matroid
     """

@@ -8,6 +8,7 @@ from submodcheck.reports.text import count, shorten
 from submodcheck.reports.views import search
 from submodcheck.reports.views.base import View, plain_headline
 from submodcheck.reports.views.layout import Layout
+from submodcheck.verify.auditing.presenting import claimed
 from submodcheck.verify.model.statements import short_name
 from submodcheck.verify.numbers.text import figure, figures
 from submodcheck.verify.results import Audit, Finding, Result, Violation
@@ -38,8 +39,10 @@ class Side(NamedTuple):
 def headline(result: Result) -> str:
     audit = _audit(result)
     name = shorten(short_name(audit.target), 120)
-    what = "submodular" if audit.kind == "function" else "a matroid"
+    what = claimed(audit)
     if result.verdict == "refuted":
+        if audit.monotone:
+            what = "monotone" if _is_fall(audit.violation) else "submodular"
         noun = "function" if audit.kind == "function" else "family of sets"
         return f"{name if audit.functions is None else f'A {noun} drawn'} is not {what}."
     if result.verdict == "proved":
@@ -66,10 +69,17 @@ def sides(result: Result) -> list[Side]:
     if case is None or violation is None or violation.axiom == "empty-set":
         return []
     A, B = (wording.input_text(case.inputs.get(name, {})) for name in "AB")
+    if _is_fall(violation):
+        before, after = violation.values
+        return [Side("A", A, *figures(before, after), figure(after - before))]
     if not (gains := _gains(violation)):
         return [Side("A", A), Side("B", B)]
     values, (on_a, on_b) = figures(*violation.values), figures(*gains)
     return [Side("A", A, values[0], values[1], on_a), Side("B", B, values[2], values[3], on_b)]
+
+
+def _is_fall(violation: Violation | None) -> bool:
+    return violation is not None and violation.axiom == "monotone" and len(violation.values) == 2
 
 
 def _gains(violation: Violation) -> tuple[Fraction, ...]:
@@ -83,10 +93,12 @@ def remarks(result: Result) -> str:
     if case is None or violation is None or violation.axiom == "empty-set":
         return ""
     parts = []
-    if gains := _gains(violation):
-        rounding = f"; rounding explains at most {figure(violation.allowance, 2)}" * bool(violation.allowance)
+    rounding = f"; rounding explains at most {figure(violation.allowance, 2)}" * bool(violation.allowance)
+    if _is_fall(violation):
+        parts.append(f"The value falls by {figure(violation.values[0] - violation.values[1])}{rounding}.")
+    elif gains := _gains(violation):
         parts.append(f"The gain rises by {figure(gains[1] - gains[0])}{rounding}.")
-    if len(violation.B) > _WHOLE_SET:
+    if len(violation.B) > _WHOLE_SET and not _is_fall(violation):
         shared = set(violation.A)
         added = tuple(name for name in violation.B if name not in shared)
         parts.append(f"B ∖ A is {wording.labelled_set(added, 120)}.")

@@ -21,6 +21,7 @@ class AuditOptions:
     elements: Iterable[Hashable] | None = None
     marginal: Marginal | None = None
     matroid: bool = False
+    monotone: bool = False
     tolerance: float | None = None
     seconds: float
     seed: int = 0
@@ -43,13 +44,22 @@ def audit_one(audited: Any, target: str, options: AuditOptions) -> Result:
     if options.matroid or is_constraint:
         if options.marginal is not None or options.tolerance is not None:
             raise InvalidInput("a matroid has no marginal gains and needs no tolerance; leave them out")
+        if options.monotone:
+            raise InvalidInput("only a function can be monotone, and this is audited as a matroid")
         return audit_matroid(oracle, target, rank=_method(audited, "rank", 1), seed=options.seed)
     marginal = options.marginal
     if marginal is not None:
         _require_arguments(marginal, 2, "marginal must be a function of (element, frozenset)")
     elif getattr(type(audited), "marginal", None) is not SetFunction.marginal:  # that one is the difference
         marginal = _method(audited, "marginal", 2)
-    return audit_function(oracle, target, marginal=marginal, tolerance=options.tolerance, seed=options.seed)
+    return audit_function(
+        oracle,
+        target,
+        marginal=marginal,
+        monotone=options.monotone,
+        tolerance=options.tolerance,
+        seed=options.seed,
+    )
 
 
 def _method(audited: object, name: str, arguments: int) -> Callable[..., Any] | None:

@@ -71,7 +71,9 @@ def audit_family(strategy: SearchStrategy[Any], target: str, options: AuditOptio
         reason = (
             "The audit was interrupted." if interrupted else "The strategy drew nothing. Loosen its filters."
         )
-        nothing = Audit(kind="matroid" if options.matroid else "function", target=target, n=0)
+        nothing = Audit(
+            kind="matroid" if options.matroid else "function", target=target, n=0, monotone=options.monotone
+        )
         result = presenting.result_of(nothing, "inconclusive", reason)
     evidence = result.evidence or Evidence(method="", tried=0, met=0)
     evidence = replace(evidence, seconds=round(time.monotonic() - started, 2), interrupted=interrupted)
@@ -115,6 +117,7 @@ def _summary(results: list[Result]) -> Result:
     exhaustive = sum(audit.exhaustive for audit in audits)
     tolerances = [result.evidence.tolerance if result.evidence else None for result in results]
     loosest = max(range(len(results)), key=lambda i: tolerances[i] or 0)
+    warnings = next((result.warnings for result in results if result.warnings), ())
     audit = Audit(
         kind=kind,
         target=audits[0].target,
@@ -123,12 +126,12 @@ def _summary(results: list[Result]) -> Result:
         precision=audits[loosest].precision,
         guarantees=matroid_guarantees("passed", exhaustive=False, faulty=False)
         if kind == "matroid"
-        else function_guarantees("passed", found, faulty=False),
+        else function_guarantees("passed", found, faulty=False, doubted=bool(warnings)),
+        monotone=audits[0].monotone,
     )
     method = (
         f"Sampled, so not a proof: {len(audits):,} drawn by Hypothesis, on up to {largest:,} elements. "
         f"{exhaustive:,} of them were checked on every set."
     )
     evidence = Evidence(method=method, tried=len(audits), met=len(audits), tolerance=tolerances[loosest])
-    warnings = next((result.warnings for result in results if result.warnings), ())
     return presenting.result_of(audit, "passed", "", evidence=evidence, warnings=warnings)

@@ -13,10 +13,9 @@ from submodcheck.reference.scalars import Number
 from submodcheck.reference.subsets import LOOP_LIMIT, Subset, subset_of
 from submodcheck.verify.auditing import presenting
 from submodcheck.verify.auditing.guarantees import function_guarantees
-from submodcheck.verify.auditing.inspector import EMPTY, Inspector
+from submodcheck.verify.auditing.inspector import EMPTY, Inspector, Witness
 from submodcheck.verify.auditing.oracle import AuditOracle
 from submodcheck.verify.auditing.properties import properties
-from submodcheck.verify.auditing.rounding import DOUBLE, magnitude
 from submodcheck.verify.auditing.sampling import RiseSampler
 from submodcheck.verify.auditing.tables import ValueTable, every_subset, masks_to_repeat, tabulate
 from submodcheck.verify.numbers.text import figure, figures
@@ -26,27 +25,34 @@ Marginal = Callable[[Any, Any], Any]
 
 _MOST_GAINS = 6000
 _FEWEST_COMPARISONS = 20
+_CHANGES = {"rise": "A gain rose", "fall": "A value fell"}
 
 
 def audit_function(
-    oracle: AuditOracle, target: str, *, marginal: Marginal | None, tolerance: float | None, seed: int
+    oracle: AuditOracle,
+    target: str,
+    *,
+    marginal: Marginal | None,
+    monotone: bool,
+    tolerance: float | None,
+    seed: int,
 ) -> Result:
-    """Whether the oracle's function is submodular, and what else it is."""
-    audit = _FunctionAudit(oracle, tolerance, seed)
+    """Whether the oracle's function is submodular, and ``monotone`` if asked, and what else it is."""
+    audit = _FunctionAudit(oracle, monotone, tolerance, seed)
     with oracle.running():
         audit.run(marginal)
     return audit.result(target)
 
 
 class _FunctionAudit:
-    def __init__(self, oracle: AuditOracle, tolerance: float | None, seed: int) -> None:
-        self.oracle, self.n = oracle, oracle.n
+    def __init__(self, oracle: AuditOracle, monotone: bool, tolerance: float | None, seed: int) -> None:
+        self.oracle, self.n, self.monotone = oracle, oracle.n, monotone
         self.inspector = Inspector(oracle, tolerance, seed)
         self.rounding, self.rng = self.inspector.rounding, self.inspector.rng
         self.sampler: RiseSampler | None = None
         self.found: dict[str, Finding] = {}
+        self.witness: Witness | None = None
         self.confirmed = self.finished = False
-        self.precision = ""
         self.extra = max(oracle.seconds / 10, 0.3)  # for each check that follows the search
 
     def run(self, marginal: Marginal | None) -> None:
@@ -61,23 +67,21 @@ class _FunctionAudit:
             self._sample()
         with oracle.stage("asking again", self.extra):
             self._ask_again()
-        if inspector.rise and "unsteady" not in oracle.faults:
-            with oracle.stage("confirming", 40 * oracle.patience):
-                self.confirmed = inspector.confirmed(inspector.rise)
-        self.rounding.ignores_offset &= inspector.rise is not None
-        self.precision, self.rounding.ignores_offset = str(self.rounding), self._offset_is_harmless()
+        self._confirm(lambda: inspector.rise)
         if "unsteady" not in oracle.faults:
             if self.rounding.singles or self.rounding.empty is not None:
                 self.found = properties(inspector, self.extra)
+            if self.monotone and not self._violation():
+                self._confirm(inspector.fall)
             if marginal:
                 self._check_marginal(marginal)
         self.finished = True
 
-    def _offset_is_harmless(self) -> bool:
-        """Whether the other properties may be judged without the offset, too."""
-        rounding = self.rounding
-        fine = 0 < rounding.typical < Fraction(magnitude(rounding.empty or 0), 2**26)
-        return rounding.ignores_offset or (rounding.may_ignore_offset and fine)
+    def _confirm(self, find: Callable[[], Witness | None]) -> None:
+        with self.oracle.stage("confirming", 40 * self.oracle.patience):
+            if witness := find():
+                self.witness, self.confirmed = witness, False
+                self.confirmed = "unsteady" not in self.oracle.faults and self.inspector.confirmed(witness)
 
     def _own_table(self) -> Sequence[Number] | None:
         """A SetFunction may tabulate itself in arrays. The table is compared with real calls later."""
@@ -97,32 +101,29 @@ class _FunctionAudit:
         return None
 
     def _exhaust(self, values: Sequence[Number | None]) -> None:
+        """Under each rule in turn, the smallest sets that pass it are put to the inspector."""
         inspector, rounding = self.inspector, self.rounding
-        table = ValueTable(values, rounding)
+        table = ValueTable(values, self.oracle)
         rounding.singles = {e: v for e in range(self.n) if (v := table[frozenset({e})]) is not None}
-        rounding.calibrate()
         if rounding.empty is not None:
             inspector.remembered.append((EMPTY, rounding.empty))
         inspector.table, complete = table, False
         try:
-            for ignored in (False, True) if rounding.may_ignore_offset else (False,):
-                rounding.ignores_offset = ignored
-                sets, closest = table.rising_gain()
-                if not rounding.ignores_offset:
-                    inspector.closest = closest
-                if sets and (rise := inspector.measure(*sets)):
-                    inspector.accept(replace(rise, minimal=True))
+            inspector.calibrate()
+            rules = rounding.rules
+            for rule in rules if len(rules) == 1 or table.rising_gain(*rules) else ():
+                if (sets := table.rising_gain(rule)) and (rise := inspector.measure(*sets)):
+                    inspector.rise = replace(rise, minimal=True)
                     break
-            rounding.ignores_offset &= inspector.rise is not None
-            ignored, rounding.ignores_offset = rounding.ignores_offset, self._offset_is_harmless()
-            if (S := table.negative()) is not None:
-                inspector.negative = S, table[S] or 0
-            if falling := table.falling():
-                S, e = falling
-                inspector.falling = S, e, (table[S | {e}] or 0) - (table[S] or 0)
-            if (S := table.asymmetric()) is not None:
-                inspector.asymmetric = S, table[S] or 0, table[frozenset(range(self.n)) - S] or 0
-            rounding.ignores_offset, complete = ignored, True
+            for rule in rules:
+                if not inspector.negative and (S := table.negative(rule)) is not None:
+                    value = table[S] or 0
+                    inspector.negative = (S, value) if inspector.counts(-value, S, value) else None
+                if not inspector.falling and (falling := table.falling(rule)):
+                    inspector.gain(falling[1], falling[0], table[falling[0]])
+                if not inspector.asymmetric and (S := table.asymmetric(rule)) is not None:
+                    inspector.check_symmetry(S)
+            inspector.fall_is_minimal = complete = True
         finally:
             inspector.table = table if complete else None
 
@@ -135,16 +136,16 @@ class _FunctionAudit:
             for e in self.rng.sample(range(self.n), self.n):
                 if (value := oracle(frozenset({e}))) is not None:
                     rounding.singles[e] = value
-        rounding.calibrate()
+        with oracle.stage("pairs of elements", oracle.left / 10):
+            inspector.calibrate()
         with oracle.stage("asking again", oracle.left / 10):
             known = [(EMPTY, rounding.empty), *((frozenset({e}), v) for e, v in rounding.singles.items())]
             inspector.remembered += [(S, value) for S, value in known[:20] if value is not None]
             self._ask_again()
         if self.n >= 2:
-            rounding.ignores_offset = rounding.may_ignore_offset
             self.sampler = RiseSampler(inspector)
             with oracle.stage("sampling", oracle.left):
-                self.sampler.run()
+                self.sampler.run(monotone=self.monotone)
         with oracle.stage("shrinking", 5 * self.extra):
             inspector.shrink()
 
@@ -201,11 +202,15 @@ class _FunctionAudit:
             target=target,
             violation=self._violation(),
             properties=self.found,
-            precision=self.precision if self.found else "",
+            precision=str(self.rounding) if self.found else "",
+            monotone=self.monotone,
         )
-        verdict, reason = presenting.decided(audit, oracle, self._doubt(), exact=oracle.exact)
+        verdict, reason = presenting.decided(audit, oracle, self._shortfall(), exact=oracle.exact)
         faulty = bool(audit.faults.keys() - {"marginal"})
-        guarantees = function_guarantees(verdict, self.found, faulty=faulty)
+        doubts, submodular = self._doubts(verdict), verdict
+        if audit.violation and audit.violation.axiom == "monotone":  # sampling stops at the fall
+            submodular = "passed" if table and not self.inspector.rise else "inconclusive"
+        guarantees = function_guarantees(submodular, self.found, faulty=faulty, doubted=bool(doubts))
         searches = self.sampler.tried if self.sampler else {"all": self.n * (self.n - 1) << self.n >> 3}
         tolerance = None if oracle.exact else self.rounding.tolerance
         return presenting.result_of(
@@ -215,33 +220,34 @@ class _FunctionAudit:
             evidence=presenting.evidence(
                 oracle, self._method(), searches if self.sampler or table else {}, tolerance
             ),
-            warnings=self._warnings(verdict),
+            warnings=(*self._warnings(verdict), *doubts),
         )
 
     def _violation(self) -> Violation | None:
-        rise, ground_set = self.inspector.rise, self.oracle.ground_set
-        if not rise or not self.confirmed or "unsteady" in self.oracle.faults:
+        witness, ground_set = self.witness, self.oracle.ground_set
+        if not witness or not self.confirmed or "unsteady" in self.oracle.faults:
             return None
-        if self.rounding.may_be_cancellation(rise.excess):
+        if self.rounding.may_be_cancellation(witness.excess):
             return None
         return Violation(
-            axiom="diminishing-returns",
-            A=ground_set.named(rise.A),
-            B=ground_set.named(rise.B),
-            element=ground_set.names[rise.e],
-            positions=(tuple(sorted(rise.A)), tuple(sorted(rise.B)), rise.e),
-            values=tuple(map(Fraction, rise.values)),
-            allowance=Fraction(rise.allowance),
-            minimal=rise.minimal,
+            axiom="monotone" if witness.is_fall else "diminishing-returns",
+            A=ground_set.named(witness.A),
+            B=ground_set.named(witness.B),
+            element=ground_set.names[witness.e],
+            positions=(tuple(sorted(witness.A)), tuple(sorted(witness.B)), witness.e),
+            values=tuple(map(Fraction, witness.values)),
+            allowance=Fraction(witness.allowance),
+            minimal=witness.minimal,
         )
 
-    def _doubt(self) -> str:
-        if (rise := self.inspector.rise) and self.rounding.may_be_cancellation(rise.excess):
+    def _shortfall(self) -> str:
+        if (witness := self.witness) and self.rounding.may_be_cancellation(witness.excess):
             return (
-                f"A gain rose by {figure(rise.excess, 2)}, which is above the tolerance, but is what "
-                "floats lose when numbers near 1 cancel. Audit a more precise version, or give a tolerance."
+                f"{_CHANGES['fall' if witness.is_fall else 'rise']} by {figure(witness.excess, 2)}, which is "
+                "above the tolerance, but is what floats lose when numbers near 1 cancel. Audit a more "
+                "precise version, or give a tolerance."
             )
-        if rise:
+        if self.inspector.rise or (self.monotone and self.inspector.falling):
             return "A violation at the edge of the tolerance did not recur. Try another tolerance."
         if not self.finished or (not self.inspector.table and self.inspector.compared < _FEWEST_COMPARISONS):
             return presenting.out_of_time(self.oracle)
@@ -249,7 +255,7 @@ class _FunctionAudit:
 
     def _method(self) -> str:
         text = presenting.method(self.oracle, exhaustive=self.inspector.table is not None)
-        if self.sampler and not self.inspector.rise:
+        if self.sampler and not self.witness:
             swept = (
                 "every element"
                 if self.sampler.swept == self.n
@@ -259,21 +265,21 @@ class _FunctionAudit:
         return text
 
     def _warnings(self, verdict: str) -> tuple[str, ...]:
-        rise, tolerance = self.inspector.rise, self.rounding.tolerance
-        if verdict == "refuted" and rise and self.oracle.single and rise.excess < 250 * rise.allowance:
+        witness = self.witness
+        rounded = witness and self.oracle.single and any(value.denominator > 1 for value in witness.values)
+        if verdict == "refuted" and witness and rounded and witness.excess < 250 * witness.allowance:
             return (
                 "The excess is small, and the values fit in float32. If they come from subtracting nearly "
                 "equal numbers, their error may be above the tolerance: audit a float64 version.",
             )
-        share = self.inspector.closest * tolerance
-        if (
-            verdict == "passed"
-            and not self.oracle.single
-            and share > 16 * DOUBLE
-            and self.rounding.given is None
-        ):
-            return (
-                f"A gain rose by {figure(share, 2)} of the scale. Rounding in float32 could explain that, "
-                "but not in float64. If the function uses float64 throughout, audit it with tolerance 1e-13.",
-            )
         return ()
+
+    def _doubts(self, verdict: str) -> list[str]:
+        """A warning for each kind of difference that is in doubt, unless a clear one has been found."""
+        settled = {"rise": self.inspector.rise, "fall": self.inspector.falling}
+        return [
+            f"{_CHANGES[kind]} by {figure(size, 2)}, which may or may not be rounding. If the function uses "
+            "float64 throughout, audit it with tolerance 1e-13, or have it return Fractions."
+            for kind, size in self.inspector.doubts.items()
+            if not settled[kind] and verdict != "inconclusive"
+        ]

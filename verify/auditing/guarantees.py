@@ -8,11 +8,15 @@ from submodcheck.verify.results import Finding, Verdict
 _SAMPLED = "These hold only if what was seen on the sets tried is true of every set."
 
 
-def function_guarantees(verdict: Verdict, found: Mapping[str, Finding], *, faulty: bool) -> tuple[str, ...]:
+def function_guarantees(
+    verdict: Verdict, found: Mapping[str, Finding], *, faulty: bool, doubted: bool
+) -> tuple[str, ...]:
     if faulty:
         return ("None until the faults are mended: every guarantee needs one finite value for each set.",)
     if verdict == "inconclusive" or (verdict != "refuted" and "monotone" not in found):
         return ("None can be claimed, as submodularity is undecided.",)
+    if doubted:
+        return ("None while it is in doubt whether rounding explains what was seen.",)
     if verdict == "refuted":
         return tuple(_weakly_submodular(found))
     sampled = any(

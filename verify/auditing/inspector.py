@@ -1,14 +1,15 @@
 """Judges what the searches turn up, and keeps what is known of one function."""
 
 import random
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
+from itertools import permutations
 
 from submodcheck.reference.scalars import Exact
 from submodcheck.reference.subsets import Subset
 from submodcheck.verify.auditing.oracle import AuditOracle, reordered
-from submodcheck.verify.auditing.rounding import Rounding, magnitude
+from submodcheck.verify.auditing.resolution import Resolution
+from submodcheck.verify.auditing.rounding import Rounding, Rule, largest, magnitude
 from submodcheck.verify.auditing.shrinking import minimal_subset
 from submodcheck.verify.auditing.tables import ValueTable
 from submodcheck.verify.numbers.text import figures
@@ -16,11 +17,15 @@ from submodcheck.verify.numbers.text import figures
 EMPTY: Subset = frozenset()
 _REPEATS = 10
 _MOST_REMEMBERED = 200
+_PAIRS = 30
 
 
 @dataclass(frozen=True)
-class Rise:
-    """``e`` gains more on ``B`` than on its subset ``A``, by more than the ``allowance``."""
+class Witness:
+    """``e`` gains more on ``B`` than on its subset ``A``, by more than the ``allowance``.
+
+    With only two ``values``, it is a fall: B is A and e, and f is less there.
+    """
 
     A: Subset
     B: Subset
@@ -30,43 +35,85 @@ class Rise:
     minimal: bool = False
 
     @property
+    def is_fall(self) -> bool:
+        return len(self.values) == 2
+
+    @property
     def sets(self) -> tuple[Subset, ...]:
-        return self.A, self.A | {self.e}, self.B, self.B | {self.e}
+        return (self.A, self.A | {self.e}, self.B, self.B | {self.e})[: len(self.values)]
 
     @property
     def excess(self) -> Exact:
-        a, ae, b, be = self.values
-        return (be - b) - (ae - a)
+        a, ae, *on_b = self.values
+        return (on_b[1] - on_b[0] if on_b else 0) - (ae - a)
 
 
 class Inspector:
     """Holds a witness against each property, or None while there is none.
 
-    ``closest`` is the largest rise that rounding could explain, as a share of its allowance.
+    ``doubts`` has the largest rise, and the largest fall, that neither count nor are surely rounding.
     """
 
     def __init__(self, oracle: AuditOracle, tolerance: float | None, seed: int) -> None:
         self.oracle, self.n, self.rng = oracle, oracle.n, random.Random(seed)
         self.rounding = Rounding(oracle, tolerance)
         self.table: ValueTable | None = None
-        self.rise: Rise | None = None
+        self.rise: Witness | None = None
         self.negative: tuple[Subset, Exact] | None = None
         self.falling: tuple[Subset, int, Exact] | None = None
         self.asymmetric: tuple[Subset, Exact, Exact] | None = None
-        self.compared, self.closest = 0, 0.0
+        self.compared, self.fall_is_minimal = 0, False
+        self.doubts: dict[str, Exact] = {}
+        self._resolution = Resolution(self.rounding, lambda S: self.table[S] if self.table else oracle(S))
         self.remembered: list[tuple[Subset, Exact]] = []
         self._seen = 0
 
-    def allowance(self, S: Subset, values: Iterable[Exact]) -> Exact:
-        return self.table.allowance(S) if self.table else self.rounding.allowance(S, values)
+    def calibrate(self) -> None:
+        """Call once the singletons' values are in. The pairs are the same at any seed, and so in replay."""
+        singles, rng = self.rounding.singles, random.Random(0)
+        known, values = sorted(singles), []
+        few = len(known) * (len(known) - 1) <= _PAIRS
+        try:
+            for x, e in permutations(known, 2) if few else (rng.sample(known, 2) for _ in range(_PAIRS)):
+                both = self.table[frozenset({x, e})] if self.table else self.oracle(frozenset({x, e}))
+                values += [] if both is None else [(singles[x], both)]
+        finally:
+            self.rounding.calibrate(values)
 
-    def counts(self, difference: Exact, S: Subset, *values: Exact) -> bool:
+    def allowance(
+        self, difference: Exact, S: Subset, values: Sequence[Exact], doubt: str = "", pair: Sequence[int] = ()
+    ) -> Exact | None:
+        """What rounding explains of ``difference``, among ``values`` on subsets of ``S``, unless it is all.
+
+        One that is in doubt is noted under the name ``doubt``. ``pair`` are the two elements behind a rise.
+        """
+        rounding, size = self.rounding, len(S)
+        if difference <= 0 or self.oracle.exact:
+            return 0 if difference > 0 else None
+        if difference <= self.least(rounding.rules, size, values):
+            return None
+        scale = max(self.table.scale(S), largest(values)) if self.table else rounding.scale(S, values)
+        for turn, rule in enumerate(rounding.refuting[: None if pair else 2]):
+            if difference > (allowed := rule.allowance(scale, size)) and (
+                turn == 0
+                or (
+                    self._resolution.resolves(difference, S, values, scale)
+                    and (turn == 1 or self._resolution.stands_out(pair[0], pair[1], difference, S, values))
+                )
+            ):
+                return allowed
+        if doubt and rounding.may_be_double and difference > rounding.doubtful.allowance(scale, size):
+            self.doubts[doubt] = max(difference, self.doubts.get(doubt, 0))
+        return None
+
+    @staticmethod
+    def least(rules: Sequence[Rule], size: int, values: Sequence[Exact]) -> Exact:
+        """Up to this, no difference among ``values`` passes any of the ``rules``."""
+        return min(rule.allowance(largest(values), size) for rule in rules)
+
+    def counts(self, difference: Exact, S: Subset, *values: Exact, doubt: str = "") -> bool:
         """Whether ``difference``, among ``values`` on subsets of ``S``, is more than rounding."""
-        return (
-            difference > 0
-            and difference > self.rounding.least(len(S), values)
-            and difference > self.allowance(S, values)
-        )
+        return self.allowance(difference, S, values, doubt) is not None
 
     def value(self, S: Subset) -> Exact | None:
         """f(S). An even sample of the answers is remembered, to be asked for again."""
@@ -88,7 +135,11 @@ class Inspector:
         if base is None or (other := self.value(S ^ {e})) is None:
             return None
         gain = base - other if e in S else other - base
-        if gain < 0 and _smaller(S, self.falling) and self.counts(-gain, S | {e}, base, other):
+        if (
+            gain < 0
+            and _smaller(S - {e}, self.falling)
+            and self.counts(-gain, S | {e}, base, other, doubt="fall")
+        ):
             self.falling = S - {e}, e, gain
         return gain
 
@@ -102,29 +153,29 @@ class Inspector:
         ):
             self.asymmetric = S, one, other
 
-    def measure(self, A: Subset, B: Subset, e: int) -> Rise | None:
+    def measure(self, A: Subset, B: Subset, e: int) -> Witness | None:
         """The rise from ``A`` to ``B``, if there is one that rounding cannot explain."""
         values = tuple(v for S in (A, A | {e}, B, B | {e}) if (v := self.value(S)) is not None)
-        if len(values) < 4 or (rise := Rise(A, B, e, values, 0)).excess <= 0:
+        if len(values) < 4:
             return None
-        allowance = self.allowance(B | {e}, values)
-        if rise.excess > allowance:
-            return replace(rise, allowance=allowance)
-        self.closest = max(self.closest, float(Fraction(rise.excess) / allowance))
-        return None
+        rise = Witness(A, B, e, values, 0)
+        allowance = self.allowance(rise.excess, B | {e}, values, "rise", (e, min(B - A)))
+        return None if allowance is None else replace(rise, allowance=allowance)
 
-    def accept(self, rise: Rise) -> bool:
-        """Keep ``rise``, unless it stands only if the offset is ignored, and the offset may be rounded."""
-        if self.rounding.ignores_offset:
-            self.rounding.ignores_offset = False
-            if plain := self.measure(rise.A, rise.B, rise.e):
-                rise = replace(plain, minimal=rise.minimal)
-            elif self.rounding.offset_is_clean(rise.e, min(rise.B - rise.A), rise.excess, self.rng):
-                self.rounding.ignores_offset = True
-            else:
-                return False
-        self.rise = rise
-        return True
+    def fall(self) -> Witness | None:
+        """The witness against monotonicity, with its values."""
+        if not self.falling:
+            return None
+        S, e, _ = self.falling
+        before, after = self.value(S), self.value(S | {e})
+        if before is None or after is None:
+            return None
+        allowance = self.allowance(before - after, S | {e}, (before, after))
+        return (
+            None
+            if allowance is None
+            else Witness(S, S | {e}, e, (before, after), allowance, self.fall_is_minimal)
+        )
 
     def shrink(self) -> None:
         """Drop elements from both sets, then bring A up to B, until neither is possible."""
@@ -135,7 +186,7 @@ class Inspector:
             self.rise = smaller or self.rise
             return smaller is not None
 
-        def once(rise: Rise) -> None:
+        def once(rise: Witness) -> None:
             B = minimal_subset(rise.B, lambda kept: keeps(rise.A & kept, kept))
             minimal_subset(B - rise.A, lambda apart: keeps(B - apart, B))
 
@@ -156,10 +207,11 @@ class Inspector:
             self.gain(self.falling[1], S, self.value(S))
             return self.falling[0] == S
 
-        if self.negative:
-            minimal_subset(self.negative[0], is_negative)
         if self.falling:
             minimal_subset(self.falling[0], falls)
+            self.fall_is_minimal = True
+        if self.negative:
+            minimal_subset(self.negative[0], is_negative)
 
     def repeat(self, S: Subset, before: Exact, *, backwards: bool = True) -> Exact | None:
         """Ask for f(S) again. An answer that differs by more than rounding is a fault."""
@@ -173,15 +225,18 @@ class Inspector:
             self.oracle.fault("unsteady", S, "f({})", f"was {first}, and then {second}.")
         return again
 
-    def confirmed(self, rise: Rise) -> bool:
-        """Whether the real function shows ``rise`` every time, in whatever order it is asked."""
+    def confirmed(self, witness: Witness) -> bool:
+        """Whether the real function shows ``witness`` every time, in whatever order it is asked."""
+        count = len(witness.values)
         for turn in range(_REPEATS):
             fresh = {}
-            for i in self.rng.sample(range(4), 4):
-                if (value := self.repeat(rise.sets[i], rise.values[i], backwards=turn % 2 == 1)) is None:
+            for i in self.rng.sample(range(count), count):
+                if (
+                    value := self.repeat(witness.sets[i], witness.values[i], backwards=turn % 2 == 1)
+                ) is None:
                     return False
                 fresh[i] = value
-            if replace(rise, values=tuple(fresh[i] for i in range(4))).excess <= rise.allowance:
+            if replace(witness, values=tuple(fresh[i] for i in range(count))).excess <= witness.allowance:
                 return False
             if "unsteady" in self.oracle.faults:
                 return False

@@ -90,14 +90,18 @@ def result_of(audit: Audit, verdict: Verdict, reason: str, **more: Any) -> Resul
     return Result(
         name=name,
         verdict=verdict,
-        title=f"{name} is {'submodular' if audit.kind == 'function' else 'a matroid'}",
+        title=f"{name} is {claimed(audit)}",
         role="guarantee",
-        statement=_STATEMENTS[audit.kind],
+        statement=_STATEMENTS[audit.kind] + " And f(A + e) ≥ f(A) for all A and e." * audit.monotone,
         reason=reason,
         counterexample=_case(audit.violation) if audit.violation else None,
         audit=audit,
         **more,
     )
+
+
+def claimed(audit: Audit) -> str:
+    return "a matroid" if audit.kind == "matroid" else "monotone and " * audit.monotone + "submodular"
 
 
 def told(violation: Violation) -> str:
@@ -108,6 +112,9 @@ def told(violation: Violation) -> str:
         return f"B = {B} is independent, but its subset A = {A} is not."
     if violation.axiom == "exchange":
         return f"A = {A} and the larger B = {B} are independent, but no element of B ∖ A can join A."
+    if violation.axiom == "monotone":
+        before, after = figures(*violation.values)
+        return f"Adding element {violation.element} to A = {A} lowers f from {before} to {after}."
     low, high = figures(*_gains(violation))
     return f"Element {violation.element} gains {low} on A = {A}, but {high} on B = {B}."
 
@@ -126,9 +133,12 @@ def _case(violation: Violation) -> Case:
     if e is None:
         return Case(inputs=inputs)
     inputs["element"] = {"type": "number", "text": violation.element, "value": str(e)}
-    left, right = _gains(violation)
-    details = dict(zip(("f(A)", "f(A + e)", "f(B)", "f(B + e)"), figures(*violation.values), strict=True))
-    details |= dict(zip(("gain on A", "gain on B"), figures(left, right), strict=True))
+    details = dict(zip(("f(A)", "f(A + e)", "f(B)", "f(B + e)"), figures(*violation.values), strict=False))
+    if violation.axiom == "monotone":
+        right, left = violation.values
+    else:
+        left, right = _gains(violation)
+        details |= dict(zip(("gain on A", "gain on B"), figures(left, right), strict=True))
     details["excess"] = figure(right - left)
     if violation.allowance:
         details["allowance"] = figure(violation.allowance, 2)

@@ -93,7 +93,7 @@ def _ratio(inspector: Inspector, complete: bool, seconds: float) -> Finding:
         text = "1" if complete else "1, an estimate, as no violation was found"
         return Finding(text=text, value=Fraction(1), estimated=not complete)
     if inspector.table and complete and inspector.n <= RATIO_LIMIT:
-        least = inspector.table.ratio()
+        least = inspector.table.ratio(*inspector.rounding.refuting)
         return Finding(text=_share(least, inspector), value=least)
     least, core = Fraction(1), rise.B - rise.A | {rise.e}
     with inspector.oracle.stage("submodularity ratio", seconds):

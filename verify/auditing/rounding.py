@@ -1,17 +1,16 @@
 """How large a difference rounding can explain.
 
-One rule: a difference among values on subsets of S counts when it is more than the tolerance times the scale
-of S. The scale is the largest |f| on subsets of S. So an element outside S, however large, hides nothing,
-and a value that is small only because large terms cancel is still allowed their error.
+A difference among values on subsets of S is set against the scale of S, the largest |f| on its subsets. So an
+element outside S, however large, hides nothing, and a value that is small only because large terms cancel is
+still allowed their error. The type of an answer does not say in what precision it was computed. So there are
+rules for float32 and for float64, and ``resolution.py`` has the evidence under which the second may refute.
 """
 
 import math
-import random
-from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from statistics import median_low
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,139 +26,153 @@ _HALF = 2.0**-7
 DOUBLE = Fraction(1, 2**47)
 """What float64 itself may lose, relative to the values."""
 
+PLAIN = 20
+"""A difference is plain if it is more than a typical gain divided by this."""
+
 _HIDDEN = 16  # a float32 difference, such as loss(∅) - loss(S), has the error of terms that no value shows
 _SMALL_SET = 16
+_TINIEST = Fraction(1, 2**1050)
+
+
+class Rule(NamedTuple):
+    """Allows ``share`` of the scale, which is at least ``least``, and ``floor`` more; but at most ``cap``."""
+
+    share: Fraction
+    least: Exact = 0
+    floor: Exact = 0
+    cap: Exact | None = None
+
+    def allowance(self, scale: Exact, size: int) -> Exact:
+        allowed = self.share * max(scale, self.least) + self.floor
+        allowed = allowed if self.cap is None else min(allowed, self.cap)
+        # The errors of a long sum add up.
+        return allowed if size <= _SMALL_SET else allowed * Fraction(math.sqrt(size / _SMALL_SET))
+
+    def allowances(self, scales: NDArray[Any], sizes: NDArray[Any], unit: Exact) -> NDArray[Any]:
+        """The same for every set, in ``unit``s."""
+        allowed = float(self.share) * np.maximum(scales, float(self.least / unit)) + float(self.floor / unit)
+        allowed = allowed if self.cap is None else np.minimum(allowed, float(self.cap / unit))
+        grown: NDArray[Any] = allowed * np.sqrt(np.maximum(sizes / _SMALL_SET, 1))
+        return grown
 
 
 class Rounding:
-    """The rule for one function. ``singles`` are the values of the singletons, as far as they are known.
+    """The rules for one function. ``singles`` are the values of the singletons, as far as they are known.
 
-    The scale is measured from ``level``. That is f(∅) while the offset may be free of float32 error, else 0.
+    ``first_gain`` is the median gain on ∅. ``typical`` is that or the median second gain, whichever is less,
+    so that no one value sets it.
     """
 
     def __init__(self, oracle: AuditOracle, tolerance: float | None) -> None:
-        self.oracle, self.given = oracle, tolerance
+        self.oracle, self.given = oracle, None if tolerance == SINGLE else tolerance
         self.empty: Exact | None = None
         self.singles: dict[int, Exact] = {}
+        self.first_gain: Exact = 0
         self.typical: Exact = 0
-        self.ignores_offset = False
+        self._fills_single = False
 
-    def calibrate(self) -> None:
-        """Call once ``singles`` are in."""
-        self.typical = median_low([magnitude(v - (self.empty or 0)) for v in self.singles.values()] or [0])
+    def calibrate(self, pairs: Sequence[tuple[Exact, Exact]]) -> None:
+        """Call once ``singles`` are in. Each of ``pairs`` has the values of some {x}, and of {x, e}."""
+        firsts = [magnitude(value - (self.empty or 0)) for value in self.singles.values()]
+        self.first_gain = median_low(firsts or [0])
+        gains = [gain for one, two in pairs if (gain := magnitude(two - one)) * 2**51 > magnitude(one)]
+        self.typical = min(filter(None, [self.first_gain, median_low(gains or [0])]), default=largest(firsts))
+        self._fills_single = 2 * sum(map(_is_long, gains)) > len(gains)
 
     @property
     def tolerance(self) -> float:
         return self.given if self.given is not None else _HALF if self.oracle.half else SINGLE
 
     @property
-    def level(self) -> Exact:
-        return self.empty or 0 if self.ignores_offset else 0
+    def is_single(self) -> bool:
+        """Whether the values fit float32 although their gains have many digits, which is no accident."""
+        return self.oracle.single and self._fills_single
 
     @property
-    def may_ignore_offset(self) -> bool:
-        return bool(self.empty) and self.given is None and not self.oracle.exact and not self.oracle.single
+    def may_be_double(self) -> bool:
+        return not self.oracle.exact and self.tolerance == SINGLE
 
     @property
-    def _least_scale(self) -> Exact:
-        if self.oracle.single:  # below the least normal number, errors stop shrinking
-            return max(self.typical * _HIDDEN, Fraction(1, 2**126))
-        return max(self.typical, Fraction(1, 2**1050))
-
-    def least(self, size: int, values: Iterable[Exact]) -> Exact:
-        """The allowance for a set of ``size`` elements, if ``values`` are the largest on its subsets."""
+    def coarse(self) -> Rule:
+        """Beyond this, a difference counts in any precision. Only here is f(∅) always part of the scale."""
         if self.oracle.exact:
-            return 0
-        level = self.level
-        scale = max(self._least_scale, *(magnitude(value - level) for value in values))
-        growth = math.sqrt(max(size / _SMALL_SET, 1))  # the errors of a long sum add up
-        return (Fraction(self.tolerance) * scale + DOUBLE * magnitude(level)) * Fraction(growth)
+            return Rule(Fraction(0))
+        least = magnitude(self.empty or 0), self.first_gain, _TINIEST
+        # Below the least normal float32, errors stop shrinking.
+        hidden = (self.first_gain * _HIDDEN, Fraction(1, 2**126)) if self.oracle.single else ()
+        return Rule(Fraction(self.tolerance), max(*least, *hidden))
 
-    def allowance(self, S: Subset, values: Iterable[Exact]) -> Exact:
-        """The allowance for ``S``. Its scale is read from ``values``, its singletons and four halves."""
-        if self.oracle.exact:
-            return 0
+    @property
+    def plain(self) -> Rule:
+        """Beyond this, a difference counts if the values do not look like float32's."""
+        return Rule(DOUBLE, _TINIEST, Fraction(self.typical, PLAIN))
+
+    @property
+    def faint(self) -> Rule:
+        """Beyond this, a rise counts if it also stands out from the function's other interactions."""
+        return Rule(DOUBLE, _TINIEST, Fraction(4 * SINGLE) * self.typical)
+
+    @property
+    def doubtful(self) -> Rule:
+        """Beyond this, a difference that does not count is still too large to be put down to rounding."""
+        share = Fraction(1) if self.is_single else 16 * DOUBLE
+        return Rule(share, max(self.typical, _TINIEST), cap=Fraction(self.typical, PLAIN) or None)
+
+    @property
+    def refuting(self) -> list[Rule]:
+        """From the one that needs the least evidence."""
+        if not self.may_be_double:
+            return [self.coarse]
+        return [self.coarse, self.plain] + [self.faint] * (not self.is_single)
+
+    @property
+    def rules(self) -> list[Rule]:
+        return self.refuting + [self.doubtful] * self.may_be_double
+
+    def scale(self, S: Subset, values: Iterable[Exact]) -> Exact:
+        """The scale of ``S``, read from ``values``, its singletons and four halves."""
         order = sorted(S)
         halves = order[::2], order[1::2], order[: len(S) // 2], order[len(S) // 2 :]
-        parts = [self.empty, *(self.oracle(frozenset(half)) for half in halves if len(half) > 1)]
-        known = [self.singles[e] for e in order if e in self.singles]
-        parts += [max(known), min(known)] if known else []
-        return self.least(len(S), [*values, *(part for part in parts if part is not None)])
-
-    def allowances(self, largest: NDArray[Any], sizes: NDArray[Any], unit: Exact) -> NDArray[Any]:
-        """The allowance of every set, from the ``largest`` |f - level| on its subsets, all in ``unit``s."""
-        scale = np.maximum(largest, float(self._least_scale / unit))
-        floor = float(DOUBLE * magnitude(self.level) / unit)
-        allowed: NDArray[Any] = (self.tolerance * scale + floor) * np.sqrt(np.maximum(sizes / _SMALL_SET, 1))
-        return allowed
+        parts = [self.oracle(frozenset(half)) for half in halves if len(half) > 1]
+        return largest([*values, *filter(None, [*parts, *map(self.singles.get, order)])])
 
     def may_be_cancellation(self, excess: Exact) -> bool:
         """Whether a small rise is just what floats lose on numbers near 1, as in log(1 + x) or 1 - p."""
         if self.oracle.exact or self.given is not None:
             return False
-        largest = max((magnitude(value - (self.empty or 0)) for value in self.singles.values()), default=0)
+        most = largest(value - (self.empty or 0) for value in self.singles.values())
         in_single = (
             self.oracle.single
             and 2**-27 <= excess <= SINGLE
-            and 4 * excess < max(self.typical, largest / 1000)
+            and 4 * excess < max(self.first_gain, most / 1000)
         )
-        return in_single or (2**-56 <= excess <= 1e-13 and 10**6 * excess < largest)
-
-    def offset_is_clean(self, e: int, x: int, excess: Exact, rng: random.Random) -> bool:
-        """Whether a small rise in the gain of ``e``, due to ``x``, cannot be float32 error in the offset.
-
-        Either the gains are finer than float32 could resolve beside the offset, or the rise is systematic:
-        it recurs on most sets, and the other pairs do not scatter as errors would. They must mostly rise too,
-        or not interact at all, or only fall; and in that last case the rise must be a fair share of a gain.
-        """
-        f, offset = self.oracle, magnitude(self.empty or 0)
-        if max(self.typical, excess) < Fraction(offset, 2**26):
-            return True
-        steps = [Fraction(value - (self.empty or 0)) / excess for value in self.singles.values()]
-        if 2**22 <= offset / excess <= 2**25 and all(abs(k - round(k)) < 0.01 for k in steps):
-            return False  # the rise is the last bit of a float32 that was scaled afterwards
-        others = [i for i in range(f.n) if i not in (e, x)]
-        if len(others) < 3:
-            return False
-
-        def sign(element: int, A: Subset, B: Subset) -> int:
-            a, ae, b, be = f(A), f(A | {element}), f(B), f(B | {element})
-            if a is None or ae is None or b is None or be is None:
-                return 0
-            rise, noise = be - b - ae + a, DOUBLE * max(map(magnitude, (a, ae, b, be)))
-            return (rise > noise) - (rise < -noise)
-
-        def some(pool: list[int]) -> Subset:
-            return frozenset(rng.sample(pool, rng.randint(0, len(pool))))
-
-        if sum(sign(e, A, A | {x}) > 0 for A in (some(others) for _ in range(48))) < 32:
-            return False
-        signs: Counter[int] = Counter()
-        for turn in range(600):
-            element = rng.choice(others if turn % 2 else (e, x))
-            pool = [i for i in (range(f.n) if turn % 2 else others) if i != element]  # never e against x
-            B = some(pool) | {step := rng.choice(pool)}
-            signs[sign(element, B - {step} if turn % 3 else some(sorted(B)), B)] += 1
-            if signs[1] and signs[-1]:
-                return False
-        if signs[1]:
-            return signs[1] > signs[0]
-        return not signs[-1] or excess > Fraction(self.typical) / 20
+        return in_single or (2**-56 <= excess <= 1e-13 and 10**6 * excess < most)
 
     def __str__(self) -> str:
         if self.oracle.exact:
             return "The values are exact, so there is no tolerance."
-        size = "|f - f(∅)|" if self.ignores_offset else "|f|"
         text = (
             f"The values are floats. A difference counts when it exceeds {self.tolerance:g} times the scale: "
-            f"the largest {size} on subsets of the sets compared, or a typical gain"
+            "the largest |f| on subsets of the sets compared, or a typical gain"
             f"{f' times {_HIDDEN}' * self.oracle.single} if that is more."
         )
-        return text + f" Above {_SMALL_SET} elements, it grows as the root of the set's size." * (
+        if self.may_be_double:
+            text += " A smaller one counts if it exceeds float64's error, and float32 cannot have made it."
+        return text + f" Above {_SMALL_SET} elements, errors grow as the root of the set's size." * (
             self.oracle.n > _SMALL_SET
         )
+
+
+def _is_long(gain: Exact) -> bool:
+    """Small whole numbers, halves and round numbers fit float32 however they were computed."""
+    digits = (gain.numerator // (gain.numerator & -gain.numerator)).bit_length()
+    return digits >= 8 if gain.denominator > 16 else digits >= 20 and gain > 2**24
 
 
 def magnitude(value: Exact) -> Exact:
     """``abs``, in a form that type checkers can follow for a union."""
     return -value if value < 0 else value
+
+
+def largest(values: Iterable[Exact]) -> Exact:
+    return max(map(magnitude, values), default=0)

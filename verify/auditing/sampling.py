@@ -27,12 +27,14 @@ class RiseSampler:
         rounding = inspector.rounding
         offset = rounding.empty or 0
         huge = {
-            e for e, value in rounding.singles.items() if magnitude(value - offset) > _HUGE * rounding.typical
+            e
+            for e, value in rounding.singles.items()
+            if magnitude(value - offset) > _HUGE * rounding.first_gain
         }
         self._ordinary = [e for e in range(self.n) if e not in huge]
 
-    def run(self) -> None:
-        """Until a rise is found, or the oracle's time is up."""
+    def run(self, *, monotone: bool) -> None:
+        """Until a rise is found, or a fall if f is to be ``monotone``, or the oracle's time is up."""
         inspector, oracle = self.inspector, self.inspector.oracle
         searches = {
             "nested sets": (self._sweeps(), 8),
@@ -43,7 +45,7 @@ class RiseSampler:
             "large sets": (self._small_or_large_sets(large=True), 1),
         }
         spent = dict.fromkeys(searches, 0.0)
-        while not inspector.rise and "unsteady" not in oracle.faults:
+        while not (inspector.rise or (monotone and inspector.falling)) and "unsteady" not in oracle.faults:
             oracle.tick()
             name = min(spent, key=spent.__getitem__)
             search, share = searches[name]
@@ -170,12 +172,13 @@ class RiseSampler:
             return
         band = len(B).bit_length()
         noise = max(2 * self._fruitless.get(band, 0), DOUBLE * magnitude(near))
-        if rise <= min(noise, inspector.rounding.least(len(B), [near])):
+        if rise <= min(noise, inspector.least(inspector.rounding.refuting, len(B), [near])):
             return
         A, B = A - {e}, B - {e}
         base, x = self._narrow(e, A, low, B, high)
         for small, large in ((EMPTY, x), (base, base | x), (A, B)):
-            if small != large and (found := inspector.measure(small, large, e)) and inspector.accept(found):
+            if small != large and (found := inspector.measure(small, large, e)):
+                inspector.rise = found
                 return
         for S in (A, B):
             if (value := inspector.oracle(S)) is not None:

@@ -21,7 +21,7 @@ from submodcheck.reference.subsets import (
     subset_of,
 )
 from submodcheck.verify.auditing.oracle import AuditOracle
-from submodcheck.verify.auditing.rounding import Rounding
+from submodcheck.verify.auditing.rounding import Rule
 
 Array = NDArray[Any]
 
@@ -77,91 +77,89 @@ def smallest(masks: Array) -> int:
 class ValueTable:
     """A function's table: ``array`` times ``unit``. Sets with no value are not ``known``, and are skipped."""
 
-    def __init__(self, values: Sequence[Number | None], rounding: Rounding) -> None:
-        self.values, self.rounding = values, rounding
+    def __init__(self, values: Sequence[Number | None], oracle: AuditOracle) -> None:
+        self.values, self._oracle = values, oracle
         self.n = len(values).bit_length() - 1
-        self.exact = rounding.oracle.exact
+        self.exact = oracle.exact
         self.known = np.array([value is not None for value in values])
         self.masks = np.arange(len(values))
         self.array, self.unit = _as_array([value or 0 for value in values], self.exact)
-        self._allowed: dict[Exact, Array] = {}
 
     def __getitem__(self, S: Subset) -> Exact | None:
         value = self.values[mask_of(S)]
         return Fraction(value) if isinstance(value, float) else value
 
-    @property
-    def allowed(self) -> Array:
-        """What rounding can explain on the subsets of each set."""
-        if (level := self.rounding.level) not in self._allowed:
-            if self.exact:
-                self._allowed[level] = np.zeros(len(self.array), np.int64)
-            else:
-                sizes = np.where(self.known, np.abs(self.array - float(level / self.unit)), 0)
-                largest = fold_subsets(sizes, np.maximum)
-                self._allowed[level] = self.rounding.allowances(largest, set_sizes(self.n), self.unit)
-        return self._allowed[level]
+    @cached_property
+    def _scales(self) -> Array:
+        """The largest |f| on the non-empty subsets of each set."""
+        sizes = np.where(self.known, np.abs(self.array), 0)
+        sizes[0] = 0
+        return fold_subsets(sizes, np.maximum)
 
-    def allowance(self, S: Subset) -> Exact:
-        return 0 if self.exact else Fraction(float(self.allowed[mask_of(S)])) * self.unit
+    def scale(self, S: Subset) -> Exact:
+        return Fraction(float(self._scales[mask_of(S)])) * self.unit
+
+    def _allowed(self, *rules: Rule) -> Array:
+        """What every one of the ``rules`` allows on the subsets of each set."""
+        if self.exact:
+            return np.zeros(len(self.array), np.int64)
+        allowed: Array = np.min(
+            [each.allowances(self._scales, set_sizes(self.n), self.unit) for each in rules], 0
+        )
+        return allowed
 
     @cached_property
     def _above_every_gain(self) -> Any:
         return 4 * np.abs(self.array).max() + 1
 
-    def _gains(self, e: int) -> tuple[Array, Array, Array, Array]:
+    def _gains(self, e: int, allowed: Array) -> tuple[Array, Array, Array, Array]:
         """Over the sets without ``e``: their masks, its gain, whether that is known, and the allowance."""
-        self.rounding.oracle.tick()
+        self._oracle.tick()
         without, with_it = split(self.array, e)
         known = np.logical_and(*split(self.known, e)).ravel()
-        allowed = split(self.allowed, e)[1].ravel()
+        allowed = split(allowed, e)[1].ravel()
         return split(self.masks, e)[0].ravel(), (with_it - without).ravel(), known, allowed
 
-    def rising_gain(self) -> tuple[tuple[Subset, Subset, int] | None, float]:
-        """A ⊆ B and an element that gains more on B, with B as small and A as near it as they can be.
-
-        Also returns the largest rise, as a share of its allowance.
-        """
+    def rising_gain(self, *rules: Rule) -> tuple[Subset, Subset, int] | None:
+        """A ⊆ B and an element that gains more on B, with B as small and A as near it as they can be."""
         found: list[tuple[int, int, int, int, int]] = []
-        closest = 0.0
+        by_set = self._allowed(*rules)
         for e in range(self.n):
-            masks, gains, known, allowed = self._gains(e)
+            masks, gains, known, allowed = self._gains(e, by_set)
             rise = np.where(
                 known, gains - fold_subsets(np.where(known, gains, self._above_every_gain), np.minimum), 0
             )
-            if not self.exact:
-                closest = max(closest, float(np.max(rise / allowed, where=allowed > 0, initial=0)))
             if len(places := np.flatnonzero(rise > allowed)):
                 B = int(masks[place := smallest(places)])
                 below = masks[known & (masks & ~B == 0) & (gains[place] - gains > allowed[place])]
                 apart = smallest(below ^ B)
                 found.append((B.bit_count(), apart.bit_count(), B, B ^ apart, e))
         if not found:
-            return None, closest
+            return None
         *_, B, A, e = min(found)
-        return (subset_of(A), subset_of(B), e), closest
+        return subset_of(A), subset_of(B), e
 
-    def negative(self) -> Subset | None:
-        masks = np.flatnonzero(self.known & (self.array < -self.allowed))
+    def negative(self, rule: Rule) -> Subset | None:
+        masks = np.flatnonzero(self.known & (self.array < -self._allowed(rule)))
         return subset_of(smallest(masks)) if len(masks) else None
 
-    def falling(self) -> tuple[Subset, int] | None:
+    def falling(self, rule: Rule) -> tuple[Subset, int] | None:
         """A smallest set on which some element has a negative gain."""
-        found = []
+        found, by_set = [], self._allowed(rule)
         for e in range(self.n):
-            masks, gains, known, allowed = self._gains(e)
+            masks, gains, known, allowed = self._gains(e, by_set)
             if len(masks := masks[known & (gains < -allowed)]):
                 found.append((subset_of(smallest(masks)), e))
         return min(found, key=lambda pair: len(pair[0]), default=None)
 
-    def asymmetric(self) -> Subset | None:
-        differs = np.abs(self.array - self.array[::-1]) > self.allowed[-1]
+    def asymmetric(self, rule: Rule) -> Subset | None:
+        differs = np.abs(self.array - self.array[::-1]) > self._allowed(rule)[-1]
         masks = np.flatnonzero(differs & self.known & self.known[::-1])
         return subset_of(smallest(masks)) if len(masks) else None
 
-    def ratio(self) -> Fraction:
+    def ratio(self, *rules: Rule) -> Fraction:
         """Of a monotone function: the least sum of the gains of a set's members, over the set's own gain."""
-        least = Fraction(1)
+        least, allowed = Fraction(1), self._allowed(*rules)
         array = self.array.astype(object) if self.exact else self.array
         for base in range(len(array)):
             rest = [1 << e for e in range(self.n) if not base >> e & 1]
@@ -169,7 +167,7 @@ class ValueTable:
             gains = [max(array[base | bit] - array[base], 0) for bit in rest]
             apart = fill_subset_sums(np.empty(len(masks), array.dtype), gains)
             together = array[masks] - array[base]
-            worse = together - apart > self.allowed[masks]
+            worse = together - apart > allowed[masks]
             if self.exact:
                 worse &= apart * least.denominator < together * least.numerator
                 least = min([least, *map(Fraction, apart[worse], together[worse])])

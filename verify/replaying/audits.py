@@ -9,9 +9,9 @@ from submodcheck.reference.subsets import Subset, mask_of
 from submodcheck.verify.auditing import presenting
 from submodcheck.verify.auditing.function import audit_function
 from submodcheck.verify.auditing.ground_set import GroundSet
+from submodcheck.verify.auditing.inspector import Witness
 from submodcheck.verify.auditing.matroid import Breach, audit_matroid
 from submodcheck.verify.auditing.oracle import AuditOracle
-from submodcheck.verify.auditing.rounding import SINGLE
 from submodcheck.verify.replaying.stored import unconfirmed
 from submodcheck.verify.results import Audit, Result, Violation
 
@@ -72,7 +72,9 @@ def _check_violation(audit: Audit, violation: Violation) -> None:
     A, B = frozenset(first), frozenset(second)
     if not all(0 <= i < audit.n for i in (*A, *B, *([] if e is None else [e]))):
         raise InvalidInput("its sets are not in the ground set")
-    if (violation.axiom == "diminishing-returns") != (audit.kind == "function"):
+    if violation.axiom == "monotone" and not audit.monotone:
+        raise InvalidInput("it shows a fall in value, but does not claim that f is monotone")
+    if (violation.axiom in ("diminishing-returns", "monotone")) != (audit.kind == "function"):
         raise InvalidInput(f"the axiom {violation.axiom} is not about a {audit.kind}")
     if audit.table:
         _require_table(audit)
@@ -80,18 +82,22 @@ def _check_violation(audit: Audit, violation: Violation) -> None:
         label = None if e is None else audit.elements[e]
         if (*named, label) != (violation.A, violation.B, violation.element):
             raise InvalidInput("its labels are not those of its sets")
-    if violation.axiom != "diminishing-returns":
+    if audit.kind == "matroid":
         breach = Breach(violation.axiom, A, B)
         if e is not None or (audit.table and not breach.stands(lambda S: bool(audit.table[mask_of(S)]))):
             raise InvalidInput("its sets do not break the axiom")
         return
-    if e is None or e in B or not A < B or len(violation.values) != 4:
+    if violation.axiom == "monotone":
+        if e is None or e in A or A | {e} != B or len(violation.values) != 2:
+            raise InvalidInput("a fall needs an element outside A, B = A + e, and two values")
+    elif e is None or e in B or not A < B or len(violation.values) != 4:
         raise InvalidInput("a violation needs A ⊂ B, an element outside B, and four values")
-    if audit.table and violation.values != tuple(audit.table[mask_of(S)] for S in (A, A | {e}, B, B | {e})):
+    witness = Witness(A, B, e, violation.values, violation.allowance)
+    if audit.table and violation.values != tuple(audit.table[mask_of(S)] for S in witness.sets):
         raise InvalidInput("its values are not those of its table")
-    a, ae, b, be = violation.values
-    if not (be - b) - (ae - a) > violation.allowance >= 0:
-        raise InvalidInput("its gain does not rise by more than the allowance")
+    if not witness.excess > violation.allowance >= 0:
+        change = "value does not fall" if witness.is_fall else "gain does not rise"
+        raise InvalidInput(f"its {change} by more than the allowance")
 
 
 def _audit_again(audit: Audit, tolerance: float | None) -> Result:
@@ -108,8 +114,9 @@ def _audit_again(audit: Audit, tolerance: float | None) -> Result:
     oracle = AuditOracle(lookup, ground, _SECONDS)
     if audit.kind == "matroid":
         return audit_matroid(oracle, audit.target, rank=None, seed=0)
-    given = None if tolerance == SINGLE else tolerance
-    return audit_function(oracle, audit.target, marginal=None, tolerance=given, seed=0)
+    return audit_function(
+        oracle, audit.target, marginal=None, monotone=audit.monotone, tolerance=tolerance, seed=0
+    )
 
 
 def _plainly_holds(audit: Audit) -> bool:
@@ -126,6 +133,8 @@ def _plainly_holds(audit: Audit) -> bool:
         for S, independent in enumerate(f):
             rank.append(S.bit_count() if independent else max(rank[S ^ bit] for bit in bits if S & bit))
         f = rank
+    if audit.monotone and any(f[S | bit] < f[S] for bit in bits for S in range(len(f))):
+        return False
     return all(
         f[S | i] + f[S | j] >= f[S | i | j] + f[S]
         for i, j in combinations(bits, 2)

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from hypothesis import strategies as st
 
 import submodcheck
 
@@ -87,15 +88,67 @@ def test_a_true_violation_refutes(audited, name, n):
     assert audited(TRUE[name], n=n, seconds=2).verdict == "refuted"
 
 
-def test_what_only_float64_can_tell_is_a_warning_until_the_tolerance_says_so(audited):
-    def f(S):
-        return 1.1 * len(S) + 1e-9 * bonus(S)
+def weight(S):
+    return sum(math.sin(e + 1) ** 2 for e in S)
 
-    result = audited(f, n=4)
-    assert result.verdict == "passed"
-    assert "tolerance 1e-13" in result.warnings[0]
-    assert audited(f, n=4, tolerance=1e-13).verdict == "refuted"
-    assert audited(lambda S: 1.1 * len(S), n=4).warnings == ()
+
+HIDDEN = {
+    "the empty set's": lambda S, big: float(len(S) ** 2) if S else -big,
+    "the empty set's, and one pair": lambda S, big: weight(S) + 0.3 * bonus(S) if S else -big,
+    "the empty set's, and whole numbers": lambda S, big: float(len(S) + bonus(S)) if S else -big,
+    "every other set's": lambda S, big: big * bool(S) + weight(S) + 0.3 * bonus(S),
+    "every set's": lambda S, big: big + len(S) ** 2,
+    "one of the pair's": lambda S, big: big * (1 in S) + weight(S) + 0.3 * bonus(S),
+}
+
+
+@pytest.mark.parametrize(("n", "big"), [(3, 1e6), (4, 1e7), (6, 1e12), (30, 1e9)])
+@pytest.mark.parametrize("name", HIDDEN)
+def test_a_large_value_hides_no_plain_violation(audited, name, n, big):
+    result = audited(lambda S: HIDDEN[name](S, big), n=n, seconds=5)
+    assert (result.verdict, result.warnings) == ("refuted", ())
+
+
+@pytest.mark.parametrize("big", [1e5, 1e6, 1e7, 1e9])
+def test_float32_beside_a_large_value_is_not_refuted(audited, big):
+    for seed in range(3):
+        w = np.random.default_rng(seed).random(5, F) - F(0.3)
+        heavy, cancelling = np.array([big, *w[1:]], F), np.array([big, -big, *w[2:]], F)
+        for f in (
+            lambda S, w=w: float(F(big) + w[sorted(S)].sum()),
+            lambda S, w=w: float(F(big) + np.round(9 * w[sorted(S)]).sum()),
+            lambda S, w=w: float(w[sorted(S)].sum()) / 3 if S else -big,
+            lambda S, w=heavy: 0.1 * float(w[sorted(S)].sum()),
+            lambda S, w=cancelling: float(w[sorted(S)].sum()) / 7,
+        ):
+            assert audited(f, n=5).verdict == "passed"
+
+
+IN_DOUBT = {
+    "far below the gains": lambda S: 1.1 * len(S) + 1e-9 * bonus(S),
+    "one step of float32": lambda S: 1e7 + len(S) + bonus(S),
+    "in whole numbers that fit float32": lambda S: 1e6 * len(S) + bonus(S),
+    "within float64's error": lambda S: 1e15 + len(S) + bonus(S),
+}
+
+
+@pytest.mark.parametrize("name", IN_DOUBT)
+def test_a_rise_in_doubt_gets_a_warning_and_no_guarantee(audited, name):
+    result = audited(IN_DOUBT[name], n=4)
+    assert (result.verdict, "A gain rose" in result.warnings[0]) == ("passed", True)
+    assert [line[:10] for line in result.audit.guarantees] == ["None while"]
+    assert audited(IN_DOUBT[name], n=4, tolerance=1e-16).verdict == "refuted"
+    drawn = audited(st.sampled_from([len, IN_DOUBT[name]]), n=4)
+    assert drawn.audit.guarantees == result.audit.guarantees
+
+
+@pytest.mark.parametrize(
+    "f", [lambda S: 1.1 * len(S), lambda S: 1e9 + weight(S), rounded_functions(6, 0)["as a Python float"]]
+)
+def test_plain_rounding_leaves_no_doubt(audited, f):
+    result = audited(f, n=6, monotone=True)
+    assert (result.verdict, result.warnings) == ("passed", ())
+    assert "Lazy greedy is safe" in result.audit.guarantees[0]
 
 
 def test_exact_values_get_no_tolerance_even_if_one_is_given(audited):
