@@ -24,7 +24,7 @@ class Basis(NamedTuple):
     at_upper: Collection[int] = ()
 
 
-class Optimum(NamedTuple):
+class PricedPoint(NamedTuple):
     """``prices`` are what the objective gains for each unit by which a row's sum is raised."""
 
     point: list[Fraction]
@@ -71,7 +71,7 @@ class Tableau:
             rest = sum(a * self._values[v] for v, a in equation.items() if v != basic and self._values[v])
             self._values[basic] = Fraction(rest, -equation[basic])
 
-    def optimise(self) -> Optimum | None:
+    def optimise(self) -> PricedPoint | None:
         """An optimal vertex, or None if no point is feasible. The objective must be bounded."""
         while (basic := min(filter(self._is_astray, self._equations), default=None)) is not None:
             target = min(max(self._values[basic], self._least[basic]), self._most[basic])
@@ -93,7 +93,7 @@ class Tableau:
             if leaving != entering:
                 self._pivot(leaving, entering)
         sums = range(self._n, len(self._values) - 1)
-        return Optimum(self._values[: self._n], [self._slope(_GAIN, v) for v in sums])
+        return PricedPoint(self._values[: self._n], [self._slope(_GAIN, v) for v in sums])
 
     def _is_astray(self, variable: int) -> bool:
         return not self._least[variable] <= self._values[variable] <= self._most[variable]

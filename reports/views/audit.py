@@ -70,8 +70,8 @@ def sides(result: Result) -> list[Side]:
         return []
     A, B = (wording.input_text(case.inputs.get(name, {})) for name in "AB")
     if _is_fall(violation):
-        before, after = violation.values
-        return [Side("A", A, *figures(before, after), figure(after - before))]
+        before, after = figures(*violation.values)
+        return [Side("A", A, before, after, figure(violation.values[1] - violation.values[0]))]
     if not (gains := _gains(violation)):
         return [Side("A", A), Side("B", B)]
     values, (on_a, on_b) = figures(*violation.values), figures(*gains)

@@ -14,7 +14,7 @@ from submodcheck import strategies as sst
 from submodcheck.reference import Vector
 from submodcheck.reference.lp import packing
 from submodcheck.reference.lp.packing import is_optimal, maximize_packing
-from submodcheck.reference.lp.simplex import Basis, Optimum, Tableau
+from submodcheck.reference.lp.simplex import Basis, PricedPoint, Tableau
 from submodcheck.reference.lp.solver import maximize_floats
 
 HAIR = Fraction(1, 10**30)
@@ -102,7 +102,7 @@ def test_the_duality_check_catches_wrong_answers(monkeypatch):
             assert not is_optimal(wrong, gains, upper)
     assert not is_optimal(replace(right, value=5), gains, upper)
 
-    monkeypatch.setattr(Tableau, "optimise", lambda self: Optimum([0.5, 1], [1]))
+    monkeypatch.setattr(Tableau, "optimise", lambda self: PricedPoint([0.5, 1], [1]))
     with pytest.raises(ArithmeticError, match="duality"):
         maximize_packing(gains, rows, upper)
 

@@ -13,7 +13,7 @@ from submodcheck.reference.scalars import Number
 from submodcheck.reference.subsets import LOOP_LIMIT, Subset, subset_of
 from submodcheck.verify.auditing import presenting
 from submodcheck.verify.auditing.guarantees import function_guarantees
-from submodcheck.verify.auditing.inspector import EMPTY, Inspector, Witness
+from submodcheck.verify.auditing.inspector import EMPTY, BadGain, Inspector
 from submodcheck.verify.auditing.oracle import AuditOracle
 from submodcheck.verify.auditing.properties import properties
 from submodcheck.verify.auditing.sampling import RiseSampler
@@ -51,7 +51,7 @@ class _FunctionAudit:
         self.rounding, self.rng = self.inspector.rounding, self.inspector.rng
         self.sampler: RiseSampler | None = None
         self.found: dict[str, Finding] = {}
-        self.witness: Witness | None = None
+        self.witness: BadGain | None = None
         self.confirmed = self.finished = False
         self.extra = max(oracle.seconds / 10, 0.3)  # for each check that follows the search
 
@@ -77,7 +77,7 @@ class _FunctionAudit:
                 self._check_marginal(marginal)
         self.finished = True
 
-    def _confirm(self, find: Callable[[], Witness | None]) -> None:
+    def _confirm(self, find: Callable[[], BadGain | None]) -> None:
         with self.oracle.stage("confirming", 40 * self.oracle.patience):
             if witness := find():
                 self.witness, self.confirmed = witness, False

@@ -21,7 +21,7 @@ _PAIRS = 30
 
 
 @dataclass(frozen=True)
-class Witness:
+class BadGain:
     """``e`` gains more on ``B`` than on its subset ``A``, by more than the ``allowance``.
 
     With only two ``values``, it is a fall: B is A and e, and f is less there.
@@ -58,7 +58,7 @@ class Inspector:
         self.oracle, self.n, self.rng = oracle, oracle.n, random.Random(seed)
         self.rounding = Rounding(oracle, tolerance)
         self.table: ValueTable | None = None
-        self.rise: Witness | None = None
+        self.rise: BadGain | None = None
         self.negative: tuple[Subset, Exact] | None = None
         self.falling: tuple[Subset, int, Exact] | None = None
         self.asymmetric: tuple[Subset, Exact, Exact] | None = None
@@ -153,16 +153,16 @@ class Inspector:
         ):
             self.asymmetric = S, one, other
 
-    def measure(self, A: Subset, B: Subset, e: int) -> Witness | None:
+    def measure(self, A: Subset, B: Subset, e: int) -> BadGain | None:
         """The rise from ``A`` to ``B``, if there is one that rounding cannot explain."""
         values = tuple(v for S in (A, A | {e}, B, B | {e}) if (v := self.value(S)) is not None)
         if len(values) < 4:
             return None
-        rise = Witness(A, B, e, values, 0)
+        rise = BadGain(A, B, e, values, 0)
         allowance = self.allowance(rise.excess, B | {e}, values, "rise", (e, min(B - A)))
         return None if allowance is None else replace(rise, allowance=allowance)
 
-    def fall(self) -> Witness | None:
+    def fall(self) -> BadGain | None:
         """The witness against monotonicity, with its values."""
         if not self.falling:
             return None
@@ -174,7 +174,7 @@ class Inspector:
         return (
             None
             if allowance is None
-            else Witness(S, S | {e}, e, (before, after), allowance, self.fall_is_minimal)
+            else BadGain(S, S | {e}, e, (before, after), allowance, self.fall_is_minimal)
         )
 
     def shrink(self) -> None:
@@ -186,7 +186,7 @@ class Inspector:
             self.rise = smaller or self.rise
             return smaller is not None
 
-        def once(rise: Witness) -> None:
+        def once(rise: BadGain) -> None:
             B = minimal_subset(rise.B, lambda kept: keeps(rise.A & kept, kept))
             minimal_subset(B - rise.A, lambda apart: keeps(B - apart, B))
 
@@ -225,7 +225,7 @@ class Inspector:
             self.oracle.fault("unsteady", S, "f({})", f"was {first}, and then {second}.")
         return again
 
-    def confirmed(self, witness: Witness) -> bool:
+    def confirmed(self, witness: BadGain) -> bool:
         """Whether the real function shows ``witness`` every time, in whatever order it is asked."""
         count = len(witness.values)
         for turn in range(_REPEATS):

@@ -43,7 +43,7 @@ class Rule(NamedTuple):
     cap: Exact | None = None
 
     def allowance(self, scale: Exact, size: int) -> Exact:
-        allowed = self.share * max(scale, self.least) + self.floor
+        allowed: Exact = self.share * max(scale, self.least) + self.floor
         allowed = allowed if self.cap is None else min(allowed, self.cap)
         # The errors of a long sum add up.
         return allowed if size <= _SMALL_SET else allowed * Fraction(math.sqrt(size / _SMALL_SET))

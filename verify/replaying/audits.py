@@ -9,7 +9,7 @@ from submodcheck.reference.subsets import Subset, mask_of
 from submodcheck.verify.auditing import presenting
 from submodcheck.verify.auditing.function import audit_function
 from submodcheck.verify.auditing.ground_set import GroundSet
-from submodcheck.verify.auditing.inspector import Witness
+from submodcheck.verify.auditing.inspector import BadGain
 from submodcheck.verify.auditing.matroid import Breach, audit_matroid
 from submodcheck.verify.auditing.oracle import AuditOracle
 from submodcheck.verify.replaying.stored import unconfirmed
@@ -82,7 +82,7 @@ def _check_violation(audit: Audit, violation: Violation) -> None:
         label = None if e is None else audit.elements[e]
         if (*named, label) != (violation.A, violation.B, violation.element):
             raise InvalidInput("its labels are not those of its sets")
-    if audit.kind == "matroid":
+    if violation.axiom not in ("diminishing-returns", "monotone"):
         breach = Breach(violation.axiom, A, B)
         if e is not None or (audit.table and not breach.stands(lambda S: bool(audit.table[mask_of(S)]))):
             raise InvalidInput("its sets do not break the axiom")
@@ -92,7 +92,7 @@ def _check_violation(audit: Audit, violation: Violation) -> None:
             raise InvalidInput("a fall needs an element outside A, B = A + e, and two values")
     elif e is None or e in B or not A < B or len(violation.values) != 4:
         raise InvalidInput("a violation needs A ⊂ B, an element outside B, and four values")
-    witness = Witness(A, B, e, violation.values, violation.allowance)
+    witness = BadGain(A, B, e, violation.values, violation.allowance)
     if audit.table and violation.values != tuple(audit.table[mask_of(S)] for S in witness.sets):
         raise InvalidInput("its values are not those of its table")
     if not witness.excess > violation.allowance >= 0:

@@ -12,20 +12,13 @@ import numpy as np
 
 from submodcheck import reference as ref
 from submodcheck.reference.classes.function_class import Cone
+from submodcheck.reference.lp.highs import NumericalTrouble
 from submodcheck.reference.scalars import Exact, Number, primitive
 from submodcheck.reference.subsets import mask_of
 from submodcheck.verify.judging.tables import LARGEST, tables_of
-from submodcheck.verify.lp.models import (
-    INFINITY,
-    Floats,
-    add_rows,
-    cone_model,
-    delete_rows_from,
-    empty_model,
-    set_objective,
-)
+from submodcheck.verify.lp.models import INFINITY, Floats, Model
 from submodcheck.verify.proving.exploring.facts import Fact, Order, Step, TermTable, facts_of
-from submodcheck.verify.proving.exploring.programs import NumericalTrouble, Programs
+from submodcheck.verify.proving.exploring.programs import Programs
 from submodcheck.verify.tracing.forms import CONSTANT, Form, combined
 
 _WIDEST_ROW = 10**4
@@ -43,12 +36,12 @@ class LeafFunctions:
 
     def __init__(self, cone: Cone, forms: Sequence[Form]) -> None:
         self._cone, self._forms, self._tables = cone, forms, tables_of(cone)
-        self._sums = _TieProgram(empty_model(len(members := _simple_members(cone))), members)
+        self._sums = _TieProgram(Model(len(members := _simple_members(cone))), members)
         self._programs = Programs(cone, TermTable(forms), lambda: math.inf)
 
     @cached_property
     def _whole_class(self) -> "_TieProgram":
-        return _TieProgram(cone_model(self._cone), np.eye(1 << self._cone.n))
+        return _TieProgram(Model.of_cone(self._cone), np.eye(1 << self._cone.n))
 
     def of(self, path: Sequence[Step], partly_tied: int = 0) -> list[ref.Table]:
         """With as few ties as can be, with as many, and with up to ``partly_tied`` choices of just some.
@@ -148,9 +141,10 @@ class _TieProgram:
     The ``model`` has a column for each member. One is added for the unit of any constants.
     """
 
-    def __init__(self, model: highspy.Highs, members: Floats) -> None:
-        self._model, self._first = model, model.getNumRow()
-        model.addVars(1, np.ones(1), np.full(1, INFINITY))
+    def __init__(self, model: Model, members: Floats) -> None:
+        self._model, self._first = model, model.rows
+        model.set(simplex_iteration_limit=20_000)
+        model.add_columns([(1, INFINITY)])
         self._members = np.pad(members, (0, 1))
         self._members[-1, -1] = 1
         self._sizes = self._members.sum(axis=1)
@@ -159,22 +153,20 @@ class _TieProgram:
         used = np.flatnonzero(rows.any(axis=0))
         self._rows, self._weak = np.einsum("ij,kj->ik", rows[:, used], self._members[:, used]), weak
         self._rows[np.abs(self._rows) < _NEGLIGIBLE] = 0
-        delete_rows_from(self._model, self._first)
-        add_rows(
-            self._model, [(_sparse(row), s, INFINITY) for row, s in zip(self._rows, strict, strict=True)]
-        )
+        self._model.delete_rows_from(self._first)
+        self._model.add_rows([(_sparse(row), s, INFINITY) for row, s in zip(self._rows, strict, strict=True)])
 
     def least(self, apart: Sequence[int], tied: Sequence[int] = ()) -> Floats | None:
         """The values and then the unit. Rows ``apart`` hold strictly, and the ``tied`` barely if they can."""
         model, costs = self._model, self._sizes + _TIE_WEIGHT * self._rows[list(tied)].sum(axis=0)
         for i in self._weak:
-            model.changeRowBounds(self._first + i, i in apart, INFINITY)
-        set_objective(model, _sparse(costs), len(costs))
-        model.run()
-        if model.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            return None
-        x: Floats = np.einsum("k,kj->j", model.getSolution().col_value, self._members)
-        return x
+            model.bound_row(self._first + i, i in apart, INFINITY)
+        model.set_objective(_sparse(costs))
+        with suppress(NumericalTrouble):
+            if model.solve() == highspy.HighsModelStatus.kOptimal:
+                x: Floats = np.einsum("k,kj->j", model.solution().col_value, self._members)
+                return x
+        return None
 
 
 def _sparse(row: Floats) -> dict[int, float]:
