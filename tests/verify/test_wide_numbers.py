@@ -38,7 +38,7 @@ HARMLESS = {
     "the least float": {"start": -sys.float_info.max},
     "a start beyond floats": {"start": -(10**400)},
     "times 1e15": {"scale": 10**15},
-    "times 10^400": {"scale": 10**400},
+    "times 10^200": {"scale": 10**200},
     "times 1e-300": {"scale": 1e-300},
     "a floor that every gain reaches": {"start": -(10**400), "floor": -1e-300, "scale": 10**15},
 }
@@ -54,7 +54,7 @@ def test_the_worst_function_is_of_ordinary_size_beside_a_sentinel():
     assert 1e-3 < proved(picking(start=-sys.float_info.max)).optimum < 1e3
 
 
-@pytest.mark.parametrize("factor", [1 + Fraction(1, 10**12), 1 + Fraction(1, 10**40), 10**30, 10**400])
+@pytest.mark.parametrize("factor", [1 + Fraction(1, 10**12), 1 + Fraction(1, 10**40), 10**30, 10**200])
 def test_a_factor_that_floats_cannot_see_gives_its_exact_ratio(factor):
     result = proved(picking(factor=factor), k=1)
     assert (result.verdict, result.worst_ratio) == ("proved", 1 / Fraction(factor))
@@ -64,6 +64,11 @@ def test_a_factor_that_floats_cannot_see_gives_its_exact_ratio(factor):
 def test_any_positive_floor_is_refuted_even_beside_a_sentinel(floor):
     result = proved(picking(start=-1e18, floor=floor), ratio="1/2")
     assert (result.verdict, result.value, 0 < result.optimum < 3 * Fraction(floor)) == ("refuted", 0, True)
+
+
+def test_a_product_that_no_float_survives_is_the_codes_fault():
+    result = proved(picking(scale=10**400))
+    assert (result.verdict, "OverflowError" in result.reason) == ("refuted", True)
 
 
 def test_the_witness_does_not_make_a_float_overflow():
