@@ -10,6 +10,7 @@ from typing import Any
 
 from submodcheck import choices
 from submodcheck.loading.targets import Target, resolve
+from submodcheck.premises import require_a_matroid, require_a_share
 from submodcheck.reference import InvalidInput
 from submodcheck.reference.classes.function_class import FunctionClass
 from submodcheck.reference.scalars import as_count, as_number
@@ -134,7 +135,9 @@ def claimed(arguments: Mapping[str, Any]) -> Claimed:
     roles = [role for role in ("same_as", "against") if role in given]
     fixed = None if isinstance(given["constraint"], str) else given["constraint"]
     options |= dict.fromkeys(roles, "")
-    Specification(Guarantee(target="", **options), fixed)
+    if fixed is not None:  # before anything asks for its rank
+        require_a_matroid(fixed)
+    require_a_share(Specification(Guarantee(target="", **options), fixed))
     target, others = resolve(arguments["algorithm"]), {role: resolve(given[role], role) for role in roles}
     options |= {role: each.text for role, each in others.items()}
     stated = Guarantee(target=target.text, **options)

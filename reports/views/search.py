@@ -181,7 +181,7 @@ def _ks(result: Result, searched: set[int]) -> str:
     if len(ks) <= 1:
         return "".join(f" with k = {k}" for k in ks)
     if sum(1 <= k <= n for n, k in pairs) == sum(searched):
-        return " with every k"
+        return " with every k from 1 to n"
     return f" with some k from {min(ks)} to {max(ks)}"
 
 

@@ -159,7 +159,7 @@ def test_a_variant_stands_first_and_alone_decides_the_exit_status(mine, catalogu
 def test_a_claim_that_only_the_table_refutes_fails_the_run(mine, catalogue):
     catalogue()
     options = {"constraint": "cardinality", "monotone": True, "ratio": "0.74"}
-    run = submodcheck.fuzz("mine.py:greedy", **options, cases=3, cache=None, atlas=True)
+    run = submodcheck.fuzz("mine.py:greedy", **options, cases=30, cache=None, atlas=True)
     assert (run.results[0].verdict, run.exit_status) == ("passed", 1)
     assert "--atlas" in run.command
     assert "n = 5, k = 3" in run.results[0].warnings[-1]

@@ -90,3 +90,15 @@ def test_built_in_targets_keep_their_names():
         set((HERE / "targets.txt").read_text(encoding="utf-8").split())
         <= submodcheck.reference.published().keys()
     )
+
+
+def test_the_cases_of_a_stored_search_still_count(tmp_path, monkeypatch, own_imports):
+    for name in ("variant.py", "fuzz.jsonl"):
+        shutil.copy(HERE / name, tmp_path)
+    monkeypatch.chdir(tmp_path)
+    shard = json.loads((HERE / "fuzz.jsonl").read_bytes().splitlines()[2])["result"]
+    classical = sum(shard["kinds"][place]["search"] == "classical instances" for place in shard["cases"])
+    options = {**CARDINALITY, "ratio": "0.8", "cases": len(shard["cases"]) + 1, "cache": None}
+    (result,) = submodcheck.fuzz("variant.py:greedy", **options, checkpoint="fuzz.jsonl", resume=True).results
+    assert result.evidence.searches["saved cases"] == 1
+    assert result.evidence.searches["classical instances"] == classical > 0

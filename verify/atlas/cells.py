@@ -144,6 +144,7 @@ class _Measurer:
             seed=task.seed,
             first=first,
             searches=(CLASSICS, LP) if self._n <= _LARGEST_LP else (CLASSICS,),
+            must_look=False,  # a cell only bounds the worst case from above, and lists the searches that ran
         )
         if task.is_variant and _uninterrupted(result).verdict == "passed" and result.tightest:
             # One run bounds nothing if the code has randomness of its own. Repeating it shows that.

@@ -15,11 +15,12 @@ from submodcheck.verify.fuzzing.searches.rounds import TableSearch
 from submodcheck.verify.judging.findings import Findings
 from submodcheck.verify.judging.meter import Budget
 from submodcheck.verify.judging.trial import Trial
-from submodcheck.verify.model.domain import require_searchable
+from submodcheck.verify.model.domain import GROWN_LIMIT, require_searchable
 from submodcheck.verify.model.encoding import encode
 from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.results import Case, Result
 from submodcheck.verify.running.signatures import Algorithm
+from submodcheck.verify.spaces.base import InstanceSpace
 from submodcheck.verify.spaces.tables import TableSpace
 
 _HERE = Plan()
@@ -38,12 +39,14 @@ def attack(
     database: ExampleDatabase | None = None,
     progress: Callable[[int, str], None] | None = None,
     plan: Plan = _HERE,
+    must_look: bool = True,
 ) -> Result:
     """Search for ``seconds`` or ``cases``, and shrink what is found. Ctrl-C ends it and keeps its findings.
 
     ``other`` is the algorithm to equal, or to measure against. The stored cases ``first`` are tried before
     any search, if the guarantee covers them. ``progress(cases, status)`` is called as the search goes. With
-    ``cases``, the result depends on neither the clock, the ``database`` nor the ``plan``.
+    ``cases``, the result depends on neither the clock, the ``database`` nor the ``plan``. If it
+    ``must_look``, there is no pass unless the main search has run, or is not among the ``searches``.
     """
     budget, seed = Budget.of(cases, seconds), as_count(seed, "seed")
     require_searchable(spec)
@@ -62,10 +65,29 @@ def attack(
         driver = Driver(fuzzer, campaign, budget, seed, extras, report)
         try:
             driver.run()
+            if must_look and LP in searches and not driver.findings.looked:
+                driver.findings.missed = _not_a_pass(driver.findings, budget, fuzzer.space)
             return fuzzer.space.conclude(driver.findings, fuzzer.judge, driver.seconds)
         except KeyboardInterrupt:
             driver.salvage()
         return fuzzer.space.conclude(driver.findings, fuzzer.judge, driver.seconds)
+
+
+def _not_a_pass(findings: Findings, budget: Budget, space: InstanceSpace) -> str:
+    """Why the main search did not run, and what would let it."""
+    cases, largest = findings.cases.total(), max((n for n, _ in findings.cases), default=0)
+    traced = isinstance(space, TableSpace)
+    if cases >= budget.cases:
+        why = f"The cases ran out first. Try {max(10 * cases, 200):,} or more."
+    elif traced and largest > GROWN_LIMIT:
+        why = f"An LP at n = {largest} is slow, and none was solved. Try more seconds, or n ≤ {GROWN_LIMIT}."
+    else:
+        why = "It had no time, or no LP could be solved." if traced else "The time ran out first."
+        why += " Try more seconds, or a smaller n."
+    return (
+        f"No violation was found, but the main search ({'the LP adversary' if traced else 'hill climbing'}) "
+        f"never got going, and the other cases are too easy to count as a pass. {why}"
+    )
 
 
 def _identity(spec: Specification, seed: int, searches: Collection[str]) -> dict[str, Any]:

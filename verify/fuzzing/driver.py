@@ -27,9 +27,10 @@ from submodcheck.verify.fuzzing.shards import (
     ShardTask,
     Start,
     found_key,
+    inherited,
     known_to,
     shard_key,
-    shard_numbers,
+    stored_shards,
 )
 from submodcheck.verify.judging.findings import Findings
 from submodcheck.verify.judging.meter import Budget
@@ -73,7 +74,7 @@ class Driver:
         self._ledger = Ledger(fuzzer)
         self.findings = self._ledger.findings
         self._read, self._submitted = 0, 1
-        self._starts, self._recalled = {0: Start()}, set(shard_numbers(campaign.recalled_keys()))
+        self._starts, self._recalled = {0: Start()}, stored_shards(campaign.recalled_keys())
         self._jobs: dict[int, Job[Shard]] = {}
         self._arrived: dict[int, Shard] = {}
         self._confirmed: dict[int, Trial] = {}
@@ -94,7 +95,7 @@ class Driver:
             self._campaign.submit(f"warm-up/{worker}", warm_up, returns=bool, keep=lambda _: False)
         fuzzer.space.get_ready(fuzzer.judge, patience=0.5 if self._budget.is_hurried else math.inf)
         self._try_stored(self._stored(current=False))
-        if not (findings.counterexample or self._search()):
+        if findings.counterexample or not self._search():
             self._take_leftovers()
             self._campaign.unfinished = not (self._budget.is_hurried or findings.counterexample)
         self._cancel(self._jobs)
@@ -158,7 +159,7 @@ class Driver:
         if number in self._jobs:
             if (shard := self._awaited(number)) is None:
                 return None
-        elif shard := self._campaign.recall(shard_key(number), Shard):
+        elif shard := self._recall(number):
             self._confirm(number, shard)
         if shard and not shard.error and (number in self._confirmed or not shard.counterexample):
             with suppress(ref.InvalidInput):
@@ -168,6 +169,14 @@ class Driver:
         if shard and not (own and own.counterexample):
             self._disown(source, shard)
         return own
+
+    def _is_inherited(self, number: int) -> bool:
+        """Whether an older version of the search finished this shard."""
+        return self._recalled.get(number, shard_key(number)) != shard_key(number)
+
+    def _recall(self, number: int) -> Shard | None:
+        shard = self._campaign.recall(self._recalled.get(number, shard_key(number)), Shard)
+        return inherited(shard) if shard and self._is_inherited(number) else shard
 
     def _disown(self, source: str, shard: Shard) -> None:
         what = f"that the algorithm {shard.counterexample.message}" if shard.counterexample else shard.error
@@ -181,6 +190,7 @@ class Driver:
     def _search_here(self, number: int) -> Shard:
         extras = replace(Extras() if number else self._extras, progress=self._tell)
         journal = Journal(cut=True)
+        self._recalled.pop(number, None)
         try:
             self._fuzzer.explore(self._task(number, self._cases_left), journal, extras)
         finally:
@@ -204,7 +214,7 @@ class Driver:
                     self._keep(number, trial)
 
     def _keep(self, number: int, trial: Trial) -> None:
-        if number not in self._confirmed:
+        if number not in self._confirmed and not self._is_inherited(number):
             self._campaign.remember(found_key(number), self._fuzzer.space.stored(trial.instance))
         self._confirmed[number] = trial
         self._cancel([later for later in self._jobs if later > number and later not in self._arrived])
@@ -224,7 +234,7 @@ class Driver:
             if busy >= max(campaign.workers, 1) or cases <= 0 or time.monotonic() > self._deadline:
                 return
             self._submitted += 1
-            if number >= self._read:
+            if number >= self._read and not self._is_inherited(number):
                 arguments = fuzzer.space.spec.stated, fuzzer.searches, fuzzer.returns_points
                 self._jobs[number] = campaign.submit(
                     shard_key(number),
@@ -261,7 +271,7 @@ class Driver:
         shards = dict(self._arrived)
         for number in sorted(self._recalled):
             unread = number >= self._read and number not in shards
-            if unread and (shard := self._campaign.recall(shard_key(number), Shard)):
+            if unread and (shard := self._recall(number)):
                 shards[number] = shard
                 self._confirm(number, shard)
         for number, shard in sorted(shards.items()):

@@ -65,6 +65,7 @@ class Fuzzer:
         kind = _SEARCH_OF.get(type(self.space), Climbing)
         search = kind(self.judge, self.space, findings, seed=seed, searches=self.searches, extras=extras)
         search.recall(memory)
+        search.warned.update(memory.warned)
         return search
 
     def examined(self, instance: Instance, *, suspect: bool = False) -> Trial:
@@ -81,7 +82,7 @@ class Fuzzer:
         search.run_shard(task.number, task.cases, deadline)
         journal.cut, journal.last = search.cut, search.exhausted
         sampled = [[(n, k) for k, n in runner.sampled_from.items()] for runner in self.judge.runners]
-        journal.memory = structs.replace(search.memory(), sampled_from=sampled)
+        journal.memory = structs.replace(search.memory(), sampled_from=sampled, warned=list(journal.warnings))
 
 
 @contextmanager

@@ -26,6 +26,7 @@ class Journal(Findings):
     _worst: list[tuple[int, Trial]] = field(default_factory=list)
     _warnings: list[tuple[int, str, str]] = field(default_factory=list)
     _found_after: int = 0
+    _looked_after: int | None = None
 
     def add(self, summary: CaseSummary, ratio: float | None) -> None:
         super().add(summary, ratio)
@@ -37,6 +38,11 @@ class Journal(Findings):
         super().keep(trial)
         if self.counterexample is trial:
             self._found_after = len(self._log)
+
+    def note_look(self) -> None:
+        if not self.looked:
+            self._looked_after = len(self._log)
+        super().note_look()
 
     def warn(self, topic: str, warning: str) -> None:
         if topic not in self.warnings:
@@ -55,6 +61,7 @@ class Journal(Findings):
             worst=[_find(after, trial, stored) for after, trial in self._worst],
             warnings=self._warnings,
             counterexample=_find(self._found_after, found, stored) if found else None,
+            looked_after=self._looked_after,
             memory=self.memory,
             cut=self.cut,
             last=self.last,

@@ -26,6 +26,8 @@ class Ledger:
         trials = {size: self._fuzzer.reported(find) for size, find in finds.items()}
         for place, ratio in zip(shard.cases[:count], shard.ratios, strict=False):
             findings.add(shard.kinds[place], ratio)
+        if shard.looked_after is not None and shard.looked_after < most:
+            findings.note_look()
         for after, topic, warning in shard.warnings:
             if after <= count:
                 findings.warn(topic, warning)

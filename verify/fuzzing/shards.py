@@ -16,8 +16,8 @@ from submodcheck.verify.judging.findings import CaseSummary
 from submodcheck.verify.model.kinds.base import Size
 from submodcheck.verify.results import Case, Execution, Fault
 
-VERSION = 1
-"""Raise it with any change to which cases a shard tries, or to these types. Old shards are then redone."""
+VERSION = 2
+"""Raise it with any change to which cases a shard tries. Old ones still count, so types only gain fields."""
 
 SECONDS_KEY, SAVED_KEY = "seconds", "saved"
 FOUND_KEYS = "counterexample/"
@@ -38,9 +38,11 @@ def shard_key(number: int) -> str:
     return f"shard/{VERSION}/{number}"
 
 
-def shard_numbers(keys: Iterable[str]) -> list[int]:
-    """Those of this version's shards among ``keys``."""
-    return [int(match[1]) for key in keys if (match := re.fullmatch(f"shard/{VERSION}/([0-9]{{1,12}})", key))]
+def stored_shards(keys: Iterable[str]) -> dict[int, str]:
+    """By number, the key of each shard among ``keys``. It is of the latest version up to this one."""
+    matches = filter(None, (re.fullmatch("shard/([0-9]{1,6})/([0-9]{1,12})", key) for key in keys))
+    found = sorted((int(match[1]), int(match[2]), match[0]) for match in matches)
+    return {number: key for version, number, key in found if version <= VERSION}
 
 
 def found_key(number: int | str) -> str:
@@ -111,13 +113,18 @@ class Memory(Struct, frozen=True, omit_defaults=True):
     widths: dict[int, float] = {}
     sampled_from: list[list[Size]] = []
     """For each algorithm, the sizes from which its outcomes are too many to enumerate."""
+    warned: list[str] = []
+    """The topics of the warnings so far."""
+    constants: list[int] = []
+    """The binary exponents of the fixed numbers that the code weighs against f's values."""
 
 
 class Shard(Struct, frozen=True, omit_defaults=True):
     """``cases`` has a place in ``kinds`` for each case. ``worst`` has each new worst instance of a size.
 
     It ends at its first counterexample. It is ``cut`` if it was stopped early, and ``last`` if there is
-    nothing left to search. A warning is the number of cases before it, a topic and a text.
+    nothing left to search. A warning is the number of cases before it, a topic and a text. The main
+    search had first run after ``looked_after`` cases.
     """
 
     kinds: list[CaseSummary] = []
@@ -126,6 +133,7 @@ class Shard(Struct, frozen=True, omit_defaults=True):
     worst: list[StoredTrial] = []
     warnings: list[tuple[int, str, str]] = []
     counterexample: StoredTrial | None = None
+    looked_after: int | None = None
     memory: Memory = Memory()
     cut: bool = False
     last: bool = False
@@ -159,6 +167,17 @@ class ShardTask:
         return self.seed + (self.number << 64)
 
 
+def inherited(shard: Shard) -> Shard:
+    """An older version's shard, to go on from. Where that search saw no more to try, this one may."""
+    walks = [structs.replace(walk, repeats=0, seen=[]) for walk in shard.memory.walks]
+    looked_after = shard.looked_after
+    if looked_after is None and (not shard.memory.opened or any(walk.lowest is not None for walk in walks)):
+        searches = (shard.kinds[place].search for place in shard.cases)  # version 1 has only these to go by
+        looked_after = next((i for i, name in enumerate(searches) if name.startswith(("LP", "hill"))), None)
+    memory = structs.replace(shard.memory, walks=walks)
+    return structs.replace(shard, last=False, looked_after=looked_after, memory=memory)
+
+
 def combined(old: Memory, new: Memory) -> Memory:
     """What is known after one more shard, which may not have known all of ``old``."""
     walks = {walk.size: walk for walk in old.walks}
@@ -172,6 +191,8 @@ def combined(old: Memory, new: Memory) -> Memory:
         costs=old.costs | new.costs,
         widths=old.widths | new.widths,
         sampled_from=new.sampled_from,
+        warned=sorted({*old.warned, *new.warned}),
+        constants=sorted({*old.constants, *new.constants}),
     )
 
 

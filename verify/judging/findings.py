@@ -25,6 +25,8 @@ class Findings:
     """``counterexample`` is the smallest confirmed one. ``worst`` has the least ratio at each size.
 
     ``shown`` is a small instance that stands in for the tightest, and ``remark`` says what it shows.
+    The search has ``looked`` once its main part has run, and not only fixed and random cases.
+    If it had to and has not, ``missed`` says why that is no pass.
     """
 
     counterexample: Trial | None = None
@@ -37,9 +39,11 @@ class Findings:
     undecided: int = 0
     in_floats: bool = False
     sampled: bool = False
+    looked: bool = False
     interrupted: bool = False
     shown: Trial | None = None
     remark: str = ""
+    missed: str = ""
 
     def is_worst(self, trial: Trial) -> bool:
         worst = self.worst.get(trial.instance.problem.size)
@@ -61,6 +65,9 @@ class Findings:
         self.sampled |= summary.sampled
         if ratio is not None:
             self.ratios.append(ratio)
+
+    def note_look(self) -> None:
+        self.looked = True
 
     def warn(self, topic: str, warning: str) -> None:
         """The first warning on a topic stands."""

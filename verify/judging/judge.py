@@ -111,7 +111,7 @@ class Judge:
             space = tables_of(instance.problem.cone)
             for _ in range(TIE_BREAKS):
                 generic = ref.Table(space.generic(instance.base.table().values, rng))
-                untied = self.measure(replace(instance, base=generic))
+                untied = self.measure(instance.with_base(generic))
                 if untied.broken or not _gap(untied):
                     trial.tied = True
                     return

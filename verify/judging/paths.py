@@ -5,17 +5,19 @@ from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from submodcheck import reference as ref
 from submodcheck.reference.subsets import subset_of
+from submodcheck.verify.judging.assertions import AssertionRecorder, Assertions
 from submodcheck.verify.judging.judge import Judge
 from submodcheck.verify.judging.trial import Instance, Trial
 from submodcheck.verify.model.problem import form_for
 from submodcheck.verify.running.guard import Broken
 from submodcheck.verify.running.runner import Behaviour, Runner
 from submodcheck.verify.tracing.forms import CONSTANT, Form, combined, scaled
-from submodcheck.verify.tracing.recorder import Condition, Recorder, Seen, in_order
+from submodcheck.verify.tracing.recorder import Condition, Recorder, Seen, condition, in_order
 
 GUESSES = ("pin", "order", "order by size", "order of gains", "order of changes", "order of densities")
 """What to assume of the values that left the trace.
@@ -34,12 +36,18 @@ _GLIMPSES = 4
 class Path:
     """``value`` is the form of the algorithm's value, and ``target`` that of what it is measured against."""
 
-    recorder: Recorder
+    recorder: AssertionRecorder
     value: Form
     target: Form | None
     weights: Sequence[ref.Vector]
     own: int
     """How many of the recorder's conditions are the algorithm's own, rather than the other's."""
+    instance: Instance
+
+    @property
+    def asserted(self) -> list[int]:
+        """The positions of the algorithm's own conditions that come from its assertions."""
+        return [position for position in self.recorder.asserted if position < self.own]
 
     @property
     def is_complete(self) -> bool:
@@ -47,8 +55,15 @@ class Path:
         return not self.recorder.escaped
 
     def conditions(self, guess: str) -> list[Condition]:
-        """The comparisons made, and those that ``guess`` adds."""
+        """The comparisons made, and those that ``guess`` adds.
+
+        The LPs take f to be so large that constants do not matter. So where the instance has a scale, each
+        constant is put as a share of its level.
+        """
         made, lost = list(self.recorder.conditions), list(self.recorder.escaped.values())
+        if self.instance.scale is not None and (level := self.instance.level):
+            unit = level_form(self.instance.problem.n)
+            made = [_at_level(each, unit, level) for each in made]
         if not lost:
             return made
         if guess == "pin":
@@ -65,6 +80,21 @@ class Path:
                 groups[max(mask.bit_count() for mask in form or [0])].append((form, number))
             return made + [each for group in groups.values() for each in in_order(group)]
         return made + in_order([*lost, ({}, 0)])
+
+
+def level_form(n: int) -> Form:
+    """The form of an instance's level."""
+    return dict.fromkeys([0, *(1 << e for e in range(n))], 1)
+
+
+def _at_level(each: Condition, unit: Form, level: float) -> Condition:
+    form = dict(each.terms)
+    if not (constant := form.pop(CONSTANT, 0)):
+        return each
+    size = Fraction(level) * Fraction(sum(map(abs, form.values())))
+    if abs(constant) > size:  # no value is above the level, so the constant alone decides
+        return Condition((), ">=")
+    return condition(combined(form, unit, constant / level if abs(constant) > size / 10**8 else 0), each.sign)
 
 
 def untied(conditions: Sequence[Condition]) -> list[Condition]:
@@ -107,17 +137,17 @@ class Tracer:
     """Runs a trial again on traced values."""
 
     def __init__(self, judge: Judge) -> None:
-        self._judge = judge
+        self._judge, self._assertions = judge, Assertions()
 
     def path(self, trial: Trial) -> Path:
-        recorder = Recorder()
+        recorder = AssertionRecorder(assertions=self._assertions)
         self._follow(self._judge.runner, trial, trial.behaviour, recorder)
         own, weights = len(recorder.conditions), getattr(trial.instance.problem.constraint, "weights", ())
         if self._judge.other and trial.other:
             self._follow(self._judge.other, trial, trial.other, recorder)
         best = None if trial.best is None else form_for(trial.best)
         target = _mean_form(trial.other) if trial.other else best
-        return Path(recorder, _mean_form(trial.behaviour), target, weights, own)
+        return Path(recorder, _mean_form(trial.behaviour), target, weights, own, trial.instance)
 
     def _follow(self, runner: Runner, trial: Trial, real: Behaviour, recorder: Recorder) -> None:
         """If the traced run goes another way than the ``real`` one, all that it queried counts as lost."""

@@ -1,7 +1,7 @@
 """One instance, and what the real code did on it. Which of two trials is worse is decided here alone."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -13,10 +13,24 @@ from submodcheck.verify.results import Fault
 from submodcheck.verify.running.guard import Broken
 from submodcheck.verify.running.runner import Behaviour
 
+ORDINARY = 0.01, 1000
+"""The range of f's largest value that counts as an ordinary scale."""
+
+SCALES = 2.0**-200, 2.0**200
+"""The range of an instance's ``scale``, in which no product is too small or too large for a float."""
+
+
+def _to_bits(number: float, bits: int) -> float:
+    mantissa, exponent = math.frexp(number)
+    return math.ldexp(round(mantissa * 2**bits), exponent - bits)
+
 
 @dataclass(frozen=True)
 class Instance:
-    """``base`` times ``scale``, under a constraint. ``seed`` drives random choices that are sampled."""
+    """``base`` times ``scale``, under a constraint. ``seed`` drives random choices that are sampled.
+
+    With a scale, the code gets floats. They are never rounded, since f might then leave the class.
+    """
 
     base: ref.SetFunction
     problem: Problem
@@ -27,11 +41,57 @@ class Instance:
     def f(self) -> ref.SetFunction:
         if self.scale is None:
             return self.base
-        return ref.Table(value * self.scale for value in self.base.table().values)
+        values = self.base.table().values
+        if self.fits_floats:
+            return ref.Table(value * self.scale for value in values)
+        return ref.Table(Fraction(value) * Fraction(self.scale) for value in values)
 
     @property
     def fits_floats(self) -> bool:
-        return all(value < 2**900 and float(value) == value for value in self.base.table().values)
+        """Whether each value times the scale is exactly a float."""
+        table, scale = self.base.table(), self.scale or 1.0
+        if not SCALES[0] < scale < SCALES[1]:
+            return False
+        if (
+            table.exact
+            and table.denominator == 1
+            and max(table.values) < 2**41
+            and _to_bits(scale, 12) == scale
+        ):
+            return True
+        return all(v < 2**800 and Fraction(v) * Fraction(scale) == float(v) * scale for v in table.values)
+
+    @property
+    def top(self) -> float:
+        """The largest value that the code can see."""
+        return float(max(self.base.table().values)) * (self.scale or 1)
+
+    @property
+    def is_extreme(self) -> bool:
+        return self.scale not in (None, 1) and self.top > 0 and not ORDINARY[0] <= self.top <= ORDINARY[1]
+
+    @property
+    def level(self) -> float:
+        """Roughly f(∅) plus each f({e}). It stands for the scale: it is linear, and bounds every value."""
+        return _to_bits(self._base_level * (self.scale or 1), 10)
+
+    @property
+    def _base_level(self) -> float:
+        values = self.base.table().values
+        return float(min(values[0] + sum(values[1 << e] for e in range(self.base.n)), 2**900))
+
+    def at_level(self, level: float, bits: int = 12) -> "Instance":
+        """With a scale of so many ``bits`` that gives about that level; with none if floats would round."""
+        if (own := self._base_level) and 0 < level / own < SCALES[1]:
+            other = replace(self, scale=_to_bits(level / own, bits))
+            if other.fits_floats:
+                return other
+        return replace(self, scale=None)
+
+    def with_base(self, base: ref.Table) -> "Instance":
+        """Another function. If this one is in floats, so is that, at the same level."""
+        other = replace(self, base=base)
+        return other if self.scale is None and self.base.table().exact else other.at_level(self.level)
 
 
 @dataclass
@@ -95,11 +155,11 @@ class Trial:
         return self.value < self.target * (self.instance.problem.claim.low - slack)
 
     @property
-    def bulk(self) -> tuple[int, bool, float | Fraction]:
+    def bulk(self) -> tuple[bool, int, bool, float | Fraction]:
         """Less is a better counterexample to show."""
         base = self.instance.base
         total = sum(base.values) if isinstance(base, ref.Table) else 0
-        return base.n, self.instance.scale is not None, total
+        return self.instance.is_extreme, base.n, self.instance.scale is not None, total
 
     @property
     def rank(self) -> tuple[object, ...]:

@@ -47,7 +47,8 @@ class Specification:
         for formula in filter(None, (self._ratio, self._queries)):
             if "eps" in formula.variables and stated.eps is None:
                 raise ref.InvalidInput(f"{formula.text!r} uses eps, so give its value with --eps or eps=")
-        if self._ratio and not self._ratio.variables & {"n", "k"}:
+        self.ratio_varies = bool(self._ratio and self._ratio.variables & {"n", "k"})
+        if self._ratio and not self.ratio_varies:
             value = _constant(self._ratio, **self._constants)
             if stated.against is not None:
                 if value < 0:

@@ -114,10 +114,13 @@ class InstanceSpace(ABC):
     def restored(self, case: Case, scale: float | None = None) -> Instance:
         """Raises InvalidInput unless the guarantee covers it."""
         given = stored_instance(case)
-        if not self.domain.covers(given.constraint) or not (scale is None or 2.0**-64 < scale < 2.0**64):
+        if not self.domain.covers(given.constraint):
             raise ref.InvalidInput("the guarantee does not cover a stored case")
         instance = self.accepted(given._replace(constraint=self.domain.fixed or given.constraint))
-        return replace(instance, scale=scale)
+        instance = replace(instance, scale=scale)
+        if scale is not None and not (scale > 0 and instance.fits_floats):
+            raise ref.InvalidInput("a stored case has a scale that would round its values")
+        return instance
 
     def covered(self, cases: Iterable[Case]) -> Iterator[Instance]:
         for case in cases:

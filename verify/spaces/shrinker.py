@@ -1,4 +1,4 @@
-"""Makes a counterexample small: fewest elements first, then a plain constraint, then small numbers."""
+"""Makes a counterexample small: fewest elements first, then a plain constraint, then plain numbers."""
 
 import math
 from collections.abc import Callable
@@ -43,7 +43,9 @@ class Shrinker:
         self.meter.examined(trial, self.space.overhead)
         if self._fault == "unseeded-randomness":
             trial = self.judge.repeat(trial, 6)
-        if trial.fault == self._fault and instance.problem.n <= self.best.instance.problem.n:
+        best = self.best.instance
+        no_worse = instance.problem.n <= best.problem.n and instance.is_extreme <= best.is_extreme
+        if trial.fault == self._fault and no_worse:
             self.best = trial
         return trial
 

@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from submodcheck.verify.judging.trial import Instance, Trial
 from submodcheck.verify.lp.ratio import CoverageProgram, RatioProgram, smallest
 from submodcheck.verify.model.kinds import treats_alike
 from submodcheck.verify.spaces.base import ShrinkPass
+from submodcheck.verify.spaces.table_scales import plainer_scales
 from submodcheck.verify.tracing.forms import Form, combined, scaled
 
 _SCALES = (*range(1, 13), 16, 20, 30, 50, 100, 300, 1000, 10_000, 10**5, 10**6)
@@ -35,7 +35,8 @@ class TablePasses:
 
     def all(self) -> tuple[list[ShrinkPass], list[ShrinkPass]]:
         rest = [ShrinkPass(_members(each)) for each in (self._at_the_ties, _coarser, self._least_on_path)]
-        return [ShrinkPass(_members(self._clear_of_ties))], [*rest, ShrinkPass(_members(_lower), "again")]
+        quick = [ShrinkPass(_less_extreme), ShrinkPass(_members(self._clear_of_ties))]
+        return quick, [*rest, ShrinkPass(_members(_lower), "again"), ShrinkPass(plainer_scales)]
 
     def _program(self, cone: Cone) -> RatioProgram:
         return (CoverageProgram if cone.n >= 7 and CoverageProgram.suits(cone) else RatioProgram)(
@@ -112,6 +113,10 @@ class TablePasses:
                 yield relaxed
 
 
+def _less_extreme(trial: Trial) -> Iterable[Instance]:
+    return plainer_scales(trial) if trial.instance.is_extreme else ()
+
+
 def _coarser(trial: Trial) -> Iterator[Values]:
     x, space = np.array(whole_values(trial.instance), np.float64), tables_of(trial.instance.problem.cone)
     yield (0,) * len(x)
@@ -142,6 +147,6 @@ def _members(tables: Callable[[Trial], Iterable[Values]]) -> Callable[[Trial], I
         total, space = sum(whole_values(trial.instance)), tables_of(trial.instance.problem.cone)
         for values in tables(trial):
             if sum(values) < total and space.contains(values):
-                yield replace(trial.instance, base=ref.Table(values))
+                yield trial.instance.with_base(ref.Table(values))
 
     return candidates

@@ -148,11 +148,33 @@ def test_a_counterexample_is_saved_before_shrinking_and_outlives_the_version(tmp
     plan, whole = {"checkpoint": tmp_path / "work", "resume": True}, search(cases=300, ratio="0.6")
     at_once = interrupt_when(lambda _, status: "refuted" in status)
     stopped = search(cases=300, ratio="0.6", plan=plan, progress=at_once)
-    assert (stopped.verdict, keys(plan["checkpoint"])) == ("refuted", ["counterexample/1/0"])
+    assert (stopped.verdict, keys(plan["checkpoint"])) == ("refuted", [shards.found_key(0)])
     assert search(cases=300, ratio="0.6", plan=plan, first=[stopped.counterexample]) == whole
-    monkeypatch.setattr(shards, "VERSION", 2)
+    monkeypatch.setattr(shards, "VERSION", shards.VERSION + 1)
     later = search(cases=1, ratio="0.6", plan=plan)
     assert (later.verdict, later.evidence.searches) == ("refuted", {"saved cases": 1})
+
+
+@pytest.mark.parametrize("jobs", [1, 5])
+def test_the_shards_of_an_older_search_still_count(workers, tmp_path, monkeypatch, jobs):
+    plan = {"checkpoint": tmp_path / "work", "resume": True}
+    search(cases=110, plan=plan)
+    done, before = shards.stored_shards(keys(plan["checkpoint"])), search(cases=70, plan=plan)
+    monkeypatch.setattr(shards, "VERSION", shards.VERSION + 1)
+    assert search(cases=70, plan=plan | {"jobs": jobs}) == before
+    assert shards.stored_shards(keys(plan["checkpoint"])) == done
+    assert search(cases=150, plan=plan | {"jobs": jobs}).evidence.tried == 150
+    now = shards.stored_shards(keys(plan["checkpoint"]))
+    assert (now.items() > done.items(), now[len(done)]) == (True, shards.shard_key(len(done)))
+
+
+def test_an_older_search_that_saw_no_more_to_try_is_taken_further(tmp_path, monkeypatch):
+    plan, claim = {"checkpoint": tmp_path / "work", "resume": True}, {"n": 1, "k": 1, "normalized": True}
+    search(cases=500, plan=plan, **claim)
+    done = len(shards.stored_shards(keys(plan["checkpoint"])))
+    monkeypatch.setattr(shards, "VERSION", shards.VERSION + 1)
+    assert search(cases=500, plan=plan, **claim).verdict == "passed"
+    assert shards.shard_key(done) in keys(plan["checkpoint"])
 
 
 @pytest.mark.parametrize("end", ["ctrl-c", "time"])

@@ -11,7 +11,7 @@ import numpy as np
 from submodcheck import reference as ref
 from submodcheck.reference.classes.function_class import Cone
 from submodcheck.verify.judging.meter import Meter
-from submodcheck.verify.judging.paths import GUESSES, PINNED, TRACED, Tracer, untied
+from submodcheck.verify.judging.paths import GUESSES, PINNED, TRACED, Path, untied
 from submodcheck.verify.judging.tables import Values, tables_of
 from submodcheck.verify.judging.trial import Instance, Trial
 from submodcheck.verify.lp.models import Floats
@@ -53,12 +53,11 @@ class Descent:
     def __init__(
         self,
         cone: Cone,
-        tracer: Tracer,
         examine: Callable[[Instance, str], Trial],
         meter: Meter,
         rng: random.Random,
     ) -> None:
-        self._cone, self._tracer, self._examine, self._meter, self._rng = cone, tracer, examine, meter, rng
+        self._cone, self._examine, self._meter, self._rng = cone, examine, meter, rng
         self._space = tables_of(cone)
         self.trust = dict.fromkeys(GUESSES, 1.0)
         self.only_coverage = False
@@ -77,14 +76,22 @@ class Descent:
     def program(self) -> RatioProgram:
         return self._coverage if self.only_coverage else self._whole_cone
 
-    def instance(self, values: Values, problem: Problem) -> Instance:
-        return Instance(ref.Table(values), problem, seed=self._rng.getrandbits(32))
+    def instance(self, values: Values, problem: Problem, like: Instance | None = None) -> Instance:
+        """At the level of the one that it is ``like``, if that has a scale."""
+        instance = Instance(ref.Table(values), problem, seed=self._rng.getrandbits(32))
+        return instance if like is None or like.scale is None else instance.at_level(like.level)
 
-    def descend(self, trial: Trial, candidates: Sequence[Answer]) -> Position | None:
+    def run(self, values: Values, like: Instance, search: str) -> Trial:
+        return self._examine(self.instance(values, like.problem, like), search)
+
+    def guess(self) -> str:
+        return self._rng.choices(GUESSES, list(self.trust.values()))[0]
+
+    def descend(self, trial: Trial, path: Path, candidates: Sequence[Answer]) -> Position | None:
         """The worst on the trial's run, against the best of ``candidates`` or against the other algorithm."""
-        path, problem = self._tracer.path(trial), trial.instance.problem
+        problem = trial.instance.problem
         self.search = TRACED if path.is_complete else PINNED
-        (guess,) = self._rng.choices(GUESSES, list(self.trust.values()))
+        guess = self.guess()
         conditions = path.conditions(guess)[:_MOST_CONDITIONS]
         self._meter.traced(trial, conditions)
         if trial.other and path.target is not None:
@@ -121,7 +128,8 @@ class Descent:
             share = (low + high) / 2 if attempt else 0.999
             between = share * goal + (1 - share) * start
             real = self._examine(
-                self.instance(self._space.snap(between * 1e10), guessed.problem), PINNED
+                self.instance(self._space.snap(between * 1e10), guessed.problem, guessed.trial.instance),
+                PINNED,
             ).ratio
             if real is None or real >= ratio:
                 high = share
@@ -165,4 +173,4 @@ class Descent:
                 yield self._space.exact(x) or self._space.snap(x * 1000)
 
     def _run(self, values: Values, position: Position) -> Trial:
-        return self._examine(self.instance(values, position.problem), self.search)
+        return self._examine(self.instance(values, position.problem, position.trial.instance), self.search)

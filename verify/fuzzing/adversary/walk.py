@@ -9,16 +9,19 @@ import math
 import random
 from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from submodcheck.verify.fuzzing.adversary.descent import Descent, Position
+from submodcheck.verify.fuzzing.adversary.flipping import Flipper
 from submodcheck.verify.fuzzing.adversary.refitting import Refitter
+from submodcheck.verify.fuzzing.adversary.scaling import Scales
 from submodcheck.verify.fuzzing.shards import MOST_SEEN, AdversaryMemory
 from submodcheck.verify.judging.judge import Judge
 from submodcheck.verify.judging.meter import Meter
-from submodcheck.verify.judging.paths import TRACED, Tracer
+from submodcheck.verify.judging.paths import TRACED, Path, Tracer
 from submodcheck.verify.judging.tables import Values, tables_of
 from submodcheck.verify.judging.trial import Instance, Trial
 from submodcheck.verify.lp.models import Floats
@@ -41,7 +44,7 @@ class Adversary:
     """Walks over the instances of one size.
 
     ``examine`` runs the real code on an instance that the named search made. ``grown`` gives a smaller size's
-    worst instance, enlarged.
+    worst instance, enlarged. A walk keeps the scale at which it starts, which ``scales`` may choose.
     """
 
     def __init__(
@@ -53,8 +56,10 @@ class Adversary:
         meter: Meter,
         rng: random.Random,
         grown: Callable[[], Instance | None] = lambda: None,
+        scales: Scales | None = None,
     ) -> None:
-        self._descent = Descent(start.cone, Tracer(judge), examine, meter, rng)
+        self._descent, self._tracer = Descent(start.cone, examine, meter, rng), Tracer(judge)
+        self._flipper, self._scales = Flipper(self._descent, self._tracer, meter, rng), scales
         self._grown, self._refitter, self._meter = grown, Refitter(judge.runner, domain, meter), meter
         self._start, self._examine = start, examine
         self._next_problem = partial(domain.next_problem, start.size, rng=rng)
@@ -112,11 +117,18 @@ class Adversary:
             seen=sorted(self._seen.difference(known))[: MOST_SEEN - len(known)],
             trust={guess: trust for guess, trust in self._descent.trust.items() if trust != 1},
             refitting=self._refitting,
-            position=stored(here.trial.instance).inputs if here and self._work >= least_work else None,
+            position=stored(replace(here.trial.instance, scale=None)).inputs
+            if here and self._work >= least_work
+            else None,
             stuck=self._stuck,
             niche=self._niche,
             only_coverage=self._descent.only_coverage,
         )
+
+    @property
+    def has_solved(self) -> bool:
+        """Whether the LP of some run has been solved."""
+        return self._lowest < math.inf
 
     def step(self) -> None:
         """Make one move."""
@@ -131,8 +143,13 @@ class Adversary:
             instance = self._neighbour(here)
         trial = self._examine(instance, self._descent.search)
         self._stuck, self.stale = self._stuck + 1, self.stale + 1
-        if trial.has_values and (there := self._descend(trial, here)):
-            self._consider(self._refitted(there, here), here)
+        if trial.has_values:
+            path = self._tracer.path(trial)
+            if self._scales:
+                self._scales.note(trial.instance, path.recorder.conditions)
+            if there := self._descend(trial, path, here):
+                self._consider(self._refitted(there, here), here)
+            self._flipper.flip(trial, path, self._work)
         self._stuck = self._stuck if stuck is None else stuck  # coming back to a position is no gain
         record = self._unrealised
         if record and (self.stale > 2 or record.worst.ratio < record.problem.claim.low - 1e-9):
@@ -153,7 +170,7 @@ class Adversary:
         self._position, self._stuck, instance = None, 0, self._fresh_start()
         largest = max(map(_count, instance.problem.candidates))
         self._niche = max(largest - rng.choice([0, 0, 1, cone.n]), 0) * self._constraints_vary
-        return instance
+        return self._scales.start(instance) if self._scales else instance
 
     def _height(self, position: Position) -> float:
         """The ratio, raised where walks keep landing. A wide plateau would otherwise swallow them all."""
@@ -201,11 +218,13 @@ class Adversary:
             problem = self._next_problem(problem) or problem
         move = rng.random()
         if move < 0.12 and (tied := self._with_ties(x)):
-            return self._descent.instance(tied, problem)
+            return self._descent.instance(tied, problem, here.trial.instance)
         if move < 0.45:
             x = self._released(here)
         distance = 10 ** rng.uniform(-1.3, 0) if move > 0.88 else 10 ** rng.uniform(-3.5, -2)
-        return self._descent.instance(self._space.near(x, distance, self._numbers), problem)
+        return self._descent.instance(
+            self._space.near(x, distance, self._numbers), problem, here.trial.instance
+        )
 
     def _with_ties(self, x: Floats) -> Values | None:
         """The vertex itself, or with only some of its ties broken."""
@@ -232,8 +251,8 @@ class Adversary:
         share = rng.choice([1, 0.5, 0.02])
         return share * worst.x + (1 - share) * here.worst.x
 
-    def _descend(self, trial: Trial, here: Position | None) -> Position | None:
-        there = self._descent.descend(trial, self._likely_candidates(trial, here))
+    def _descend(self, trial: Trial, path: Path, here: Position | None) -> Position | None:
+        there = self._descent.descend(trial, path, self._likely_candidates(trial, here))
         if there is None:
             self.repeats += 1
             return None

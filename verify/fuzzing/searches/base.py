@@ -10,11 +10,13 @@ from random import Random
 
 from hypothesis.database import ExampleDatabase
 
+from submodcheck.verify.fuzzing.searches.probes import outside_the_search
 from submodcheck.verify.fuzzing.shards import Memory
 from submodcheck.verify.judging.findings import Findings
 from submodcheck.verify.judging.judge import CLOSE_DRAWS, Judge
 from submodcheck.verify.judging.meter import Budget, Meter
 from submodcheck.verify.judging.trial import Instance, Trial
+from submodcheck.verify.model.kinds.base import Size
 from submodcheck.verify.results import Case
 from submodcheck.verify.spaces.base import InstanceSpace
 
@@ -23,6 +25,9 @@ SEARCHES = (HYPOTHESIS, CLASSICS, LP, PROBES)
 
 _GRACE = 0.5
 """The seconds by which a case that has begun may be expected to overrun the deadline."""
+
+_LEAST_SECONDS = 2
+"""However short the budget, the first shard may take these to get as far as the main search."""
 
 _FURTHER_WORK = 400
 
@@ -55,9 +60,11 @@ class Search(ABC):
     ) -> None:
         self.judge, self.space, self.domain, self.findings = judge, space, space.domain, findings
         self.meter, self._rng, self._searches, self._extras = Meter(), Random(seed), searches, extras
-        self._steps, self._seen = 0, set[int]()
-        self._step_limit = self._case_limit = math.inf
+        self._seed, self._steps, self._seen = seed, 0, set[int]()
+        self._step_limit = self._case_limit = self._deadline = math.inf
         self._shard: int | None = None
+        self.warned: set[str] = set()
+        """The topics on which earlier shards have warned."""
         self.cut = False
         """Whether the budget has changed what it did."""
         self.exhausted = False
@@ -75,8 +82,25 @@ class Search(ABC):
     def finish(self, budget: Budget, deadline: float) -> None:
         """Make what is to be shown reliable, and small."""
 
-    def _probe(self, trial: Trial) -> None:  # noqa: B027
+    def _measured(self, instance: Instance) -> Trial:
+        return self.judge.examine(instance)
+
+    def _probe(self, trial: Trial) -> None:
         """Side checks on a case that was repeated."""
+        known = self.warned | self.findings.warnings.keys()
+        for topic, warning in outside_the_search(trial, self.judge, self.space, known):
+            self.findings.warn(topic, warning)
+
+    def _shows_enough(self, size: Size) -> bool:
+        """Whether a pass can rest on this size. The least of several n leaves little or nothing to choose."""
+        sizes = self.domain.sizes
+        return size[0] > sizes[0][0] or size[0] == sizes[-1][0]
+
+    def _note_look(self, size: Size) -> None:
+        """The main search has made a move at this size."""
+        if self._shows_enough(size) and self.findings.cases.total() < self._case_limit:
+            self.findings.note_look()
+            self.meter.deadline = min(self.meter.deadline, self._deadline)
 
     def recall(self, memory: Memory) -> None:  # noqa: B027
         """Take up what earlier shards have learnt."""
@@ -89,7 +113,9 @@ class Search(ABC):
 
     def run_shard(self, number: int, cases: float, deadline: float) -> None:
         """Search until the shard's end or its first counterexample, unless the budget ends first."""
-        self._shard, self._case_limit, self.meter.deadline = number, cases, deadline
+        self._shard, self._case_limit, self._deadline = number, cases, deadline
+        stretched = number == 0 and LP in self._searches
+        self.meter.deadline = max(deadline, time.monotonic() + _LEAST_SECONDS) if stretched else deadline
         with suppress(Stop), self.judge.stopping(self.meter.is_spent):
             for instance in self.space.covered(self._extras.first):
                 self.examine(instance, SAVED)
@@ -103,7 +129,8 @@ class Search(ABC):
         findings, judge, n, started = self.findings, self.judge, instance.problem.n, time.monotonic()
         self.check_budget(n, search)
         self._steps += 1
-        trial = judge.examine(instance)
+        trial = self._measured(instance)
+        instance = trial.instance
         judge.last_took[n] = time.monotonic() - started
         self.meter.examined(trial, self.space.overhead)
         if (key := self.space.key(instance)) in self._seen and not trial.broken:
@@ -112,7 +139,11 @@ class Search(ABC):
         if trial.is_estimated and not (trial.broken or trial.undecided) and findings.is_worst(trial):
             judge.estimate(trial, least=CLOSE_DRAWS)  # the least of many small samples is too low
         notable, repeated = findings.is_worst(trial), False
-        if trial.broken and (notable or findings.counterexample is None or not trial.has_values):
+        wanted = (
+            findings.counterexample is None
+            or findings.counterexample.instance.is_extreme > instance.is_extreme
+        )
+        if trial.broken and (notable or wanted or not trial.has_values):
             trial = judge.confirmed(trial)
         elif trial.broken:
             findings.count(trial, search)
@@ -163,4 +194,4 @@ class Search(ABC):
 
 def ends_the_search(trial: Trial) -> bool:
     """No worse instance is to be had of a fault that is no ratio, unless it took an extreme scale."""
-    return bool(trial.broken and trial.instance.scale is None and trial.fault != "ratio")
+    return bool(trial.broken and not trial.instance.is_extreme and trial.fault != "ratio")

@@ -68,6 +68,8 @@ class Climbing(Search):
             climb.step(size, self.space, self._rng, self._examine_once)
 
     def _examine_once(self, instance: Instance, search: str) -> Trial | None:
+        if search == CLIMBING:
+            self._note_look(instance.problem.size)
         return None if self.space.key(instance) in self._seen else self.examine(instance, search)
 
     def _is_repeated(self, trial: Trial, notable: bool) -> bool:

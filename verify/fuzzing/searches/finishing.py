@@ -1,4 +1,4 @@
-"""What to show of a search that refutes nothing: a fair estimate, and how a rival wins."""
+"""What to say when a search ends: a fair estimate, whether the scale is to blame, and how a rival wins."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,7 +14,7 @@ from submodcheck.verify.judging.judge import TIE_BREAKS, Judge
 from submodcheck.verify.judging.meter import Meter
 from submodcheck.verify.judging.paths import Tracer, untied
 from submodcheck.verify.judging.tables import tables_of
-from submodcheck.verify.judging.trial import Trial
+from submodcheck.verify.judging.trial import ORDINARY, Trial
 from submodcheck.verify.lp.ratio import RatioProgram
 from submodcheck.verify.model.domain import Domain
 from submodcheck.verify.model.kinds.base import Size
@@ -22,6 +22,7 @@ from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.model.statements import short_name
 from submodcheck.verify.numbers.floats import FLOAT_TOLERANCE
 from submodcheck.verify.spaces.shrinker import Shrinker
+from submodcheck.verify.spaces.table_scales import at_ordinary_scales
 from submodcheck.verify.spaces.tables import TableSpace
 
 _NEARLY = Fraction(1, 500)
@@ -43,6 +44,30 @@ def settle_estimates(findings: Findings, judge: Judge, meter: Meter) -> None:
             meter.examined(again)
             if again.ratio is not None and not again.broken:
                 findings.worst[least.instance.problem.size] = again
+
+
+def try_ordinary_scales(findings: Findings, judge: Judge, meter: Meter) -> None:
+    """A fault is put down to an extreme scale only once its function has passed at every ordinary one."""
+    found = findings.counterexample
+    if found is None or not found.instance.is_extreme or found.fault == "unseeded-randomness":
+        return
+    findings.remark = (
+        "Its values are far from 1, and whether it also fails at ordinary scales was not settled."
+    )
+    with judge.stopping(meter.is_spent):
+        for instance in at_ordinary_scales(found.instance):
+            trial = judge.examine_closely(instance)
+            meter.examined(trial)
+            if trial.fault == found.fault and (trial := judge.confirmed(trial)).broken:
+                findings.keep(trial)
+                findings.remark = ""
+                return
+            if trial.broken or trial.undecided or meter.is_spent():
+                return
+    findings.remark = (
+        "This was seen only at an extreme scale of f: the same function passed at the ordinary ones tried, "
+        f"from {ORDINARY[0]} to {ORDINARY[1]:,}."
+    )
 
 
 def sum_up(findings: Findings, judge: Judge, domain: Domain, meter: Meter) -> None:
@@ -94,7 +119,7 @@ def _rounded(least: Trial, findings: Findings, judge: Judge, meter: Meter) -> Tr
         if meter.is_spent():
             break
         with judge.stopping(meter.is_spent):
-            again = judge.examine(replace(trial.instance, base=ref.Table(values)))
+            again = judge.examine(trial.instance.with_base(ref.Table(values)))
             if again.ratio is not None and again.ratio < bar + 3 * _ROUGHLY:
                 again = judge.examine_closely(again.instance, 1000)
         meter.examined(again)
@@ -129,6 +154,6 @@ def _ratios_without_ties(trial: Trial, judge: Judge) -> Iterator[Fraction]:
         if clear := RatioProgram(cone).worst(conditions, path.value, [path.target or {}], margin=1e-4):
             starts.insert(0, tuple(clear.x.tolist()))
     for values in starts:
-        again = judge.measure(replace(instance, base=ref.Table(tables_of(cone).generic(values, rng))))
+        again = judge.measure(instance.with_base(ref.Table(tables_of(cone).generic(values, rng))))
         if again.ratio is not None:
             yield again.ratio

@@ -9,6 +9,7 @@ from random import Random
 from typing import Any
 
 from submodcheck import reference as ref
+from submodcheck.verify.fuzzing.adversary.scaling import Scales
 from submodcheck.verify.fuzzing.adversary.walk import Adversary, repair
 from submodcheck.verify.fuzzing.searches import classical, probes, sampling, schedule
 from submodcheck.verify.fuzzing.searches.base import (
@@ -20,13 +21,14 @@ from submodcheck.verify.fuzzing.searches.base import (
     Stop,
     ends_the_search,
 )
-from submodcheck.verify.fuzzing.searches.finishing import settle_estimates, sum_up
+from submodcheck.verify.fuzzing.searches.finishing import settle_estimates, sum_up, try_ordinary_scales
 from submodcheck.verify.fuzzing.shards import SATURATED, AdversaryMemory, Memory
 from submodcheck.verify.judging.findings import Findings
 from submodcheck.verify.judging.judge import Judge
 from submodcheck.verify.judging.meter import Budget
 from submodcheck.verify.judging.tables import tables_of
 from submodcheck.verify.judging.trial import Instance, Trial
+from submodcheck.verify.model.domain import GROWN_LIMIT
 from submodcheck.verify.model.kinds.base import Size
 from submodcheck.verify.model.problem import Problem
 from submodcheck.verify.results import Case
@@ -37,13 +39,19 @@ from submodcheck.verify.spaces.shrinker import shrink
 _SLOW_CASE, _CLASSICS_WORK = 8, 100
 """In rough milliseconds: a case too slow to spend on sampling or probes, and the classics of one size."""
 
+_SCALE = "scale"
+"""The topic of the warnings about other scales."""
+
+_CLASSICS_BEFORE_THE_LP = 13
+"""The degenerate functions, and the others in one order of the elements."""
+
 
 class TableSearch(Search):
     def __init__(self, judge: Judge, space: InstanceSpace, findings: Findings, **options: Any) -> None:
         super().__init__(judge, space, findings, **options)
         self._adversaries: dict[Size, Adversary] = {}
         self._credit: dict[Size, float] = {}
-        self._round = 0
+        self._round, self._scales = 0, Scales(Random(f"scales {self._seed}"))
 
     def _search_shard(self, number: int) -> None:
         self._rounds(schedule.first_round(number))
@@ -54,12 +62,14 @@ class TableSearch(Search):
         findings, judge, work = self.findings, self.judge, self.space.shrinking_work
         settle_estimates(findings, judge, budget.meter(work / 2, deadline))
         shrink(findings, judge, self.space, budget.meter(work, deadline), repair)
+        try_ordinary_scales(findings, judge, budget.meter(work, deadline))
         if judge.against:
             sum_up(findings, judge, self.domain, budget.meter(work, deadline))
 
     def recall(self, memory: Memory) -> None:
         """Take up the sizes that earlier shards opened, and their walks."""
         self.meter.per_case, self.meter.widths = dict(memory.costs), dict(memory.widths)
+        self._scales.constants, self._scales.matters = set(memory.constants), _SCALE in memory.warned
         self._round, walks = memory.round, {walk.size: walk for walk in memory.walks}
         for size in (size for size in self.domain.sizes if size in memory.opened):
             walk, rng = walks.get(size, AdversaryMemory(size)), Random(self._rng.getrandbits(64))
@@ -76,8 +86,14 @@ class TableSearch(Search):
 
     def memory(self) -> Memory:
         walks = (each.walk(self.space.stored, self.meter.spent / 16) for each in self._adversaries.values())
-        meter = self.meter
-        return Memory(self._round, list(self._credit), [*filter(None, walks)], meter.per_case, meter.widths)
+        return Memory(
+            round=self._round,
+            opened=list(self._credit),
+            walks=[*filter(None, walks)],
+            costs=self.meter.per_case,
+            widths=self.meter.widths,
+            constants=sorted(self._scales.constants),
+        )
 
     def run(self, steps: int) -> None:
         """Search for so many steps, or until shortly after the first counterexample."""
@@ -94,9 +110,24 @@ class TableSearch(Search):
         with suppress(Stop), self.judge.stopping(self.meter.is_spent):
             adversary = self._adversaries.get(found.instance.problem.size)
             if adversary and found.has_values and found.instance.problem.planted is None:
-                adversary.go_to(replace(found.instance, scale=None))
+                adversary.go_to(
+                    replace(found.instance, scale=None) if found.instance.is_extreme else found.instance
+                )
                 adversary.step()
             self._rounds(self._round + 1)
+
+    def _measured(self, instance: Instance) -> Trial:
+        """In whole numbers after all, if the code takes no floats or the other one fails at this scale."""
+        if instance.scale is not None:
+            with suppress(ref.InvalidInput):
+                trial = self.judge.examine(instance)
+                if (
+                    trial.fault != "exception"
+                    or self.judge.examine(replace(instance, scale=1.0)).fault != "exception"
+                ):
+                    return trial
+            instance = replace(instance, scale=None)
+        return self.judge.examine(instance)
 
     def _is_slow(self, n: int) -> bool:
         return self.meter.per_case.get(n, 0) > _SLOW_CASE
@@ -112,7 +143,17 @@ class TableSearch(Search):
     def _probe(self, trial: Trial) -> None:
         if trial.instance.scale is None and trial.instance.problem.planted is None:
             with suppress(ref.InvalidInput):  # the other algorithm need not bear the probes
-                probes.probe(self, trial)
+                super()._probe(trial)
+            with suppress(ref.InvalidInput):
+                self._probe_scales(trial)
+
+    def _probe_scales(self, trial: Trial) -> None:
+        for other, warning in probes.rescaled(trial, self.judge, self._scales.level()):
+            if warning:
+                self.findings.warn(_SCALE, warning)
+                self._scales.matters = True
+            if other.broken and self.findings.counterexample is None:
+                self.keep(self.judge.confirmed(other), PROBES)
 
     def _rounds(self, first: int) -> None:
         sizes, credit = self.domain.sizes, self._credit
@@ -138,7 +179,7 @@ class TableSearch(Search):
                 credit[size] += work
                 while credit[size] > 0:
                     before = self.meter.spent
-                    walking[size].step()
+                    self._step(walking[size], size)
                     credit[size] -= self.meter.spent - before
             idle = not walking and (LP in self._searches or HYPOTHESIS not in self._searches)
             refuted = self.findings.counterexample is not None
@@ -149,11 +190,29 @@ class TableSearch(Search):
             if self._shard is not None and schedule.ends(self._shard, number, steps, self.meter):
                 return
 
+    def _step(self, adversary: Adversary, size: Size) -> None:
+        """The search has looked once the real code has been run on an LP's worst function."""
+        adversary.step()
+        if adversary.has_solved and not self.findings.looked and self._shows_enough(size):
+            if self._shard == 0:  # a later one goes on from records that were run
+                adversary.realise_record()
+            self._note_look(size)
+
+    def _glance(self, start: Problem) -> None:
+        """One step of an adversary of its own, so that even a few cases have an LP among them."""
+        wanted = LP in self._searches and self._shard == 0 and not self.findings.looked
+        if wanted and self._shows_enough(start.size) and start.n <= GROWN_LIMIT:
+            adversary = Adversary(
+                start, self.judge, self.domain, self.examine, self.meter, Random(self._seed)
+            )
+            self._step(adversary, start.size)
+
     def _enlist(self, size: Size, start: Problem | None, rng: Random) -> Adversary | None:
         if start and LP in self._searches:
             larger = partial(self._smaller_worst, size, rng)
+            scales = self._scales if PROBES in self._searches else None
             self._adversaries[size] = Adversary(
-                start, self.judge, self.domain, self.examine, self.meter, rng, larger
+                start, self.judge, self.domain, self.examine, self.meter, rng, larger, scales
             )
         return self._adversaries.get(size)
 
@@ -167,9 +226,11 @@ class TableSearch(Search):
                 for f in classical.functions(size, rng)
             )
             enough = self.meter.spent + (_CLASSICS_WORK if LP in self._searches else math.inf)
-            for f, constraint in plain:
+            for count, (f, constraint) in enumerate(plain, 1):
                 if self.meter.spent < enough:
                     self._try(f, constraint, CLASSICS)
+                if count == _CLASSICS_BEFORE_THE_LP:
+                    self._glance(start)
             traps = [self._try(*trap, CLASSICS) for trap in domain.kind.traps(size)]
             if size in self._adversaries:  # their constraints are worth the LP's values too
                 self._adversaries[size].seeds += [trap.instance for trap in traps if trap]

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from random import Random
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from submodcheck import reference as ref
 
@@ -17,6 +17,14 @@ Size = tuple[int, int | None]
 
 Encoded = dict[str, Any]
 Decode = Callable[[Mapping[str, Any]], Any]
+
+
+class Outside(NamedTuple, Generic[C]):
+    """A ``constraint`` that the search leaves out. The ``words`` say what is odd about it."""
+
+    words: str
+    constraint: C
+    advice: str = ""
 
 
 class ConstraintKind(ABC, Generic[C]):
@@ -110,8 +118,8 @@ class ConstraintKind(ABC, Generic[C]):
         """One of a larger size, under which the new elements can be left idle."""
         return None
 
-    def just_outside(self, constraint: C, stated_k: int | None) -> Iterator[tuple[str, str, C, str]]:
-        """Those that the search leaves out, to warn of: a topic, what is odd, the constraint, and advice."""
+    def just_outside(self, constraint: C, stated_k: int | None) -> Iterator[Outside[C]]:
+        """Those like it that the search leaves out. A fault under one of them is a warning."""
         return iter(())
 
     # Shrinking

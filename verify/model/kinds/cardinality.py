@@ -7,7 +7,7 @@ from random import Random
 from typing import TYPE_CHECKING
 
 from submodcheck import reference as ref
-from submodcheck.verify.model.kinds.base import C, ConstraintKind, Decode, Encoded, Size
+from submodcheck.verify.model.kinds.base import C, ConstraintKind, Decode, Encoded, Outside, Size
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -82,6 +82,10 @@ class AtMostK(_OnePerSize[Counted]):
 
     def every_words(self, n: int, k: int | None) -> str:
         return f"every k from 1 to {n}" if k is None else f"k = {k}"
+
+    def just_outside(self, constraint: Counted, stated_k: int | None) -> Iterator[Outside[Counted]]:
+        if stated_k is None:
+            yield Outside("k = 0", self.cls(constraint.n, 0))
 
     def without(self, constraint: Counted, e: int, *, taken: bool) -> Iterator[Counted]:
         n = constraint.n - 1

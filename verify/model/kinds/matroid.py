@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from submodcheck import reference as ref
 from submodcheck.reference.scalars import source
 from submodcheck.reference.subsets import all_subsets
-from submodcheck.verify.model.kinds.base import ConstraintKind, Decode, Encoded, Size
+from submodcheck.verify.model.kinds.base import ConstraintKind, Decode, Encoded, Outside, Size
 from submodcheck.verify.numbers.rationals import as_texts, from_texts
 
 if TYPE_CHECKING:
@@ -67,6 +67,10 @@ class Matroids(ConstraintKind[ref.Matroid]):
 
     def every_words(self, n: int, k: int | None) -> str:
         return "every matroid of " + ("positive rank" if k is None else f"rank {k}")
+
+    def just_outside(self, constraint: ref.Matroid, stated_k: int | None) -> Iterator[Outside[ref.Matroid]]:
+        if stated_k is None:
+            yield Outside("a matroid of rank k = 0", ref.UniformMatroid(constraint.n, 0))
 
     def without(self, constraint: ref.Matroid, e: int, *, taken: bool) -> Iterator[ref.Matroid]:
         if not taken or constraint.is_feasible({e}):

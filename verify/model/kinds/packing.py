@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from submodcheck import reference as ref
 from submodcheck.reference.scalars import Exact
-from submodcheck.verify.model.kinds.base import ConstraintKind, Decode, Encoded, Size
+from submodcheck.verify.model.kinds.base import ConstraintKind, Decode, Encoded, Outside, Size
 from submodcheck.verify.model.kinds.knapsack_rows import (
     HEAVIEST,
     Knapsack,
@@ -204,16 +204,14 @@ class KKnapsacks(PackingKind):
         for values, weights, capacity in traps if k and n >= 2 else ():
             yield ref.Modular(values), self.assemble([(weights, capacity)] * (k or 0), ref.FreeMatroid(n))
 
-    def just_outside(
-        self, constraint: Polytope, stated_k: int | None
-    ) -> Iterator[tuple[str, str, Polytope, str]]:
+    def just_outside(self, constraint: Polytope, stated_k: int | None) -> Iterator[Outside[Polytope]]:
         (weights, capacity), *others = rows = knapsacks_of(constraint)
         free = self.assemble([([0, *weights[1:]], capacity), *others], constraint.matroid)
-        yield "zero weight", "an item of weight 0", free, ""
+        yield Outside("an item of weight 0", free)
         if stated_k is None:
             two = self.assemble([*rows, (weights[::-1], capacity)], constraint.matroid)
             advice = " If the guarantee covers several knapsacks, give their number as k."
-            yield "two knapsacks", "a second knapsack", two, advice
+            yield Outside("a second knapsack", two, advice)
 
     def encoded(self, constraint: Polytope, encode: Callable[[object], Encoded]) -> tuple[str, Encoded]:
         return "knapsacks", _stored_rows(constraint)
