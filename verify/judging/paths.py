@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any
 
 from submodcheck import reference as ref
@@ -88,13 +87,12 @@ def level_form(n: int) -> Form:
 
 
 def _at_level(each: Condition, unit: Form, level: float) -> Condition:
-    form = dict(each.terms)
-    if not (constant := form.pop(CONSTANT, 0)):
+    if each.terms[0][0] != CONSTANT or not (parts := each.unit_form()):
         return each
-    size = Fraction(level) * Fraction(sum(map(abs, form.values())))
-    if abs(constant) > size:  # no value is above the level, so the constant alone decides
+    form, share = parts[0], parts[1] / level
+    if abs(share) > 1:  # no value is above the level, so the constant alone decides
         return Condition((), ">=")
-    return condition(combined(form, unit, constant / level if abs(constant) > size / 10**8 else 0), each.sign)
+    return condition(combined(form, unit, share if abs(share) > 1e-8 else 0), each.sign)
 
 
 def untied(conditions: Sequence[Condition]) -> list[Condition]:

@@ -1,5 +1,6 @@
 """What one traced execution reveals: the conditions on f under which it would go the same way."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -16,6 +17,15 @@ class Condition(NamedTuple):
 
     terms: tuple[tuple[int, Any], ...]
     sign: Sign
+
+    def unit_form(self) -> tuple[Form, float] | None:
+        """Its coefficients, scaled so that their sizes sum to 1, and its constant. None if beyond floats."""
+        form = dict(self.terms)
+        constant = float(min(max(form.pop(CONSTANT, 0), -1e300), 1e300))
+        if math.isnan(constant) or not all(1e-200 < abs(a) < 1e200 for a in form.values()):
+            return None
+        size = float(sum(map(abs, form.values())))
+        return ({mask: a / size for mask, a in form.items()}, constant / size) if size else None
 
 
 def condition(form: Form, sign: Sign) -> Condition:

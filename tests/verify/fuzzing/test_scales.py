@@ -1,5 +1,6 @@
 """Faults that depend on the scale of f are found, and shown at the plainest scale that has them."""
 
+import contextlib
 import math
 from fractions import Fraction
 
@@ -117,3 +118,14 @@ def test_scaling_never_rounds(weights, level, scale):
     for instance in (Instance(base, problem).at_level(level), Instance(base, problem, scale)):
         factor = Fraction(instance.scale or 1)
         assert [Fraction(value) for value in instance.f.values] == [value * factor for value in base.values]
+
+
+@pytest.mark.parametrize("number", [10**400, 1e308, 5e-324, Fraction(1, 10**400)], ids=range(4))
+def test_no_constant_is_too_large_or_small_to_aim_at(fuzz, number):
+    def algorithm(f, constraint):
+        with contextlib.suppress(OverflowError):
+            assert f([0]) * number * number + number >= 0
+            assert f([0]) + number >= 0
+        return [0] if f([0]) > 0.5 else []
+
+    assert fuzz(algorithm, "none", "0", n=2, cases=50, **CLASS).verdict == "passed"

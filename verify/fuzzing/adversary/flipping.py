@@ -8,7 +8,7 @@ from submodcheck.verify.judging.meter import Meter
 from submodcheck.verify.judging.paths import Path, Tracer, level_form
 from submodcheck.verify.judging.tables import Values, tables_of
 from submodcheck.verify.judging.trial import Trial
-from submodcheck.verify.tracing.forms import CONSTANT, combined, scaled
+from submodcheck.verify.tracing.forms import combined, scaled
 from submodcheck.verify.tracing.recorder import Condition
 
 FLIPPED = "LP on the assertions"
@@ -61,12 +61,11 @@ class Flipper:
 
     def _flipping(self, trial: Trial, kept: Sequence[Condition], asserted: Condition) -> Iterator[Values]:
         """Functions that meet the ``kept`` conditions, and miss the ``asserted`` one by the most."""
-        form = {mask: float(a) for mask, a in asserted.terms if mask != CONSTANT}
+        form, _ = asserted.unit_form() or ({}, 0)
         level, tables = level_form(trial.instance.problem.n), tables_of(trial.instance.problem.cone)
-        size = sum(map(abs, form.values()))
-        for sign in (1, -1)[: 1 + (asserted.sign == "==")] if size else ():
+        for sign in (1, -1)[: 1 + (asserted.sign == "==")] if form else ():
             # No value is above the level, so adding that keeps the LP bounded.
-            objective = combined(scaled(form, sign / size), level)
+            objective = combined(scaled(form, sign), level)
             worst = self._descent.program.worst(kept, objective, [level], margin=_MARGIN)
             if worst and worst.ratio < 1 + (1e-9 if asserted.sign == ">" else -1e-7):
                 yield from filter(None, [tables.exact(worst.x)])

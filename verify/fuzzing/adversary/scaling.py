@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from fractions import Fraction
 from itertools import islice
 from random import Random
 
@@ -29,13 +28,14 @@ class Scales:
 
     def note(self, instance: Instance, conditions: Iterable[Condition]) -> None:
         """Keep the constants of the comparisons that would go the other way at some scale."""
-        for terms in islice((terms for terms, _ in conditions if terms[0][0] == CONSTANT), _MOST_READ):
-            (_, constant), *rest = terms
-            values = instance.base.table().values
-            if constant * sum(a * values[mask] for mask, a in rest) < 0:
-                size = abs(Fraction(constant) / Fraction(max(abs(a) for _, a in rest)))
-                if 2**-_FARTHEST < size < 2**_FARTHEST:
-                    self.constants.add(round(math.log2(size)))
+        forms = (each.unit_form() for each in conditions if each.terms[0][0] == CONSTANT)
+        for form, constant in filter(None, islice(forms, _MOST_READ)):
+            values, size = instance.base.table().values, abs(constant) / max(map(abs, form.values()))
+            if (
+                2**-_FARTHEST < size < 2**_FARTHEST
+                and constant * sum(a * values[S] for S, a in form.items()) < 0
+            ):
+                self.constants.add(round(math.log2(size)))
 
     def level(self) -> float:
         """A power of two: mostly a few times a constant, since the level is a sum of several values."""
