@@ -80,20 +80,20 @@ class _Database(DirectoryBasedExampleDatabase):
 
     def __init__(self, path: Path) -> None:
         super().__init__(path)
-        self._unsaved: set[tuple[bytes, bytes]] = set()
+        self.unsaved: set[tuple[bytes, bytes]] = set()
         self._holding = True
 
     def flush(self) -> None:
         self._holding = False
         with suppress(OSError, ValueError):
-            for key, value in self._unsaved:
+            for key, value in self.unsaved:
                 self.save(key, value)
 
     def save(self, key: bytes, value: bytes) -> None:
         if not self._holding:
             super().save(key, value)
         elif not key.endswith(b".pareto"):
-            self._unsaved.add((key, value))
+            self.unsaved.add((key, value))
 
     def fetch(self, key: bytes) -> Iterable[bytes]:
         with suppress(OSError, ValueError):
@@ -104,7 +104,7 @@ class _Database(DirectoryBasedExampleDatabase):
         self.save(dest, value)
 
     def delete(self, key: bytes, value: bytes) -> None:
-        self._unsaved.discard((key, value))
+        self.unsaved.discard((key, value))
         with suppress(OSError, ValueError):
             super().delete(key, value)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Literal
 
 from submodcheck import choices
@@ -11,6 +12,7 @@ from submodcheck.loading.targets import Code
 from submodcheck.reference import Constraint, InvalidInput
 from submodcheck.reference.scalars import as_count, as_number
 from submodcheck.reports.files import StrPath
+from submodcheck.supervising import supervised_guarantee
 from submodcheck.verify.campaigns.campaign import Plan
 from submodcheck.verify.fuzzing.attack import attack
 from submodcheck.verify.results import Run
@@ -66,7 +68,8 @@ def fuzz(
     plan = Plan(jobs=jobs, scheduler=scheduler, checkpoint=checkpoint, resume=resume)
     claim = claimed(locals())
     saved = None if cache is None else Cache(cache, claim.algorithm, claim.spec.kind.name)
-    result = attack(
+    check = partial(
+        attack,
         claim.algorithm.function,
         claim.spec,
         other=claim.other_code,
@@ -75,8 +78,14 @@ def fuzz(
         seed=seed,
         first=saved.cases() if saved else (),
         database=saved.database if saved else None,
-        progress=progress,
         plan=plan,
+    )
+    result = supervised_guarantee(
+        claim,
+        lambda report: check(progress=report),
+        progress,
+        plan=plan,
+        shared=[saved.database.unsaved] if saved else (),
     )
     effort = {"seconds": None if seconds == usual else seconds, "cases": cases, "seed": seed or None}
     result = claim.with_other_direction(result, "fuzz", **effort)

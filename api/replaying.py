@@ -2,12 +2,14 @@
 
 import os
 from dataclasses import replace
+from functools import partial
 
 from submodcheck.guarantees import Claimed, replay_command
 from submodcheck.loading.targets import Code, Target, function_name, resolve
 from submodcheck.reference import InvalidInput
 from submodcheck.reports import read_json
 from submodcheck.reports.files import StrPath
+from submodcheck.supervising import supervised_guarantee
 from submodcheck.verify.model.provenance import versions
 from submodcheck.verify.model.result_kinds import is_certified
 from submodcheck.verify.replaying.evidence import recheck
@@ -116,5 +118,6 @@ def _claimed(result: Result, target: Target, others: dict[str, Target]) -> Claim
 
 
 def _rerun(stored: Result, claim: Claimed, command: str) -> Result:
-    check = rerun_proof if is_certified(stored) and claim.spec.stated.same_as is None else rerun
-    return claim.presented(check(stored, claim.spec, claim.algorithm.function, claim.other_code), command)
+    run = rerun_proof if is_certified(stored) and claim.spec.stated.same_as is None else rerun
+    check = partial(run, stored, claim.spec, claim.algorithm.function, claim.other_code)
+    return claim.presented(supervised_guarantee(claim, lambda _: check()), command)

@@ -11,6 +11,7 @@ from submodcheck.loading.builtin import record_of
 from submodcheck.loading.targets import Code, Target, resolve
 from submodcheck.reference import InvalidInput, published
 from submodcheck.reference.scalars import as_count
+from submodcheck.supervising import supervised
 from submodcheck.verify.atlas.settings import EFFORTS, Effort, Entrant, Setting
 from submodcheck.verify.atlas.survey import Progress, survey
 from submodcheck.verify.campaigns.campaign import Plan
@@ -55,9 +56,7 @@ def atlas(
     if isinstance(algorithms, str) or not isinstance(algorithms, Iterable):
         algorithms = [algorithms]
     targets = _distinct(map(resolve, algorithms))
-    results = survey(
-        _entrants(targets, constraint, bool(monotone), effort), effort, seed, plan, progress=progress
-    )
+    results = _surveyed(_entrants(targets, constraint, bool(monotone), effort), effort, seed, plan, progress)
 
     def command(named: Sequence[Target], kind: str | None, only_monotone: bool) -> str:
         words = ["submodcheck", "atlas", "--profile", profile, "--seed", str(seed)]
@@ -76,6 +75,25 @@ def atlas(
         command=command(targets, constraint, monotone),
         seed=seed,
         versions=versions(),
+    )
+
+
+def _surveyed(
+    entrants: list[Entrant],
+    effort: Effort,
+    seed: int,
+    plan: Plan,
+    progress: Progress | None,
+    *,
+    beside: bool = False,
+) -> list[Result]:
+    def check(report: Progress | None) -> list[Result]:
+        return survey(entrants, effort, seed, plan, beside=beside, progress=report)
+
+    if all(each.listing for each in entrants):  # none of the code is the user's
+        return check(progress)
+    return supervised(
+        check, progress, plan=plan, is_the_forks=lambda results: any(each.fault == "hang" for each in results)
     )
 
 
@@ -155,7 +173,7 @@ def with_atlas(
     if not why:
         try:
             alone = replace(plan, checkpoint=None, resume=False)
-            results = survey(entrants, effort, run.seed or 0, alone, beside=True, progress=report)
+            results = _surveyed(entrants, effort, run.seed or 0, alone, report, beside=True)
             added = [each for each in results if cell_of(each) or each.verdict == "proved"]
         except KeyboardInterrupt:
             why = "it was interrupted"

@@ -29,6 +29,7 @@ Fault = Literal[
     "hang",
     "queries",
     "unseeded-randomness",
+    "state",
 ]
 """How an algorithm broke its guarantee."""
 

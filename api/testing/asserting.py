@@ -1,6 +1,7 @@
 """``submodcheck.assert_guarantee``: a guarantee as a test."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, Literal
 
 from submodcheck import choices
@@ -10,6 +11,7 @@ from submodcheck.loading.targets import Code
 from submodcheck.reference import Constraint, InvalidInput, SetFunction
 from submodcheck.reference.scalars import as_count
 from submodcheck.reports.files import StrPath
+from submodcheck.supervising import supervised_guarantee
 from submodcheck.testing.assertions import asserted
 from submodcheck.verify.results import Result, Run
 from submodcheck.verify.spaces.checking import check_instances
@@ -95,5 +97,6 @@ def _check_one(algorithm: Code, f: SetFunction, seed: int, options: dict[str, An
             f"with f, constraint must be an object such as Cardinality({f.n}, 2), got {constraint!r}"
         )
     claim, given = claimed({"algorithm": algorithm, **options}), Given(f, constraint, as_count(seed, "seed"))
-    result = check_instances(claim.algorithm.function, claim.spec, [given], other=claim.other_code)
+    check = partial(check_instances, claim.algorithm.function, claim.spec, [given], other=claim.other_code)
+    result = supervised_guarantee(claim, lambda _: check())
     return claim.run(result, "", given.seed)

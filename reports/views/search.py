@@ -23,6 +23,7 @@ FAULTS = {
     "hang": "Hang",
     "queries": "Too many queries",
     "unseeded-randomness": "Unseeded randomness",
+    "state": "State kept between runs",
 }
 
 

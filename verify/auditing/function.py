@@ -92,7 +92,7 @@ class _FunctionAudit:
             return None
         if f.n == self.n <= LOOP_LIMIT:
             with suppress(Exception):  # calling it set by set will show what is wrong
-                table = oracle.guard.call(f.table, oracle.left / 3)
+                table = oracle.guard.call(f.table, oracle.left / 3, longest=oracle.patience)
                 if not table.exact:
                     oracle.exact = False
                     oracle.single &= bool(np.all(table.numerators.astype(np.float32) == table.numerators))

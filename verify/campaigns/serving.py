@@ -3,6 +3,7 @@
 import os
 import pickle
 import queue
+import signal
 import threading
 import traceback
 from functools import cache, partial
@@ -10,6 +11,8 @@ from typing import BinaryIO, NoReturn
 
 from submodcheck.reference import InvalidInput
 from submodcheck.verify.campaigns.shipping import unpack
+from submodcheck.verify.running.forking import forks_safely
+from submodcheck.verify.running.supervision import ForkDied, Supervisor
 
 _IDLE_SECONDS = 120
 """A cluster outlives a campaign, so a process that gets no task for this long ends."""
@@ -24,13 +27,22 @@ def serve() -> NoReturn:
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
     try:
         code = cache(partial(unpack, inbox.get(timeout=_IDLE_SECONDS)))
+
+        def perform(progress: None, task: bytes) -> bytes:
+            loaded = code()
+            return bytes(pickle.loads(task).perform(loaded))
+
+        supervised = Supervisor(perform) if forks_safely() else partial(perform, None)
         while True:
             task = inbox.get(timeout=_IDLE_SECONDS)
             try:
-                loaded = code()
-                outcome = pickle.loads(task).perform(loaded)
+                outcome = supervised(task)
             except InvalidInput as error:
                 outcome = error
+            except ForkDied as died:  # its owner starts another, and tells how this one ended
+                if died.code < 0:
+                    signal.raise_signal(-died.code)
+                os._exit(died.code)
             except Exception:
                 outcome = RuntimeError(f"a task failed on a worker:\n{traceback.format_exc()}")
             pickle.dump(outcome, replies)

@@ -36,6 +36,7 @@ from submodcheck.verify.judging.findings import Findings
 from submodcheck.verify.judging.meter import Budget
 from submodcheck.verify.judging.trial import Trial
 from submodcheck.verify.results import Case
+from submodcheck.verify.running.calls import calls
 
 _GRACE = 0.5
 """The seconds for which workers may still report once the time is up."""
@@ -202,12 +203,14 @@ class Driver:
             if not shard.cut:
                 self._campaign.remember(shard_key(number), shard)
             self._ledger.add(shard, doubted=False)
-        if not (found and found.fault in ("hang", "unseeded-randomness")):
+        if not (found and found.fault in ("hang", "unseeded-randomness", "state")):
             self._confirm(number, shard)
         return shard
 
     def _confirm(self, number: int, shard: Shard) -> None:
         if find := shard.counterexample:
+            if find.fatal:
+                calls.expect_fatal()
             with suppress(ref.InvalidInput):
                 trial = self._fuzzer.examined(self._fuzzer.instance_of(find), suspect=True)
                 if trial.broken:

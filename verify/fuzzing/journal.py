@@ -80,6 +80,7 @@ def _find(after: int, trial: Trial, stored: Callable[[Instance], Case]) -> Store
         planted=trial.instance.problem.planted is not None,
         fault=trial.fault,
         message=trial.broken.message if trial.broken else "",
+        fatal=bool(trial.broken and trial.broken.fatal),
     )
 
 

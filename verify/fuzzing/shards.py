@@ -80,6 +80,7 @@ class StoredTrial(Struct, frozen=True, omit_defaults=True):
     planted: bool = False
     fault: Fault | None = None
     message: str = ""
+    fatal: bool = False
 
 
 class AdversaryMemory(Struct, frozen=True, omit_defaults=True):

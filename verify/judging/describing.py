@@ -90,7 +90,9 @@ def _output(f: ref.SetFunction, answer: Answer, chance: Fraction = Fraction(1)) 
 
 
 def _path(trial: Trial, judge: Judge) -> Path | None:
-    unsteady = trial.broken and trial.broken.fault in ("hang", "unseeded-randomness")
+    unsteady = trial.broken and (
+        trial.broken.fatal or trial.fault in ("hang", "unseeded-randomness", "state")
+    )
     return None if unsteady or trial.instance.problem.planted is not None else Tracer(judge).path(trial)
 
 

@@ -21,6 +21,7 @@ from submodcheck.verify.numbers.intervals import Interval
 from submodcheck.verify.numbers.text import show
 from submodcheck.verify.running.guard import Broken
 from submodcheck.verify.running.runner import Behaviour, Runner
+from submodcheck.verify.running.state import KeptState
 
 ERROR = 1e-11
 """The chance that one sampled refutation is wrong. A search makes far fewer than 100,000 such tests."""
@@ -43,6 +44,9 @@ class Judge:
         """Whether there is no budget left to draw more for an estimate."""
         self.last_took: dict[int, float] = {}
         """By n, the seconds of a search's latest case."""
+        self.state, self.depends_on_state = KeptState(each.code for each in self.runners), False
+        self._later_state: Callable[[], None] | None = None
+        self._repeats = 0
 
     @property
     def runners(self) -> list[Runner]:
@@ -65,9 +69,9 @@ class Judge:
 
     def confirmed(self, trial: Trial) -> Trial:
         """``trial``, run again as often as its cost allows."""
-        hang = trial.fault == "hang"
+        is_dear = trial.fault == "hang" or (trial.broken and trial.broken.fatal)
         with self.stopping(lambda _: False):  # a repeat that is cut short would look like another result
-            return self.repeat(trial, 1 if hang else 2 if trial.runs > 50 else _CONFIRMATIONS)
+            return self.repeat(trial, 1 if is_dear else 2 if trial.runs > 50 else _CONFIRMATIONS)
 
     def examine(self, instance: Instance) -> Trial:
         trial = self.measure(instance)
@@ -187,7 +191,50 @@ class Judge:
                 return
 
     def repeat(self, trial: Trial, times: int) -> Trial:
-        """``trial`` if running it again gives the same; otherwise a trial that says what varied."""
+        """``trial`` if running it again gives the same; otherwise a trial that says what varied.
+
+        If the code keeps state, a fault is its own only if a first call has it too.
+        """
+        again, self._repeats = self._repeated(trial, times), self._repeats + 1
+        # A look at all the state can be dear, so cases that pass get ever fewer.
+        if not ((again.broken or self._repeats.bit_count() == 1) and self.state.changed()):
+            return again
+        later_state, was_resetting = self._later_state or self.state.now(), self._later_state is not None
+        self._reset_before_runs(True)
+        first = self._repeated(self.examine_closely(trial.instance, trial.least_draws), times)
+        self.depends_on_state |= _differ(first, again)
+        if was_resetting or first.broken or self.depends_on_state or self.state.is_light:
+            self._later_state = later_state  # from now on the search sees first calls
+        else:
+            self._reset_before_runs(False)
+        return self._state_fault(trial, first) if again.broken and not first.broken else first
+
+    def as_later_call(self, first: Trial) -> Trial:
+        """``first``, which passed, unless its instance breaks the code on top of all the earlier runs."""
+        if self._later_state is None:
+            return first
+        self._later_state()
+        self._reset_before_runs(False)
+        try:
+            later = self.examine(first.instance)
+        finally:
+            self._later_state = self.state.now()
+            self._reset_before_runs(True)
+        self.depends_on_state |= _differ(first, later)
+        return self._state_fault(later, first) if later.broken and later.fault != "hang" else first
+
+    def _reset_before_runs(self, on: bool) -> None:
+        for runner in self.runners:
+            runner.before_run = self.state.restore if on else None
+
+    def _state_fault(self, later: Trial, first: Trial) -> Trial:
+        broken = later.broken or Broken("state", "gives other results")
+        message = (
+            f"{broken.message} after earlier runs, but {_told(first)} on a first call: it {self.state.words}"
+        )
+        return Trial(first.instance, broken=Broken("state", message, error=broken.error))
+
+    def _repeated(self, trial: Trial, times: int) -> Trial:
         states = set()
         for _ in range(times):
             again = self.examine_closely(trial.instance, trial.least_draws)
@@ -268,6 +315,10 @@ def _shortfall(trial: Trial) -> Broken:
 
 def _unseeded(trial: Trial, message: str) -> Trial:
     return Trial(trial.instance, trial.behaviour, broken=Broken("unseeded-randomness", message))
+
+
+def _differ(one: Trial, other: Trial) -> bool:
+    return _outcome(one) != _outcome(other) and not (one.is_estimated or other.is_estimated)
 
 
 def _outcome(trial: Trial) -> object:

@@ -2,9 +2,10 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from submodcheck import reference as ref
@@ -18,10 +19,13 @@ from submodcheck.verify.model.statements import heading, statement
 from submodcheck.verify.numbers.floats import FLOAT_TOLERANCE, is_rounded
 from submodcheck.verify.numbers.formulas import Undefined
 from submodcheck.verify.proving.certifying.confirmation import Confirmed, refutation
+from submodcheck.verify.proving.certifying.conformance import difference
 from submodcheck.verify.proving.certifying.scopes import Scope, scope_text, scopes, stored_constraint
+from submodcheck.verify.proving.certifying.writing import Json
 from submodcheck.verify.proving.splitting.attempting import START_AGAIN, Attempt, Part, attempt
 from submodcheck.verify.results import Case, Evidence, Proof, Result, SizeSummary
 from submodcheck.verify.running.signatures import Algorithm
+from submodcheck.verify.running.state import KeptState
 from submodcheck.verify.spaces.checking import check_instances
 from submodcheck.verify.spaces.given import Given
 from submodcheck.verify.tracing.forms import CONSTANT
@@ -34,6 +38,7 @@ _SCALE = (
     "The code compares values with a constant, so what it does depends on the scale of f. This result covers "
     "every scale, however small or large; the worst case may be at an extreme one."
 )
+_FIRST_CALLS = " The proof holds for a first call, and for the later ones that were traced."
 _NEAR = Fraction(1, 10**4)
 
 
@@ -69,8 +74,10 @@ def prove(
         )
     code = algorithm, other, spec.fixed if wanted[0].stored["kind"] == "given" else None
     with plan.open(_identity(spec, wanted[0]), code) as campaign:
+        state = KeptState(code[:2])
         done = attempt(code, spec, claims, campaign, seconds=seconds, seed=seed, progress=progress)
-        result = _decided(_undecided(done, spec), done, code, spec)
+        decide = _decided if not state.changed() else partial(_decided_with_state, state=state)
+        result = decide(_undecided(done, spec), done, code, spec)
         stopped = done.interrupted or (result.evidence is not None and result.evidence.interrupted)
         campaign.unfinished = stopped or (done.cut_short and result.verdict != "refuted")
     return replace(result, evidence=_evidence(done, time.monotonic() - started))
@@ -96,6 +103,37 @@ def _undecided(done: Attempt, spec: Specification) -> Result:
         warnings=(_SCALE,) if any(part.ledger.has_constants for part in done.parts) else (),
         proof=_proof(done, spec),
     )
+
+
+def _decided_with_state(
+    result: Result, done: Attempt, code: Contenders, spec: Specification, state: KeptState
+) -> Result:
+    """The trees were traced on top of earlier runs. They stand only if first calls follow them too."""
+    with state.set_aside():
+        result = _decided(result, done, code, spec)
+        why = _on_first_calls(result.proof.certificates if result.proof else (), code, state)
+    if why and result.verdict == "refuted":  # the real code has shown that much
+        result = replace(_distrusted(result, result.reason), worst_ratio=None)
+    elif why:
+        reason = f"The algorithm {state.words}, and a first call goes another way than later ones. {why}"
+        return _distrusted(_undecided(done, spec), reason)
+    if result.verdict == "inconclusive" and not done.cut_short:
+        return replace(result, reason=f"The algorithm {state.words}, which may explain this. {result.reason}")
+    if result.fault == "state" or any(state.words in warning for warning in result.warnings):
+        return result
+    scope = _FIRST_CALLS if result.verdict == "proved" else ""
+    return replace(result, warnings=(*result.warnings, f"The code {state.words}.{scope}"))
+
+
+def _on_first_calls(certificates: Sequence[Json], code: Contenders, state: KeptState) -> str | None:
+    """Why some tree is not that of a first call, if one is not."""
+    while True:
+        known = state.changed()
+        for certificate in certificates:
+            if why := difference(certificate, code[0], code[2], code[1], state.restore):
+                return why
+        if state.changed() == known:  # otherwise those runs have left something that was not put back
+            return None
 
 
 def _decided(result: Result, done: Attempt, code: Contenders, spec: Specification) -> Result:

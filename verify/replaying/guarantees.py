@@ -38,6 +38,8 @@ def rerun(
     fresh = replace(check_instances(algorithm, spec, instances, other=other), name=result.name)
     if fresh.verdict != "passed":
         return fresh
+    if result.fault == "state":
+        return unconfirmed(fresh, "The stored fault needs the runs that came before it. Run fuzz again.")
     mended = "The stored counterexample no longer fails. " * bool(result.counterexample)
     return replace(fresh, reason=f"{mended}Only the stored cases were run; fuzz searches for others.")
 

@@ -10,7 +10,7 @@ from submodcheck.verify.model.families import Family, FamilySpecification
 from submodcheck.verify.model.kinds import Kind
 from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.model.statements import short_name
-from submodcheck.verify.running.guard import silenced
+from submodcheck.verify.running.silence import silenced
 
 ATTRIBUTE = "_submodcheck_declaration"
 

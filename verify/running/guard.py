@@ -1,28 +1,39 @@
 """The one place where a user's code is called. Whatever goes wrong in the call becomes a named fault."""
 
+import math
 import os
+import signal
 import sys
+import time
 import traceback
-import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import closing, contextmanager, suppress
 from functools import cached_property
+from multiprocessing.connection import Connection
 from types import FrameType
 from typing import Any, Self, TypeVar
 
 from submodcheck.verify.model.problem import Answer
 from submodcheck.verify.results import Fault
-from submodcheck.verify.running.user_code import user_lines
+from submodcheck.verify.running.calls import DEADLINE, GRACE, NUMBER, STEPS, calls, is_overdue, shared_record
+from submodcheck.verify.running.forking import Fork, ending
+from submodcheck.verify.running.silence import silenced
+from submodcheck.verify.running.user_code import dump_frames_at_death, dumped_lines, user_lines
 from submodcheck.verify.running.watchdog import TimedOut, Watchdog
 
 T = TypeVar("T")
+
+_BRIEF_GRACE = 0.25
 
 
 class Broken(Exception):
     """The algorithm broke the contract. The message completes "the algorithm ...".
 
     ``error`` is what ended its run, if anything did, and ``answer`` what it returned, if that could be read.
+    A ``fatal`` fault ends the process, or is a hang that only killing the process ends.
     """
+
+    fatal = False
 
     def __init__(
         self, fault: Fault, message: str, *, error: BaseException | None = None, answer: Answer | None = None
@@ -34,7 +45,7 @@ class Broken(Exception):
     def raised(cls, error: BaseException) -> "Broken":
         return cls("exception", f"raised {summary(error)}", error=error)
 
-    @property
+    @cached_property
     def own_lines(self) -> str:
         """The user's own lines of the traceback."""
         return user_lines(traceback.walk_tb(self.error.__traceback__)) if self.error else ""
@@ -54,7 +65,11 @@ def summary(error: BaseException) -> str:
 
 
 def is_crash(error: Exception) -> bool:
-    return isinstance(error, Broken) and error.fault == "exception"
+    return isinstance(error, Broken) and error.fault == "exception" and not error.fatal
+
+
+class _LastStep(BaseException):
+    """Ends a run just before the point at which its rehearsal died."""
 
 
 class Guard:
@@ -62,17 +77,50 @@ class Guard:
 
     def __init__(self) -> None:
         self._watchdog = Watchdog()
-        self.paused = self._watchdog.paused
+        self._steps_left = 0.0
 
     @contextmanager
     def active(self) -> Iterator[Self]:
         with silenced(), self._watchdog.watching():
             yield self
 
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Stops the clock, for work that the harness does in the middle of a call."""
+        record, started = calls.record, time.monotonic()
+        deadline, record[DEADLINE] = record[DEADLINE], 0
+        try:
+            with self._watchdog.paused():
+                yield
+        finally:
+            record[DEADLINE] = deadline and deadline + time.monotonic() - started
+
+    def step(self) -> None:
+        """Marks a point in a call up to which the caller must see it run, even if it goes on to be fatal."""
+        calls.record[STEPS] += 1
+        if self._steps_left:
+            self._steps_left = max(self._steps_left - 1, 0.5)
+            if self._steps_left < 1:
+                raise _LastStep
+
     def call(
-        self, function: Callable[[], T], seconds: float, *, passing: tuple[type[Exception], ...] = ()
+        self,
+        function: Callable[[], T],
+        seconds: float,
+        *,
+        longest: float = 0,
+        passing: tuple[type[Exception], ...] = (),
     ) -> T:
-        """``function()``. Raises Broken for a hang, or for any exception but Ctrl-C and those ``passing``."""
+        """``function()``. Raises Broken for a hang, or for any exception but Ctrl-C and those ``passing``.
+
+        ``longest`` is the user's own time limit, where ``seconds`` is a shorter one. Within it, a call that
+        cannot be interrupted is waited for.
+        """
+        record = calls.record
+        record[NUMBER] += 1
+        if calls.first <= record[NUMBER] <= calls.last:
+            self._rehearse(function, seconds, longest)
+        outer, record[DEADLINE] = record[DEADLINE], time.monotonic() + max(seconds, longest) + GRACE
         try:
             returned: T = self._watchdog.call(function, seconds)
         except (KeyboardInterrupt, Broken):
@@ -80,12 +128,58 @@ class Guard:
         except passing:
             raise
         except TimedOut as error:
-            raise Broken(
-                "hang", f"was still running after {seconds:g} s", error=error.__context__ or error
-            ) from None
+            raise Broken("hang", _still_running(seconds), error=error.__context__ or error) from None
         except BaseException as error:
             raise Broken.raised(error) from None
+        finally:
+            record[DEADLINE] = outer
         return returned
+
+    def _rehearse(self, function: Callable[[], object], seconds: float, longest: float) -> None:
+        """Make the call in a fork, and raise Broken if it is fatal there."""
+        record, limit = shared_record(), max(seconds, longest) + GRACE
+        if calls.has_hung:  # it is being shrunk, and can be taken to be stuck as soon as it is late
+            limit = seconds + _BRIEF_GRACE
+
+        def body(pipe: Connection) -> None:
+            calls.record, calls.first = record, math.inf
+            dump_frames_at_death(frames)
+            record[DEADLINE] = time.monotonic() + limit
+            with suppress(BaseException), self._watchdog.watching():
+                self._watchdog.call(function, seconds)
+            pipe.send(None)
+
+        reader, writer = os.pipe()
+        os.set_blocking(reader, False)
+        with open(reader, "rb", 0) as dump, open(writer, "wb", 0) as frames, closing(Fork(body)) as fork:
+            with suppress(EOFError, ConnectionError):
+                while not (fork.pipe.poll(0.02) or fork.has_ended or is_overdue(record)):
+                    pass
+                if fork.pipe.poll():
+                    fork.pipe.recv()
+                    return
+            if stuck := is_overdue(record):
+                fork.send_signal(signal.SIGABRT)
+            code = fork.close(patience=1)
+            broken = (
+                Broken("hang", _still_running(seconds))
+                if stuck
+                else Broken("exception", f"ended its process {ending(code)}")
+            )
+            broken.fatal, broken.own_lines = True, dumped_lines(dump.read() or b"")
+        calls.note_fatal(stuck)
+        self._steps_left = record[STEPS]
+        try:
+            with suppress(Exception, _LastStep, TimedOut):
+                if self._steps_left:
+                    self._watchdog.call(function, seconds)
+        finally:
+            self._steps_left = 0
+        raise broken
+
+
+def _still_running(seconds: float) -> str:
+    return f"was still running after {seconds:g} s"
 
 
 def guarded_frames(frame: FrameType | None) -> list[tuple[FrameType, int]]:
@@ -101,15 +195,3 @@ def guarded_frames(frame: FrameType | None) -> list[tuple[FrameType, int]]:
 def current_lines() -> str:
     """The user's own lines on the stack now; none if their code is not running."""
     return user_lines(guarded_frames(sys._getframe()))
-
-
-@contextmanager
-def silenced() -> Iterator[None]:
-    """The code runs thousands of times, so what it prints and warns is dropped."""
-    with (
-        open(os.devnull, "w", encoding="utf-8") as nowhere,
-        redirect_stdout(nowhere),
-        warnings.catch_warnings(),
-    ):
-        warnings.simplefilter("ignore")
-        yield

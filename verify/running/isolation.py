@@ -1,19 +1,13 @@
-"""Runs code in a forked process, so that a crash, a hang or printing in C cannot reach the harness."""
+"""Runs code that is declared ``isolated`` in a process of its own, apart from the rest of its check."""
 
-import faulthandler
-import os
-import signal
-import threading
 from collections.abc import Callable, Iterable, Mapping
 from collections.abc import Set as AbstractSet
-from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from typing import Any, NoReturn
 
 from submodcheck.verify.running.answers import collect
+from submodcheck.verify.running.forking import Fork, ending
 from submodcheck.verify.running.guard import Broken
-
-CAN_FORK = hasattr(os, "fork")
 
 
 class ForkedProcess:
@@ -24,18 +18,17 @@ class ForkedProcess:
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
-        self._child: tuple[int, Connection] | None = None
+        self._child: Fork | None = None
 
     def __call__(self, *arguments: object) -> Any:
-        self._child = self._child or self._start()
-        _, pipe = self._child
+        self._child = self._child or Fork(self._serve)
+        pipe = self._child.pipe
         try:
             pipe.send(arguments)
             returned, broken = pipe.recv()
         except (EOFError, ConnectionError):
-            code = self.close()
-            how = f"with status {code}" if code >= 0 else f"with signal {-code} ({signal.strsignal(-code)})"
-            raise Broken("exception", f"ended its process {how}") from None
+            code, self._child = self._child.close(patience=1), None
+            raise Broken("exception", f"ended its process {ending(code)}") from None
         except BaseException:  # the time limit, or Ctrl-C
             self.close()
             raise
@@ -43,27 +36,10 @@ class ForkedProcess:
             raise broken
         return returned
 
-    def close(self) -> int:
-        """End the process, and give its exit code."""
-        if self._child is None:
-            return 0
-        (pid, pipe), self._child = self._child, None
-        os.kill(pid, signal.SIGKILL)
-        pipe.close()
-        return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
-
-    def _start(self) -> tuple[int, Connection]:
-        ours, theirs = Pipe()
-        parent = os.getpid()
-        if not (pid := os.fork()):
-            try:
-                ours.close()
-                _detach(parent)
-                self._serve(theirs)
-            finally:
-                os._exit(1)  # never unwind into the parent's code
-        theirs.close()
-        return pid, ours
+    def close(self) -> None:
+        if self._child:
+            self._child.close()
+        self._child = None
 
     def _serve(self, pipe: Connection) -> NoReturn:
         while True:
@@ -78,25 +54,6 @@ class ForkedProcess:
             except Exception:
                 message = f"returned a {type(returned).__name__} that cannot be pickled"
                 pipe.send((None, Broken("invalid-output", message)))
-
-
-def _detach(parent: int) -> None:
-    """No output, no core files and no Ctrl-C; and an end if the harness is killed during a hang."""
-    import resource
-
-    nowhere = os.open(os.devnull, os.O_RDWR)
-    for stream in (0, 1, 2):
-        os.dup2(nowhere, stream)
-    faulthandler.disable()
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def outlive_no_one() -> None:
-        while os.getppid() == parent:
-            threading.Event().wait(1)
-        os._exit(1)
-
-    threading.Thread(target=outlive_no_one, daemon=True).start()
 
 
 def sendable(returned: Any, n: int) -> Any:

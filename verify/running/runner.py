@@ -50,8 +50,8 @@ class Runner:
                 f"code that takes {declaration.family.name} data, not an oracle, can be neither traced nor "
                 "compared with; fuzz it against a ratio"
             )
-        self._algorithm, self.randomised = with_rng(algorithm)
-        self._guard, self.timeout = guard, timeout
+        self.code, (self._algorithm, self.randomised) = algorithm, with_rng(algorithm)
+        self._guard, self.timeout, self._longest = guard, timeout, timeout
         self.returns_points = False
         self.budgeted = True
         """Whether the guarantee's query budget is about this algorithm."""
@@ -78,6 +78,7 @@ class Runner:
         returned = self._guard.call(
             lambda: collect(self._algorithm(f, own, rng), f.n),
             self.timeout,
+            longest=self._longest,
             passing=(TooManyOutcomes, NotEnumerable),
         )
         self.slowest = max(self.slowest, time.monotonic() - started)
@@ -87,6 +88,8 @@ class Runner:
         self, f: ref.SetFunction, problem: Problem, seen: Behaviour, recorder: Recorder | None = None
     ) -> Callable[[Any], Answer]:
         """A function from a generator to the answer of one run, which notes the rest in ``seen``."""
+        if recorder:
+            recorder.after_comparing = self._guard.step
         weights = getattr(problem.constraint, "weights", ())
         handed = (seen.int_weights and with_int_weights(problem.constraint)) or problem.constraint
 

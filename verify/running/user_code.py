@@ -1,10 +1,15 @@
 """Telling a user's code from ours, and showing their own lines of a traceback."""
 
+import faulthandler
 import os
+import re
+import sys
 import traceback
 from collections.abc import Iterable
+from itertools import takewhile
 from pathlib import PurePath
 from types import CodeType, FrameType
+from typing import IO, NoReturn
 
 _MOST_FRAMES = 8
 
@@ -16,7 +21,10 @@ def names_in(code: CodeType) -> set[str]:
 
 def is_ours(frame: FrameType) -> bool:
     """Whether the frame is the harness's, rather than an algorithm's."""
-    module = str(frame.f_globals.get("__name__"))
+    return _is_our_module(str(frame.f_globals.get("__name__")))
+
+
+def _is_our_module(module: str) -> bool:
     return module.startswith("submodcheck.") and not module.startswith("submodcheck.reference.algorithms")
 
 
@@ -27,7 +35,33 @@ def is_installed(file: str | os.PathLike[str]) -> bool:
 
 def user_lines(frames: Iterable[tuple[FrameType, int]]) -> str:
     """The algorithm's own frames, outermost first, as a traceback prints them."""
-    own = traceback.StackSummary.extract((frame, line) for frame, line in frames if not is_ours(frame))
+    return _formatted(
+        traceback.StackSummary.extract((frame, line) for frame, line in frames if not is_ours(frame))
+    )
+
+
+def dump_frames_at_death(file: IO[bytes]) -> None:
+    """Have a fatal signal, or ``os._exit``, write the stack. Only for a fork that is thrown away."""
+    real_exit = os._exit
+
+    def dumping(status: int) -> NoReturn:
+        faulthandler.dump_traceback(file, all_threads=False)
+        real_exit(status)
+
+    faulthandler.enable(file, all_threads=False)
+    os._exit = dumping
+
+
+def dumped_lines(dump: bytes) -> str:
+    """As :func:`user_lines`, from what :func:`dump_frames_at_death` wrote, innermost frame first."""
+    dumped = re.findall(r'File "(.*)", line ([0-9]+) in (.*)', dump.decode("unicode_escape", "replace"))
+    ours = {getattr(module, "__file__", "") for name, module in sys.modules.items() if _is_our_module(name)}
+    called = takewhile(lambda frame: not frame[0].endswith(os.path.join("running", "watchdog.py")), dumped)
+    frames = [(path, int(line), name, None) for path, line, name in called if path not in ours]
+    return _formatted(traceback.StackSummary.from_list(frames[::-1]))
+
+
+def _formatted(own: traceback.StackSummary) -> str:
     for entry in own:
         entry.filename = short_path(entry.filename)
     del own[_MOST_FRAMES // 2 : max(len(own) - _MOST_FRAMES // 2, _MOST_FRAMES // 2)]

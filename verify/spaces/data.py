@@ -22,8 +22,9 @@ from submodcheck.verify.model.problem import Problem
 from submodcheck.verify.model.specification import Specification
 from submodcheck.verify.results import Case, Result
 from submodcheck.verify.running.declaration import Declaration, hook
+from submodcheck.verify.running.forking import CAN_FORK
 from submodcheck.verify.running.guard import Guard
-from submodcheck.verify.running.isolation import CAN_FORK, ForkedProcess, sendable
+from submodcheck.verify.running.isolation import ForkedProcess, sendable
 from submodcheck.verify.running.runner import Runner
 from submodcheck.verify.running.signatures import Algorithm, with_rng
 from submodcheck.verify.spaces import data_moves

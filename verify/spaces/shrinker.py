@@ -108,6 +108,9 @@ def shrink(
     """Replace the counterexample, if there is one, with a small one that is confirmed."""
     if (found := findings.counterexample) is None:
         return
+    if found.fault == "state":  # it lies in the earlier runs, which the ratios so far depend on too
+        findings.worst.clear()
+        return
     hang = found.fault == "hang"
     with judge.runner.limited_to(0.05 + 20 * judge.runner.slowest if hang else math.inf):
         small = Shrinker(found, judge, space, meter, repair).run()

@@ -1,7 +1,7 @@
 """What one traced execution reveals: the conditions on f under which it would go the same way."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, Literal, NamedTuple
@@ -48,6 +48,7 @@ class Recorder:
 
     conditions: dict[Condition, tuple[Value, str, Value] | None] = field(default_factory=dict)
     escaped: dict[tuple[tuple[int, Any], ...], Seen] = field(default_factory=dict)
+    after_comparing: Callable[[], None] = lambda: None
 
     def compare(self, left: Value, symbol: str, right: Value) -> bool:
         outcome = bool(OPERATORS[symbol](left._number, right._number))
@@ -58,6 +59,7 @@ class Recorder:
         if form.keys() - {CONSTANT}:
             sign: Sign = "==" if symbol == "==" else ">=" if "=" in symbol else ">"
             self.conditions.setdefault(condition(form, sign), (left, symbol, right))
+        self.after_comparing()
         return outcome
 
     def constant(self, number: Any) -> Any:

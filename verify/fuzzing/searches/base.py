@@ -151,6 +151,7 @@ class Search(ABC):
         elif repeated := self._is_repeated(trial, notable):
             again = judge.repeat(judge.examine(instance) if trial.bounds else trial, 2)
             trial = again if again.broken else trial
+        trial = trial if trial.broken else judge.as_later_call(trial)
         findings.count(trial, search)
         self.keep(trial, search)
         if repeated and not trial.broken:

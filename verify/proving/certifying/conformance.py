@@ -1,6 +1,6 @@
 """Checks that a certificate's tree is a given algorithm's."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 
 from submodcheck import reference as ref
@@ -29,6 +29,7 @@ def conform(
     algorithm: Algorithm,
     constraint: ref.Constraint | None = None,
     other: Algorithm | None = None,
+    before_run: Callable[[], None] | None = None,
 ) -> Confirmed:
     """Raises Unprovable unless the algorithm returns each leaf's outputs, both traced and really.
 
@@ -46,7 +47,7 @@ def conform(
         for case in cases
     ]
     cone = FunctionClass.of(certificate).on(n)
-    traced, nodes = TracedCode(algorithm, other, cone, _TIMEOUT), _outlined(certificate)
+    traced, nodes = TracedCode(algorithm, other, cone, _TIMEOUT, before_run), _outlined(certificate)
     trees = [(each, [nodes[i] for i in case["tree"]]) for case, each in zip(cases, constraints, strict=True)]
 
     def paths() -> Iterator[LeafRun]:
@@ -68,10 +69,11 @@ def difference(
     algorithm: Algorithm,
     constraint: ref.Constraint | None = None,
     other: Algorithm | None = None,
+    before_run: Callable[[], None] | None = None,
 ) -> str | None:
     """Why :func:`conform` fails, or None."""
     try:
-        conform(certificate, algorithm, constraint, other)
+        conform(certificate, algorithm, constraint, other, before_run)
     except Unprovable as stopped:
         return str(stopped)
     return None

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from submodcheck.verify.proving.interpreting.reach import is_users
 from submodcheck.verify.proving.interpreting.routes import Tracer
+from submodcheck.verify.running.reach import is_users
 from submodcheck.verify.running.user_code import short_path
 from submodcheck.verify.tracing.values import Value
 

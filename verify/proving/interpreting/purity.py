@@ -20,8 +20,8 @@ from submodcheck.verify.proving.interpreting import surroundings
 from submodcheck.verify.proving.interpreting.interpreter import (
     Unprovable,
 )
-from submodcheck.verify.proving.interpreting.reach import namespaces, own_globals, reachable, unwrapped
 from submodcheck.verify.running.guard import current_lines
+from submodcheck.verify.running.reach import namespaces, own_globals, reachable, unwrapped
 from submodcheck.verify.running.signatures import Algorithm
 from submodcheck.verify.running.user_code import short_path
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from submodcheck import reference as ref
 from submodcheck.verify.proving.interpreting.interpreter import Interpreter, Outputs
-from submodcheck.verify.proving.interpreting.reach import is_users
+from submodcheck.verify.running.reach import is_users
 from submodcheck.verify.running.runner import Runner
 from submodcheck.verify.tracing.forms import Form
 

@@ -9,10 +9,10 @@ from submodcheck.reference.classes.function_class import Cone
 from submodcheck.verify.judging.tables import tables_of
 from submodcheck.verify.proving.interpreting import purity
 from submodcheck.verify.proving.interpreting.interpreter import Interpreter
-from submodcheck.verify.proving.interpreting.reach import all_globals, own_globals
 from submodcheck.verify.proving.interpreting.real_runs import RealRuns
 from submodcheck.verify.proving.interpreting.routes import RouteRecorder
 from submodcheck.verify.running.guard import Guard
+from submodcheck.verify.running.reach import all_globals, own_globals
 from submodcheck.verify.running.runner import Runner
 from submodcheck.verify.running.signatures import Algorithm
 from submodcheck.verify.tracing.forms import Form

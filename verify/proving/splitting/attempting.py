@@ -34,6 +34,7 @@ from submodcheck.verify.proving.splitting import schedule, tasks
 from submodcheck.verify.proving.splitting.merging import ProofLedger, Subtree, label_routes, point_of
 from submodcheck.verify.proving.splitting.pieces import Piece, PieceFindings
 from submodcheck.verify.proving.splitting.tasks import Assignment, Shared
+from submodcheck.verify.running.calls import calls
 from submodcheck.verify.spaces.given import Given
 
 _AFTER_REFUTING = 5.0
@@ -263,6 +264,8 @@ class _Driver:
 
     def _note_fault(self, part: Part, findings: PieceFindings) -> None:
         if (fault := findings.fault) and not self.done.fault:
+            if fault.fatal:
+                calls.expect_fatal()
             constraint = part.scope.constraints[fault.case]
             self.done.fault = TracedFault(part, constraint, point_of(fault.point), fault.told)
 

@@ -67,6 +67,7 @@ class StoredFault(_Entry):
     case: Index
     point: list[int]
     told: str
+    fatal: bool = False
 
 
 class PieceFindings(_Entry):

@@ -25,6 +25,7 @@ from submodcheck.verify.proving.interpreting.traced_code import TracedCode
 from submodcheck.verify.proving.splitting.packing import packed, summary
 from submodcheck.verify.proving.splitting.pieces import Piece, StoredFault
 from submodcheck.verify.running.runner import Runner
+from submodcheck.verify.running.state import KeptState
 from submodcheck.verify.tracing.forms import Form
 
 GRACE = 1.0
@@ -98,9 +99,11 @@ def explore(
 
     def choose(forms: list[Form]) -> int:
         try:
-            return explorer.choose(forms)
+            answer = explorer.choose(forms)
         except (DeadEnd, OutOfTime, Unprovable, NumericalTrouble) as cause:
             interpreter.stop(cause)
+        traced.guard.step()
+        return answer
 
     traced, ending = shared.traced(code, before_run), dict[str, Any]()
     explorer = Explorer(
@@ -138,7 +141,9 @@ def explore(
     except Faulty as faulty:
         told = f"{faulty.broken.message}\n{faulty.broken.lines}".strip()
         told = "is measured against one that " * faulty.rival + told
-        ending["fault"] = StoredFault(case=case, point=whole(faulty.point), told=told)
+        ending["fault"] = StoredFault(
+            case=case, point=whole(faulty.point), told=told, fatal=faulty.broken.fatal
+        )
     except Unprovable as stopped:
         ending = {"stopped": "unprovable", "reason": explained(stopped, code)}
     except OutOfTime:
@@ -160,7 +165,8 @@ def explore_on_worker(code: Contenders, assignment: Assignment, seconds: float) 
     deadline = monotonic() + seconds
     if why := _disagreement(code, assignment.shared):
         return Piece(stopped="unprovable", reason=why)
-    return replace(explore(code, assignment, lambda: deadline), outside=surroundings.were_read())
+    state, piece = KeptState(code[:2]), explore(code, assignment, lambda: deadline)
+    return replace(piece, outside=surroundings.were_read() or bool(state.changed()))
 
 
 def retrace(
@@ -180,11 +186,12 @@ def retrace_on_worker(
     code: Contenders, shared: Shared, forms: Sequence[Form], subtrees: Sequence[tuple[Root, Outline]]
 ) -> list[int]:
     """Empty unless the driver can be spared :func:`retrace`."""
+    state = KeptState(code[:2])
     try:
         routes = [] if _disagreement(code, shared) else retrace(code, shared, forms, subtrees)
     except Unprovable:
         return []
-    return [] if surroundings.were_read() else routes
+    return [] if surroundings.were_read() or state.changed() else routes
 
 
 def _disagreement(code: Contenders, shared: Shared) -> str | None:

@@ -11,8 +11,9 @@ from submodcheck.reference.subsets import Subset, subset_of
 from submodcheck.verify.model.kinds import kind_of
 from submodcheck.verify.running.answers import read_set
 from submodcheck.verify.running.declaration import Declaration, declaration_of
+from submodcheck.verify.running.forking import CAN_FORK
 from submodcheck.verify.running.guard import Broken, Guard
-from submodcheck.verify.running.isolation import CAN_FORK, ForkedProcess, sendable
+from submodcheck.verify.running.isolation import ForkedProcess, sendable
 from submodcheck.verify.running.oracle import Oracle
 from submodcheck.verify.running.runner import Runner
 from submodcheck.verify.running.signatures import with_rng

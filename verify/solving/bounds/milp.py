@@ -15,8 +15,9 @@ from functools import partial
 from submodcheck.reference.lp.highs import NumericalTrouble
 from submodcheck.reference.lp.solver import FloatSolution, maximize_floats
 from submodcheck.reference.subsets import Subset
+from submodcheck.verify.running.forking import CAN_FORK
 from submodcheck.verify.running.guard import Broken
-from submodcheck.verify.running.isolation import CAN_FORK, ForkedProcess
+from submodcheck.verify.running.isolation import ForkedProcess
 from submodcheck.verify.solving.instances.instance import DataInstance
 from submodcheck.verify.solving.instances.limits import Limits
 from submodcheck.verify.solving.instances.objective import Row, divided_up

@@ -5,11 +5,13 @@ import gc
 import inspect
 import sys
 from collections import deque
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from types import FrameType, FunctionType, ModuleType
 from typing import Any
 
 from submodcheck.verify.running.user_code import is_installed, names_in
+
+Cached = type(functools.cache(len))
 
 _MOST_OBJECTS = 50_000
 _ALGORITHMS = "submodcheck.reference.algorithms."
@@ -63,31 +65,64 @@ def namespaces(held: Iterable[Any], own: dict[str, Any]) -> dict[int, dict[str, 
 
 
 def reachable(algorithm: Any) -> Iterator[Any]:
-    """Nearest first. Of a module's globals, only those that the user's code names are followed."""
-    waiting, seen = deque([algorithm]), {id(algorithm): algorithm}
+    return (each for _, each in named_reachable(algorithm, is_library))
+
+
+def named_reachable(algorithm: Any, is_foreign: Callable[[object], bool]) -> Iterator[tuple[str, Any]]:
+    """Nearest first, each with words for the variable through which it was reached.
+
+    Of a module's globals, only those that the user's code names are followed. Nothing is followed into a
+    module whose name ``is_foreign``.
+    """
+    waiting, seen = deque([("the algorithm's own object", algorithm)]), {id(algorithm): algorithm}
     names: set[str] = set()
     modules: list[ModuleType] = []
 
-    def meet(objects: list[Any]) -> None:
-        for other in objects:
+    def meet(objects: Iterable[tuple[str, Any]]) -> None:
+        for where, other in objects:
             if type(other) not in _INERT and id(other) not in seen:
                 seen[id(other)] = other
-                waiting.append(other)
+                waiting.append((where, other))
 
     while waiting and len(seen) < _MOST_OBJECTS:
-        yield (each := waiting.popleft())
-        held: list[Any] = []
+        where, each = waiting.popleft()
+        yield where, each
         if type(each) is FunctionType:
-            held = [each.__closure__, each.__defaults__, each.__kwdefaults__, vars(each)]
-            if not is_library(each.__globals__.get("__name__")):
+            meet(_variables(each))
+            if not is_foreign(each.__globals__.get("__name__")):
                 names |= (used := names_in(each.__code__))
-                held += map(each.__globals__.get, used)
+                meet((f"the global {name}", each.__globals__.get(name)) for name in sorted(used))
         elif issubclass(type(each), ModuleType):
-            modules += [] if is_library(vars(each).get("__name__")) else [each]
+            modules += [] if is_foreign(vars(each).get("__name__")) else [each]
         elif issubclass(type(each), type):
-            held = [] if is_library(each.__module__) else [*vars(each).values(), *inspect.getmro(each)]
-        elif not is_library(type(each).__module__) or type(each).__module__ in _HOLDERS:
-            held = gc.get_referents(each)[: _MOST_OBJECTS // 10]
-        meet(held)
+            if not is_foreign(each.__module__):
+                meet(
+                    (f"the class attribute {each.__name__}.{name}", held) for name, held in vars(each).items()
+                )
+                meet((where, base) for base in inspect.getmro(each))
+        elif type(each) is Cached:  # its own tables are no concern of the user's
+            parts = gc.get_referents(each)
+            meet(
+                (where, held) for part in parts for held in (part.values() if type(part) is dict else [part])
+            )
+        elif not is_foreign(type(each).__module__) or type(each).__module__ in _HOLDERS:
+            meet((where, held) for held in gc.get_referents(each)[: _MOST_OBJECTS // 10])
         if not waiting:  # every name so far is known
-            meet([vars(module).get(name) for module in modules for name in names])
+            meet(
+                (f"the global {each.__name__}.{name}", vars(each).get(name))
+                for each in modules
+                for name in sorted(names)
+            )
+
+
+def _variables(function: FunctionType) -> Iterator[tuple[str, Any]]:
+    """What it holds from one call to the next, but for its globals."""
+    code, name = function.__code__, function.__name__
+    defaults = zip(
+        reversed(code.co_varnames[: code.co_argcount]), reversed(function.__defaults__ or ()), strict=False
+    )
+    for parameter, value in [*defaults, *(function.__kwdefaults__ or {}).items()]:
+        yield f"the default value of {name}'s argument {parameter}", value
+    for variable, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
+        yield f"the variable {variable} of {name}'s closure", cell
+    yield f"an attribute of the function {name}", vars(function)

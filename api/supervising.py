@@ -1,0 +1,96 @@
+"""Runs a check of a user's code in a supervised fork, and tests its refutation where the fork cannot."""
+
+import sys
+import threading
+from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from submodcheck.guarantees import Claimed
+from submodcheck.reference.errors import InvalidInput
+from submodcheck.verify.campaigns.campaign import Plan
+from submodcheck.verify.campaigns.checkpoint import Automatic
+from submodcheck.verify.results import Case, Result
+from submodcheck.verify.running.declaration import declaration_of
+from submodcheck.verify.running.forking import forks_safely
+from submodcheck.verify.running.supervision import Supervisor
+from submodcheck.verify.spaces.checking import check_instances
+from submodcheck.verify.spaces.given import stored_instance
+
+T = TypeVar("T")
+Progress = Callable[..., None]
+
+_NOT_AFRESH = (
+    " That happened after earlier runs, and does not in a fresh process. So the code keeps state between "
+    "runs, perhaps in an iterator, a compiled module or a file, or has randomness that is not from rng."
+)
+
+
+def supervised(
+    check: Callable[[Progress | None], T],
+    progress: Progress | None = None,
+    *,
+    plan: Plan | None = None,
+    shared: Sequence[Any] = (),
+    is_the_forks: Callable[[T], bool] = lambda result: False,
+) -> T:
+    """``check(progress)``, in a fork where one is safe.
+
+    A fork lacks this process's other threads, on which the code may depend. So if there are any, and a fault
+    ``is_the_forks``, the check is done again here.
+    """
+    has_dask = plan is not None and plan.scheduler is not None and "distributed" in sys.modules
+    if has_dask or not forks_safely():  # a Dask client would share the threads of any other in this process
+        return check(progress)
+    if plan and isinstance(plan.checkpoint, Automatic):
+        shared = [*shared, vars(plan.checkpoint)]
+    with closing(Supervisor(check, progress, shared)) as supervisor:
+        result: T = supervisor()
+    if threading.active_count() > 1 and not supervisor.met_fatal and is_the_forks(result):
+        return check(progress)
+    return result
+
+
+def supervised_guarantee(
+    claim: Claimed,
+    check: Callable[[Progress | None], Result],
+    progress: Progress | None = None,
+    **options: Any,
+) -> Result:
+    """As :func:`supervised`. A counterexample stands only if it fails in another fork too, as on a replay."""
+
+    if declaration := declaration_of(claim.algorithm.function):
+        declaration.get_ready()  # here, so that every fork has what it compiles
+
+    def is_the_forks(result: Result) -> bool:
+        return result.fault in ("hang", "exception") and _passes_again(claim, result)
+
+    result = supervised(check, progress, is_the_forks=is_the_forks, **options)
+    interrupted = result.evidence and result.evidence.interrupted
+    if not result.counterexample or interrupted or result.fault in ("hang", "state", "unseeded-randomness"):
+        return result
+    if not supervised(lambda _: _passes_again(claim, result)):
+        return result
+    case = replace(result.counterexample, left=None, right=None)
+    figures: dict[str, Any] = dict.fromkeys(("worst_ratio", "value", "optimum", "tightest", "proof"))
+    reason = result.reason + _NOT_AFRESH
+    return replace(result, fault="state", reason=reason, counterexample=case, regression_test="", **figures)
+
+
+def _passes_again(claim: Claimed, refuted: Result) -> bool:
+    """Whether the counterexample has no fault now, with the answers read as they were then."""
+    case = refuted.counterexample
+    assert case is not None
+    with suppress(InvalidInput):
+        given = stored_instance(case)
+        given = given._replace(constraint=claim.spec.fixed or given.constraint)
+        again = check_instances(claim.algorithm.function, claim.spec, [given], other=claim.other_code)
+        return again.verdict == "passed" and (
+            not _has_points(again.tightest) or _has_points(refuted.tightest or case)
+        )
+    return False
+
+
+def _has_points(case: Case | None) -> bool:
+    return bool(case and case.execution and any(output.point for output in case.execution.outputs))
