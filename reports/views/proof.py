@@ -185,8 +185,7 @@ def certificates(result: Result) -> str:
         return ""
     text = f"{count(number, 'certificate')}, checked in exact arithmetic"
     if confirmed := result.evidence and result.evidence.confirmed:
-        leaves = count(proof_of(result).paths, "leaf", "leaves")
-        text += f"; the untraced code confirmed {confirmed:,} of {leaves}"
+        text += f"; {count(confirmed, 'leaf', 'leaves')} confirmed on the untraced code"
     return text
 
 

@@ -18,6 +18,7 @@ from submodcheck.verify.proving.certifying.leaf_functions import LeafFunctions
 from submodcheck.verify.proving.interpreting import routes
 from submodcheck.verify.proving.interpreting.traced_code import TracedCode
 from submodcheck.verify.proving.splitting import schedule
+from submodcheck.verify.replaying.guarantees import rerun
 from submodcheck.verify.replaying.proofs import rerun_proof
 from submodcheck.verify.tracing.forms import CONSTANT
 
@@ -58,7 +59,7 @@ def wrong_when_real(kind, answer):
 def test_every_leaf_of_a_small_proof_is_confirmed(prove):
     result = prove(greedy, "cardinality", **TWO)
     assert result.evidence.confirmed == result.proof.paths == 32
-    assert f"confirmed {result.proof.paths} of {result.proof.paths} leaves" in view.certificates(result)
+    assert "32 leaves confirmed" in view.certificates(result)
 
 
 def test_a_large_proof_has_a_leaf_on_each_route_and_the_sample(prove, monkeypatch):
@@ -77,8 +78,9 @@ def test_a_large_proof_has_a_leaf_on_each_route_and_the_sample(prove, monkeypatc
 def test_a_rare_route_is_run_in_ints_and_in_floats(prove, monkeypatch, kind):
     monkeypatch.setattr(confirmation, "SAMPLE", 0)
     for answer, fault in (([], "ratio"), ([0, 0], "repeated-element")):
-        result = prove(wrong_when_real(kind, answer), "cardinality", "1/2", **TWO)
+        result = prove(variant := wrong_when_real(kind, answer), "cardinality", "1/2", **TWO)
         assert (result.verdict, result.fault, result.proof.certificates) == ("refuted", fault, ())
+        assert rerun(result, Specification(result.guarantee), variant).verdict == "refuted"
 
 
 def test_a_harmless_difference_names_its_line_and_its_function(prove):
@@ -195,7 +197,8 @@ def expects_an_error(f, constraint):
     ],
 )
 def test_an_array_of_numbers_is_not_taken_for_one_of_objects(prove, variant):
-    assert prove(variant, "cardinality", "1", **ONE).verdict == "refuted"
+    result = prove(variant, "cardinality", "1", **ONE)
+    assert (result.verdict, "Use lists" in result.warnings[0]) == ("refuted", True)
 
 
 @pytest.mark.slow

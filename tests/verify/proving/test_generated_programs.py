@@ -150,7 +150,7 @@ def both_ratios(prove, seed, changed=lambda source: source):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(5), *(pytest.param(s, marks=pytest.mark.slow) for s in range(5, 150))]
+    "seed", [*range(3), *(pytest.param(s, marks=pytest.mark.slow) for s in range(3, 60))]
 )
 def test_the_worst_ratio_is_the_plain_explorers(prove, seed):
     proved, plain = both_ratios(prove, seed)

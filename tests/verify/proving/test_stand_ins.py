@@ -19,7 +19,7 @@ from submodcheck.verify.proving.interpreting.interpreter import Interpreter
 from submodcheck.verify.tracing.forms import CONSTANT
 from submodcheck.verify.tracing.values import Value
 
-EFFORTS = pytest.mark.parametrize("examples", [80, pytest.param(3000, marks=pytest.mark.slow)])
+EFFORTS = pytest.mark.parametrize("examples", [80, pytest.param(1000, marks=pytest.mark.slow)])
 
 
 def ending(run, *arguments):

@@ -40,10 +40,11 @@ Ending = Outputs | Broken
 _SAMPLES = 12
 _MOST_DISAGREEMENTS = 8
 _TIE = Fraction(1, 10**13)
-_CAUSES = (
-    "An array of f's values takes their type, so give it room for fractions or use a list; NumPy orders ties "
-    'as it likes without kind="stable"; and a trace sees no test of a value\'s type or identity.'
+_IN_ARRAYS = (
+    "An array of ints truncates what is stored in it, and NumPy sorts ties in any order. Use lists, or "
+    'dtype=object and kind="stable".'
 )
+_UNSEEN = "A trace cannot follow a test of a value's type or identity. Rewrite the line, or use fuzz."
 
 
 class Disagreement(Unprovable):
@@ -105,7 +106,7 @@ class RealRuns:
         else:
             message = (
                 f"The real {name} differs from its trace: it {_told(ended)} where the trace {_told(traced)}. "
-                f"{_CAUSES}"
+                f"{_IN_ARRAYS if follower.saw_arrays else _UNSEEN}"
             )
             lines = getattr(ended, "lines", "") or parting_line(follow, real, self._spaces)
         function = f"The function is {given.f!r}, under {given.constraint!r}."
