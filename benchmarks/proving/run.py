@@ -1,8 +1,8 @@
 """The prover against a plain explorer, and the prover's memory. Exits with 1 if a target is missed.
 
 The prover's time includes making its certificate, checking it and confirming it on the untraced code. Times
-are CPU seconds, of this process and any that it starts, so a second core or a busy machine changes little. The
-two ratios must agree.
+are CPU seconds, of this process and any that it starts, so a second core or a busy machine changes little.
+The two ratios must agree.
 """
 
 import argparse
