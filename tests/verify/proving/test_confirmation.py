@@ -232,6 +232,7 @@ def test_a_default_sort_is_proved_only_where_it_is_stable(prove):
         lambda v, e: v * (0.1, 0.3, 0.7)[e],
         lambda v, e: v / Fraction(2 * e + 3, 7),
         lambda v, e: v * 1.1**e,
+        lambda v, e: v * (1 - 1 / np.e) ** e,
         lambda v, e: v + 0.1 * e,
         lambda v, e: v / 49 * 49 if e else v,
         lambda v, e: np.dot([v, v, v], [0.1, 0.2, 0.3 * e]),

@@ -7,8 +7,8 @@ from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import chain, combinations, islice, permutations
 
-import highspy
 import numpy as np
+from highspy import HighsModelStatus
 
 from submodcheck import reference as ref
 from submodcheck.reference.classes.function_class import Cone
@@ -163,7 +163,7 @@ class _TieProgram:
             model.bound_row(self._first + i, i in apart, INFINITY)
         model.set_objective(_sparse(costs))
         with suppress(NumericalTrouble):
-            if model.solve() == highspy.HighsModelStatus.kOptimal:
+            if model.solve() == HighsModelStatus.kOptimal:
                 x: Floats = np.einsum("k,kj->j", model.solution().col_value, self._members)
                 return x
         return None

@@ -87,8 +87,7 @@ class RouteRecorder:
         if self._left > 0:
             frame: FrameType | None = sys._getframe()
             while frame and frame.f_code is not RouteRecorder.run.__code__:
-                if tracer := self._enter(frame, "call", None):
-                    frame.f_trace = tracer
+                self._enter(frame, "call", None)
                 frame = frame.f_back
             sys._getframe().f_trace_opcodes = True  # Python 3.12 reports instructions once a frame has asked
             sys.settrace(self._enter)
@@ -99,7 +98,7 @@ class RouteRecorder:
             tracer = self._tracer(len(self._tracers) << 32) if is_users(frame, self._spaces) else None
             known = self._tracers[id(frame.f_code)] = frame.f_code, tracer
         if known[1]:
-            frame.f_trace_opcodes = True
+            frame.f_trace, frame.f_trace_opcodes = known[1], True  # Python 3.13 needs them in this order
         return known[1]
 
     def _tracer(self, start: int) -> Tracer:
