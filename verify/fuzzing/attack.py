@@ -80,7 +80,7 @@ def _not_a_pass(findings: Findings, budget: Budget, space: InstanceSpace) -> str
     if cases >= budget.cases:
         why = f"The cases ran out first. Try {max(10 * cases, 200):,} or more."
     elif traced and largest > GROWN_LIMIT:
-        why = f"An LP at n = {largest} is slow, and none was solved. Try more seconds, or n ≤ {GROWN_LIMIT}."
+        why = f"The search is slow at n = {largest}. Try more seconds, or n ≤ {GROWN_LIMIT}."
     else:
         why = "It had no time, or no LP could be solved." if traced else "The time ran out first."
         why += " Try more seconds, or a smaller n."

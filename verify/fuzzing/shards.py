@@ -102,6 +102,7 @@ class AdversaryMemory(Struct, frozen=True, omit_defaults=True):
     stuck: int = 0
     niche: int = 0
     only_coverage: bool = False
+    """Whether its LPs kept to a part of the cone."""
 
 
 class Memory(Struct, frozen=True, omit_defaults=True):

@@ -50,7 +50,7 @@ class Shifts:
     rows: Sequence[Row]
 
 
-def _solve(model: Model, work: Work, seconds: float = INFINITY) -> bool:
+def solved(model: Model, work: Work, seconds: float = INFINITY) -> bool:
     """Whether the optimum was found."""
     left = min(work.deadline - time.monotonic(), seconds)
     if left <= 0 or work.spent >= work.limit:
@@ -80,7 +80,7 @@ def _share(a: Any, size: Any) -> float:
     return share if -_FAR <= share <= _FAR else _FAR if share > 0 else -_FAR
 
 
-def _row(each: Condition, *, margin: float = 0, at_scale: bool = False) -> Row:
+def row_of(each: Condition, *, margin: float = 0, at_scale: bool = False) -> Row:
     """Unless ``at_scale``, f is taken to be so large that constants do not matter.
 
     A condition whose coefficients overflowed as it was traced says nothing.
@@ -124,7 +124,7 @@ class RatioProgram:
         Strict conditions must hold by ``margin``.
         """
         model = self._model
-        rows = [_row(each, margin=margin) for each in conditions]
+        rows = [row_of(each, margin=margin) for each in conditions]
         rows += [(candidate, -INFINITY, INFINITY) for candidate in candidates]
         model.delete_rows_from(self._cone_rows)
         model.add_rows([(self._in_columns(form), least, most) for form, least, most in rows])
@@ -133,7 +133,7 @@ class RatioProgram:
         for position in range(len(candidates)):
             model.bound_row(first + position, 1, INFINITY)
             model.set(objective_bound=below)
-            if _solve(model, self._work) and (ratio := model.objective) < below:
+            if solved(model, self._work) and (ratio := model.objective) < below:
                 solution = model.solution()
                 binding = np.flatnonzero(np.abs(solution.row_dual[self._cone_rows : first]) > 1e-9)
                 x = self._function(np.array(solution.col_value).clip(0))
@@ -148,7 +148,7 @@ class RatioProgram:
         model, size = self._model, self._size
         rows: list[Row] = [(self._in_columns(candidate), 1, INFINITY)]
         for each, slopes in zip(conditions, shifts.slopes.tolist(), strict=True):
-            (form, least, most), unit = _row(each), _size(each)
+            (form, least, most), unit = row_of(each), _size(each)
             shares = {size + i: _share(slope, unit) for i, slope in enumerate(slopes) if slope and form}
             further = {column: share for column, share in shares.items() if abs(share) > 1e-7}
             rows.append(({**self._in_columns(form), **further}, least, most))
@@ -158,8 +158,8 @@ class RatioProgram:
         model.add_rows(rows)
         model.set_objective(self._in_columns(value))
         model.set(objective_bound=INFINITY)
-        solved = _solve(model, self._work)
-        found = (model.objective, list(model.solution().col_value[size:])) if solved else None
+        is_solved = solved(model, self._work)
+        found = (model.objective, list(model.solution().col_value[size:])) if is_solved else None
         model.delete_rows_from(self._cone_rows)
         model.delete_columns_from(size)
         return found
@@ -207,11 +207,11 @@ def smallest(
     This is how a ratio that an LP reaches only at a tie becomes a real witness.
     """
     model, size = Model.of_cone(cone, lossy=True), 1 << cone.n
-    rows = [_row(each, margin=1, at_scale=integral) for each in conditions]
+    rows = [row_of(each, margin=1, at_scale=integral) for each in conditions]
     model.add_rows([*rows, *((form, least, INFINITY) for form, least in demands)])
     model.set_objective(dict.fromkeys(range(size), 1))
     if integral:
         model.make_integral(_MOST_NODES)
-    _solve(model, work, 0.25 if integral and work.hurried else INFINITY)
+    solved(model, work, 0.25 if integral and work.hurried else INFINITY)
     work.spent += integral * size  # cuts and heuristics cost more than their pivots
     return np.array(model.solution().col_value).clip(0) if model.has_point else None

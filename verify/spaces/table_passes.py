@@ -14,7 +14,8 @@ from submodcheck.verify.judging.meter import Meter
 from submodcheck.verify.judging.paths import Tracer, untied
 from submodcheck.verify.judging.tables import Values, tables_of
 from submodcheck.verify.judging.trial import Instance, Trial
-from submodcheck.verify.lp.ratio import CoverageProgram, RatioProgram, smallest
+from submodcheck.verify.lp.ratio import RatioProgram, smallest
+from submodcheck.verify.lp.terms import quicker_program
 from submodcheck.verify.model.kinds import treats_alike
 from submodcheck.verify.spaces.base import ShrinkPass
 from submodcheck.verify.spaces.table_scales import plainer_scales
@@ -39,9 +40,7 @@ class TablePasses:
         return quick, [*rest, ShrinkPass(_members(_lower), "again"), ShrinkPass(plainer_scales)]
 
     def _program(self, cone: Cone) -> RatioProgram:
-        return (CoverageProgram if cone.n >= 7 and CoverageProgram.suits(cone) else RatioProgram)(
-            cone, self._meter
-        )
+        return ((cone.n >= 7 and quicker_program(cone)) or RatioProgram)(cone, self._meter)
 
     def _clear_of_ties(self, trial: Trial) -> Iterator[Values]:
         """Functions that win each comparison by a wide margin, and so survive coarse rounding."""

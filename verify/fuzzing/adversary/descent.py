@@ -15,7 +15,8 @@ from submodcheck.verify.judging.paths import GUESSES, PINNED, TRACED, Path, unti
 from submodcheck.verify.judging.tables import Values, tables_of
 from submodcheck.verify.judging.trial import Instance, Trial
 from submodcheck.verify.lp.models import Floats
-from submodcheck.verify.lp.ratio import CoverageProgram, RatioProgram, Worst, smallest
+from submodcheck.verify.lp.ratio import RatioProgram, Worst, smallest
+from submodcheck.verify.lp.terms import quicker_program
 from submodcheck.verify.model.problem import Answer, Problem, form_for
 from submodcheck.verify.tracing.forms import Form, combined, scaled
 from submodcheck.verify.tracing.recorder import Condition
@@ -60,7 +61,8 @@ class Descent:
         self._cone, self._examine, self._meter, self._rng = cone, examine, meter, rng
         self._space = tables_of(cone)
         self.trust = dict.fromkeys(GUESSES, 1.0)
-        self.only_coverage = False
+        self.narrowed = False
+        """Whether the LPs keep to a part of the cone, which is quicker."""
         self.search = TRACED
         """Which search the last run allowed."""
 
@@ -69,12 +71,12 @@ class Descent:
         return RatioProgram(self._cone, self._meter)
 
     @cached_property
-    def _coverage(self) -> RatioProgram:
-        return CoverageProgram(self._cone, self._meter)
+    def _quicker(self) -> RatioProgram:
+        return (quicker_program(self._cone) or RatioProgram)(self._cone, self._meter)
 
     @property
     def program(self) -> RatioProgram:
-        return self._coverage if self.only_coverage else self._whole_cone
+        return self._quicker if self.narrowed else self._whole_cone
 
     def instance(self, values: Values, problem: Problem, like: Instance | None = None) -> Instance:
         """At the level of the one that it is ``like``, if that has a scale."""

@@ -25,7 +25,7 @@ from submodcheck.verify.judging.paths import TRACED, Path, Tracer
 from submodcheck.verify.judging.tables import Values, tables_of
 from submodcheck.verify.judging.trial import Instance, Trial
 from submodcheck.verify.lp.models import Floats
-from submodcheck.verify.lp.ratio import CoverageProgram
+from submodcheck.verify.lp.terms import quicker_program
 from submodcheck.verify.model.domain import Domain
 from submodcheck.verify.model.problem import Answer, Problem
 from submodcheck.verify.results import Case
@@ -92,13 +92,13 @@ class Adversary:
         self.stale, self.repeats, self._refitting = walk.stale, walk.repeats, walk.refitting
         self._lowest = math.inf if walk.lowest is None else walk.lowest
         self._lowest_in, self._visits, self._seen = dict(walk.lowest_in), Counter(walk.visits), set(walk.seen)
-        self._stuck, self._niche, self._descent.only_coverage = walk.stuck, walk.niche, walk.only_coverage
+        self._stuck, self._niche, self._descent.narrowed = walk.stuck, walk.niche, walk.only_coverage
         self._descent.trust = {guess: walk.trust.get(guess, 1) for guess in self._descent.trust}
 
     def go_to(self, instance: Instance) -> None:
         """Take the next step from here, and treat the ratio that it leads to as a record."""
         self._next, self._lowest, self._stuck, self._niche, self.stale = instance, math.inf, 0, 0, 0
-        self._descent.only_coverage &= self._start.n > 6
+        self._descent.narrowed &= self._start.n > 6
 
     def walk(self, stored: Callable[[Instance], Case], least_work: float) -> AdversaryMemory | None:
         """What is new since :meth:`recall`. The position is worth storing only after ``least_work``."""
@@ -122,7 +122,7 @@ class Adversary:
             else None,
             stuck=self._stuck,
             niche=self._niche,
-            only_coverage=self._descent.only_coverage,
+            only_coverage=self._descent.narrowed,
         )
 
     @property
@@ -164,8 +164,8 @@ class Adversary:
 
     def _restart(self) -> Instance:
         cone, rng = self._start.cone, self._rng
-        self._descent.only_coverage = (
-            cone.n >= 6 and CoverageProgram.suits(cone) and rng.random() < 1 - 0.3 ** (cone.n - 5)
+        self._descent.narrowed = (
+            cone.n >= 6 and bool(quicker_program(cone)) and rng.random() < 1 - 0.3 ** (cone.n - 5)
         )
         self._position, self._stuck, instance = None, 0, self._fresh_start()
         largest = max(map(_count, instance.problem.candidates))
