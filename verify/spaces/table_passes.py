@@ -16,6 +16,7 @@ from submodcheck.verify.judging.tables import Values, tables_of
 from submodcheck.verify.judging.trial import Instance, Trial
 from submodcheck.verify.lp.ratio import RatioProgram, smallest
 from submodcheck.verify.lp.terms import quicker_program
+from submodcheck.verify.model.domain import GROWN_LIMIT
 from submodcheck.verify.model.kinds import treats_alike
 from submodcheck.verify.spaces.base import ShrinkPass
 from submodcheck.verify.spaces.table_scales import plainer_scales
@@ -135,7 +136,7 @@ def _lower(trial: Trial) -> Iterator[Values]:
         return
     for level in sorted(set(values) - {0}):
         yield tuple(value - (value >= level) for value in values)
-    for mask in range(len(values)):
+    for mask in range(len(values)) if trial.instance.problem.n <= GROWN_LIMIT else ():  # each tests every row
         yield (*values[:mask], values[mask] - 1, *values[mask + 1 :])
 
 
