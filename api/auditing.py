@@ -13,7 +13,7 @@ from submodcheck import choices
 from submodcheck.loading.targets import Code, named_object, resolve
 from submodcheck.reference import Constraint, InvalidInput
 from submodcheck.reference.scalars import as_count, as_number
-from submodcheck.supervising import supervised
+from submodcheck.supervising import allowed, supervised
 from submodcheck.testing.assertions import asserted
 from submodcheck.verify.auditing.dispatch import AuditOptions, audit_one
 from submodcheck.verify.auditing.families import audit_family
@@ -76,7 +76,7 @@ def audit(
     )
     check = audit_family if isinstance(subject, SearchStrategy) else audit_one
     result = supervised(
-        lambda report: check(subject, target, replace(options, progress=report)),
+        lambda report: check(subject, target, replace(options, seconds=allowed(seconds), progress=report)),
         progress,
         is_the_forks=lambda result: bool(result.audit and result.audit.faults.keys() & {"hang", "exception"}),
     )

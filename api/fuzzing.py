@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import Literal
 
 from submodcheck import choices
@@ -12,10 +11,10 @@ from submodcheck.loading.targets import Code
 from submodcheck.reference import Constraint, InvalidInput
 from submodcheck.reference.scalars import as_count, as_number
 from submodcheck.reports.files import StrPath
-from submodcheck.supervising import supervised_guarantee
+from submodcheck.supervising import allowed, supervised_guarantee
 from submodcheck.verify.campaigns.campaign import Plan
 from submodcheck.verify.fuzzing.attack import attack
-from submodcheck.verify.results import Run
+from submodcheck.verify.results import Result, Run
 
 
 def fuzz(
@@ -68,21 +67,24 @@ def fuzz(
     plan = Plan(jobs=jobs, scheduler=scheduler, checkpoint=checkpoint, resume=resume)
     claim = claimed(locals())
     saved = None if cache is None else Cache(cache, claim.algorithm, claim.spec.kind.name)
-    check = partial(
-        attack,
-        claim.algorithm.function,
-        claim.spec,
-        other=claim.other_code,
-        seconds=seconds,
-        cases=cases,
-        seed=seed,
-        first=saved.cases() if saved else (),
-        database=saved.database if saved else None,
-        plan=plan,
-    )
+
+    def check(report: Callable[[int, str], None] | None) -> Result:
+        return attack(
+            claim.algorithm.function,
+            claim.spec,
+            other=claim.other_code,
+            seconds=seconds and allowed(seconds),
+            cases=cases,
+            seed=seed,
+            first=saved.cases() if saved else (),
+            database=saved.database if saved else None,
+            plan=plan,
+            progress=report,
+        )
+
     result = supervised_guarantee(
         claim,
-        lambda report: check(progress=report),
+        check,
         progress,
         plan=plan,
         shared=[saved.database.unsaved] if saved else (),

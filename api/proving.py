@@ -1,7 +1,6 @@
 """``submodcheck.prove``: the exact worst ratio of a user's code at one size, with a certificate."""
 
 from collections.abc import Callable
-from functools import partial
 
 from submodcheck import choices
 from submodcheck.guarantees import Amount, claimed
@@ -9,10 +8,10 @@ from submodcheck.loading.targets import Code
 from submodcheck.reference import Constraint
 from submodcheck.reference.scalars import as_count, as_number
 from submodcheck.reports.files import StrPath
-from submodcheck.supervising import supervised_guarantee
+from submodcheck.supervising import allowed, supervised_guarantee
 from submodcheck.verify.campaigns.campaign import Plan
 from submodcheck.verify.proving.prove import prove as run_prover
-from submodcheck.verify.results import Run
+from submodcheck.verify.results import Result, Run
 
 
 def prove(
@@ -57,16 +56,19 @@ def prove(
     seconds, seed = float(as_number(seconds, "seconds")), as_count(seed, "seed")
     plan = Plan(jobs=jobs, scheduler=scheduler, checkpoint=checkpoint, resume=resume)
     claim = claimed(locals())
-    check = partial(
-        run_prover,
-        claim.algorithm.function,
-        claim.spec,
-        other=claim.other_code,
-        seconds=seconds,
-        seed=seed,
-        plan=plan,
-    )
-    result = supervised_guarantee(claim, lambda report: check(progress=report), progress, plan=plan)
+
+    def check(report: Callable[[int, str], None] | None) -> Result:
+        return run_prover(
+            claim.algorithm.function,
+            claim.spec,
+            other=claim.other_code,
+            seconds=allowed(seconds),
+            seed=seed,
+            plan=plan,
+            progress=report,
+        )
+
+    result = supervised_guarantee(claim, check, progress, plan=plan)
     effort = {"seconds": None if seconds == choices.PROVE_SECONDS else seconds, "seed": seed or None}
     result = claim.with_other_direction(result, "prove", **effort)
     run = claim.run(result, claim.command("prove", **effort, atlas=bool(atlas)), seed)

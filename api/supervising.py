@@ -12,6 +12,7 @@ from submodcheck.reference.errors import InvalidInput
 from submodcheck.verify.campaigns.campaign import Plan
 from submodcheck.verify.campaigns.checkpoint import Automatic
 from submodcheck.verify.results import Case, Result
+from submodcheck.verify.running.calls import calls
 from submodcheck.verify.running.declaration import declaration_of
 from submodcheck.verify.running.forking import forks_safely
 from submodcheck.verify.running.supervision import Supervisor
@@ -52,6 +53,11 @@ def supervised(
     return result
 
 
+def allowed(seconds: float) -> float:
+    """The time for a check. One that starts again after a death needs time to spare, to get as far again."""
+    return seconds * (2 if calls.is_repeating else 1)
+
+
 def supervised_guarantee(
     claim: Claimed,
     check: Callable[[Progress | None], Result],
@@ -59,7 +65,6 @@ def supervised_guarantee(
     **options: Any,
 ) -> Result:
     """As :func:`supervised`. A counterexample stands only if it fails in another fork too, as on a replay."""
-
     if declaration := declaration_of(claim.algorithm.function):
         declaration.get_ready()  # here, so that every fork has what it compiles
 

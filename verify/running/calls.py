@@ -33,10 +33,11 @@ class Calls:
     def __init__(self) -> None:
         self.record: MutableSequence[float] = [0.0] * 4
         self.first = self.last = math.inf
-        self.has_hung = False
+        self.has_hung = self.is_repeating = False
 
     def restart(self, first: float, *, for_ever: bool) -> None:
         """Count from 0 again. Rehearse from call ``first``, for ever or until many in a row are harmless."""
+        self.is_repeating = first < math.inf
         for cell in range(len(self.record)):
             self.record[cell] = 0
         self.first, self.last, self.has_hung = first, math.inf if for_ever else first + _REHEARSALS, False

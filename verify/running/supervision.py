@@ -76,7 +76,10 @@ class Supervisor:
                 first = min(first, self._record[NUMBER]) if len(losses) < _ATTEMPTS - 1 else 0
                 continue
             # A stall that is not repeated, or a kill from outside, is not held against the code.
-            losses = [lost for lost in losses if not lost.stuck and lost.code != -signal.SIGKILL]
+            was_repeated = self._record[NUMBER] >= first
+            losses = [
+                lost for lost in losses if (not was_repeated if lost.stuck else lost.code != -signal.SIGKILL)
+            ]
             if self.met_fatal or self._interrupts or not losses:
                 return returned
             break

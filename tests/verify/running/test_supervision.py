@@ -8,7 +8,7 @@ import signal
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, suppress
 from types import SimpleNamespace
 
 import pytest
@@ -16,6 +16,7 @@ import pytest
 import submodcheck
 from plain_code import greedy
 from submodcheck import reference as ref
+from submodcheck.supervising import allowed, supervised
 from submodcheck.verify.model.encoding import decode
 from submodcheck.verify.running import forking, guard
 from submodcheck.verify.running.supervision import ForkDied, Supervisor
@@ -209,3 +210,12 @@ def test_a_fork_keeps_the_seed_and_is_not_made_where_a_library_cannot_bear_it(mo
     assert forking.forks_safely()
     monkeypatch.setitem(sys.modules, "torch.cuda", SimpleNamespace(is_initialized=lambda: True))
     assert not forking.forks_safely()
+
+
+def test_a_check_that_starts_again_has_time_to_get_as_far():
+    def check(progress):
+        with suppress(guard.Broken):
+            guard.Guard().call(lambda: os._exit(1), 60)
+        return allowed(10)
+
+    assert (supervised(lambda progress: allowed(10)), supervised(check)) == (10, 20)
