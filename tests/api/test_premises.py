@@ -77,6 +77,7 @@ def test_one_given_instance_is_held_to_both():
         submodcheck.assert_guarantee(nothing, f=f, constraint=ref.Cardinality(3, 2), ratio="k")
 
 
+@pytest.mark.slow
 def test_a_stored_result_with_such_a_ratio_still_opens(tmp_path):
     spec = Specification(Guarantee(target="nothing", constraint="cardinality", ratio="k"))
     result = check_instances(nothing, spec, [Given(ref.Modular([1, 1]), ref.Cardinality(2, 2))])

@@ -155,7 +155,7 @@ def test_a_counterexample_is_saved_before_shrinking_and_outlives_the_version(tmp
     assert (later.verdict, later.evidence.searches) == ("refuted", {"saved cases": 1})
 
 
-@pytest.mark.parametrize("jobs", [1, 5])
+@pytest.mark.parametrize("jobs", [1, pytest.param(5, marks=pytest.mark.slow)])
 def test_the_shards_of_an_older_search_still_count(workers, tmp_path, monkeypatch, jobs):
     plan = {"checkpoint": tmp_path / "work", "resume": True}
     search(cases=110, plan=plan)
@@ -168,6 +168,7 @@ def test_the_shards_of_an_older_search_still_count(workers, tmp_path, monkeypatc
     assert (now.items() > done.items(), now[len(done)]) == (True, shards.shard_key(len(done)))
 
 
+@pytest.mark.slow
 def test_an_older_search_that_saw_no_more_to_try_is_taken_further(tmp_path, monkeypatch):
     plan, claim = {"checkpoint": tmp_path / "work", "resume": True}, {"n": 1, "k": 1, "normalized": True}
     search(cases=500, plan=plan, **claim)

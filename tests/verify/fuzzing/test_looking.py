@@ -1,5 +1,7 @@
 """A pass rests on the main search, and says what lay just outside it."""
 
+import time
+
 import pytest
 
 from submodcheck import reference as ref
@@ -10,7 +12,9 @@ from submodcheck.verify.lp import ratio
 TRUE = {"ratio": "1/2", "monotone": True}
 
 
-@pytest.mark.parametrize("sizes", [{}, {"n": 4}, {"k": 2}, {"n": 7, "k": 3}])
+@pytest.mark.parametrize(
+    "sizes", [{}, {"n": 4}, {"k": 2}, pytest.param({"n": 7, "k": 3}, marks=pytest.mark.slow)]
+)
 def test_too_few_cases_are_no_pass_and_a_few_more_are(fuzz, greedy, sizes):
     few = fuzz(greedy, "cardinality", cases=5, **TRUE, **sizes)
     assert few.verdict == "inconclusive"
@@ -30,7 +34,7 @@ def test_a_refutation_needs_no_main_search(fuzz):
     assert fuzz(lambda f, c: [], "cardinality", cases=4, **TRUE).verdict == "refuted"
 
 
-@pytest.mark.parametrize("sizes", [{"n": 1}, {"n": 3, "k": 3}])
+@pytest.mark.parametrize("sizes", [pytest.param({"n": 1}, marks=pytest.mark.slow), {"n": 3, "k": 3}])
 def test_a_size_with_nothing_to_choose_passes(fuzz, greedy, sizes):
     assert fuzz(greedy, "exact-cardinality", "1", normalized=True, cases=30, **sizes).verdict == "passed"
 
@@ -75,6 +79,16 @@ def test_a_fault_at_k_0_is_a_warning(fuzz, algorithm, kind, words):
     result = fuzz(algorithm, kind, "0", cases=40)
     (warning,) = result.warnings
     assert (result.verdict, "k = 0" in warning, words in warning) == ("passed", True, True)
+
+
+@pytest.mark.slow
+def test_a_hang_at_k_0_leaves_the_search_its_time(fuzz):
+    def waits(f, constraint):
+        time.sleep(0 if constraint.k else 1000)
+        return [0]
+
+    result = fuzz(waits, "cardinality", "0", seconds=1, cases=None, timeout=2.5)
+    assert (result.verdict, "still running" in result.warnings[0]) == ("passed", True)
 
 
 @pytest.mark.parametrize("claim", [{"ratio": "0", "k": 1}, {"ratio": "0/k"}])

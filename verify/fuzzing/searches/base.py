@@ -86,10 +86,12 @@ class Search(ABC):
         return self.judge.examine(instance)
 
     def _probe(self, trial: Trial) -> None:
-        """Side checks on a case that was repeated."""
-        known = self.warned | self.findings.warnings.keys()
+        """Side checks on a repeated case. One that warns may have hung, so its time is given back."""
+        known, started = self.warned | self.findings.warnings.keys(), time.monotonic()
         for topic, warning in outside_the_search(trial, self.judge, self.space, known):
             self.findings.warn(topic, warning)
+            lost, started = time.monotonic() - started, time.monotonic()
+            self.meter.deadline, self._deadline = self.meter.deadline + lost, self._deadline + lost
 
     def _shows_enough(self, size: Size) -> bool:
         """Whether a pass can rest on this size. The least of several n leaves little or nothing to choose."""

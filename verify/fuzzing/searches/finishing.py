@@ -49,7 +49,7 @@ def settle_estimates(findings: Findings, judge: Judge, meter: Meter) -> None:
 def try_ordinary_scales(findings: Findings, judge: Judge, meter: Meter) -> None:
     """A fault is put down to an extreme scale only once its function has passed at every ordinary one."""
     found = findings.counterexample
-    if found is None or not found.instance.is_extreme or found.fault == "unseeded-randomness":
+    if found is None or not found.instance.is_extreme or found.fault in ("unseeded-randomness", "state"):
         return
     findings.remark = (
         "Its values are far from 1, and whether it also fails at ordinary scales was not settled."
