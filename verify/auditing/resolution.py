@@ -16,7 +16,7 @@ from submodcheck.reference.scalars import Exact
 from submodcheck.reference.subsets import Subset
 from submodcheck.verify.auditing.rounding import DOUBLE, SINGLE, Rounding, largest, magnitude
 
-_SQUARES = 120
+_SQUARES = 160
 _FINEST, _COARSEST = Fraction(1, 2**26), Fraction(1, 2**21)
 """The steps of float32's grid, as shares of a value, with a factor of four to spare each way."""
 
@@ -79,18 +79,19 @@ class Resolution:
         heaviest = frozenset(sorted(S, key=lambda e: magnitude(singles.get(e, 0)))[-1:])
         for turn in range(_SQUARES if self._n > 1 else 0):
             e, x, *rest = rng.sample(range(self._n), min(2 + turn % 5, self._n))
+            if across := turn % 4 == 3 and not lone and e not in heaviest:
+                x = min(heaviest, default=x)  # a large element rounds the gains of all the others
             base = (frozenset(rest) | (frozenset(), heaviest, S)[turn % 3]) - {e, x}
-            a, ae, b, be = (
-                value if (value := self._value(T)) is not None and _is_near(value, top, lone) else None
-                for T in (base, base | {e}, base | {x}, base | {e, x})
-            )
-            ends = [(low, high) for low, high in ((a, ae), (b, be)) if low is not None and high is not None]
-            gains = [high - low for low, high in ends]
-            survey.steps.update(_small(gains, top))
-            if len(gains) == 2:
-                change, noise = gains[1] - gains[0], DOUBLE * largest([*ends[0], *ends[1]])
-                survey.steps.update(_small([change], top))
-                sign = (change > noise) - (-Fraction(SINGLE) * top < change < -noise)
+            values = [self._value(T) for T in (base, base | {e}, base | {x}, base | {e, x})]
+            if len(known := [value for value in values if value is not None]) < 4:
+                continue
+            a, ae, b, be = known
+            near = [_is_near(value, top, lone) for value in known]
+            survey.steps.update(_small([ae - a] * all(near[:2]) + [be - b] * all(near[2:]), top))
+            change, noise = be - b - ae + a, DOUBLE * largest(known)
+            survey.steps.update(_small([change] * all(near), top))
+            sign = (change > noise) - (-Fraction(SINGLE) * top < change < -noise)
+            if all(near) or (sign and across and all(near[2:])):
                 survey.signs[sign] += 1
                 survey.rising.update([frozenset({e, x})] * (sign > 0))
         return self._surveys.setdefault(key, survey)

@@ -97,6 +97,7 @@ HIDDEN = {
     "the empty set's, and one pair": lambda S, big: weight(S) + 0.3 * bonus(S) if S else -big,
     "the empty set's, and whole numbers": lambda S, big: float(len(S) + bonus(S)) if S else -big,
     "every other set's": lambda S, big: big * bool(S) + weight(S) + 0.3 * bonus(S),
+    "every other set's, and whole numbers": lambda S, big: big * bool(S) + len(S) ** 2,
     "every set's": lambda S, big: big + len(S) ** 2,
     "one of the pair's": lambda S, big: big * (1 in S) + weight(S) + 0.3 * bonus(S),
 }
@@ -122,6 +123,13 @@ def test_float32_beside_a_large_value_is_not_refuted(audited, big):
             lambda S, w=cancelling: float(w[sorted(S)].sum()) / 7,
         ):
             assert audited(f, n=5).verdict == "passed"
+
+
+def test_float32_features_beside_a_large_row_are_not_refuted_in_a_float64_sum(audited):
+    rng = np.random.default_rng(0)
+    features, weights = rng.random((8, 12), F), rng.random(12)
+    features[0] = 1e7
+    assert audited(lambda S: weights @ features[sorted(S)].sum(axis=0), n=8).verdict == "passed"
 
 
 IN_DOUBT = {
