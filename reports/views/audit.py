@@ -8,7 +8,7 @@ from submodcheck.reports.text import count, shorten
 from submodcheck.reports.views import search
 from submodcheck.reports.views.base import View, plain_headline
 from submodcheck.reports.views.layout import Layout
-from submodcheck.verify.auditing.presenting import claimed
+from submodcheck.verify.auditing.presenting import claimed, value_texts
 from submodcheck.verify.model.statements import short_name
 from submodcheck.verify.numbers.text import figure, figures
 from submodcheck.verify.results import Audit, Finding, Result, Violation
@@ -70,11 +70,11 @@ def sides(result: Result) -> list[Side]:
         return []
     A, B = (wording.input_text(case.inputs.get(name, {})) for name in "AB")
     if _is_fall(violation):
-        before, after = figures(*violation.values)
+        before, after = value_texts(violation.values)
         return [Side("A", A, before, after, figure(violation.values[1] - violation.values[0]))]
     if not (gains := _gains(violation)):
         return [Side("A", A), Side("B", B)]
-    values, (on_a, on_b) = figures(*violation.values), figures(*gains)
+    values, (on_a, on_b) = value_texts(violation.values), figures(*gains)
     return [Side("A", A, values[0], values[1], on_a), Side("B", B, values[2], values[3], on_b)]
 
 

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from submodcheck.reference.scalars import Number
+from submodcheck.reference.scalars import Exact, Number
 from submodcheck.verify.auditing.ground_set import set_text
 from submodcheck.verify.auditing.oracle import AuditOracle
+from submodcheck.verify.auditing.rounding import largest
 from submodcheck.verify.model.statements import short_name
 from submodcheck.verify.numbers.text import figure, figures
 from submodcheck.verify.results import Audit, Case, Evidence, Result, Verdict, Violation
@@ -113,10 +114,17 @@ def told(violation: Violation) -> str:
     if violation.axiom == "exchange":
         return f"A = {A} and the larger B = {B} are independent, but no element of B ∖ A can join A."
     if violation.axiom == "monotone":
-        before, after = figures(*violation.values)
+        before, after = value_texts(violation.values)
         return f"Adding element {violation.element} to A = {A} lowers f from {before} to {after}."
     low, high = figures(*_gains(violation))
     return f"Element {violation.element} gains {low} on A = {A}, but {high} on B = {B}."
+
+
+def value_texts(values: Sequence[Exact]) -> list[str]:
+    """Pairs of values, with enough digits to read their differences however large they are."""
+    gain = largest(after - before for before, after in zip(values[::2], values[1::2], strict=True))
+    hidden = (largest(values) // gain).bit_length() * 3 // 10 if gain else 0
+    return figures(*values, fewest=max(6, hidden + 4))
 
 
 def _gains(violation: Violation) -> tuple[Fraction, Fraction]:
@@ -133,7 +141,7 @@ def _case(violation: Violation) -> Case:
     if e is None:
         return Case(inputs=inputs)
     inputs["element"] = {"type": "number", "text": violation.element, "value": str(e)}
-    details = dict(zip(("f(A)", "f(A + e)", "f(B)", "f(B + e)"), figures(*violation.values), strict=False))
+    details = dict(zip(("f(A)", "f(A + e)", "f(B)", "f(B + e)"), value_texts(violation.values), strict=False))
     if violation.axiom == "monotone":
         right, left = violation.values
     else:

@@ -5,8 +5,9 @@ from fractions import Fraction
 
 from submodcheck.reference.subsets import Subset
 from submodcheck.verify.auditing.inspector import EMPTY, Inspector
+from submodcheck.verify.auditing.presenting import value_texts
 from submodcheck.verify.auditing.tables import RATIO_LIMIT
-from submodcheck.verify.numbers.text import figure, figures
+from submodcheck.verify.numbers.text import figure
 from submodcheck.verify.results import Finding
 
 CLASS_PROPERTIES = ("non-negative", "monotone", "symmetric")
@@ -45,7 +46,7 @@ def properties(inspector: Inspector, seconds: float) -> dict[str, Finding]:
         curvature = ratio = Finding(text="not defined, as f is not monotone")
     if inspector.asymmetric:
         S, *values = inspector.asymmetric
-        one, other = figures(*values)
+        one, other = value_texts(values)
         found["symmetric"] = Finding(
             text=f"no: f({text(S)}) = {one}, but its complement has {other}", holds=False
         )

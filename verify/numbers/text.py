@@ -76,9 +76,9 @@ def figure(number: float | Fraction, digits: int = 6) -> str:
     return decimal(Fraction(top, bottom), digits, plain=0)
 
 
-def figures(*amounts: float | Fraction) -> list[str]:
+def figures(*amounts: float | Fraction, fewest: int = 6) -> list[str]:
     """With enough digits for unequal numbers to look unequal."""
-    for digits in range(6, 40):
+    for digits in range(min(fewest, 39), 40):
         if len(set(texts := [figure(amount, digits) for amount in amounts])) == len(set(amounts)):
             break
     return texts

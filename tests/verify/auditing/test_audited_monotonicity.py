@@ -57,6 +57,13 @@ def test_a_large_value_hides_no_fall(audited, big):
         assert audited(f, n=5, monotone=True).audit.violation.axiom == "monotone"
 
 
+def test_large_values_are_shown_with_the_digits_that_fall(audited):
+    assert (
+        "from 1000000000.7 to 1000000000.45"
+        in audited(lambda S: 1e9 + 0.7 - 0.25 * len(S), n=3, monotone=True).reason
+    )
+
+
 def test_a_fall_that_float32_made_does_not_refute(audited):
     w = np.random.default_rng(0).random(6, np.float32) / np.float32(3)
 
