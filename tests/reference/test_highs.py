@@ -63,6 +63,7 @@ def test_they_choose_the_threads_whoever_solves_first(name, threads):
 
 
 @pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.slow
 def test_code_that_uses_highs_passes_a_search(threads):
     def solving(f, constraint):
         assert f.n < 4 or theirs(threads)
@@ -142,6 +143,7 @@ def test_every_refusal_is_trouble(mistake):
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
 @pytest.mark.parametrize("forks", [True, False])
+@pytest.mark.slow_if(forks=[False])
 def test_ctrl_c_leaves_no_solver_running(forks, tmp_path, monkeypatch):
     noted, run, main = tmp_path / "process", highspy.Highs.run, os.getpid()
 

@@ -55,12 +55,14 @@ def test_the_worst_function_is_of_ordinary_size_beside_a_sentinel():
 
 
 @pytest.mark.parametrize("factor", [1 + Fraction(1, 10**12), 1 + Fraction(1, 10**40), 10**30, 10**200])
+@pytest.mark.slow_if(factor=[1 + Fraction(1, 10**12), 10**30])
 def test_a_factor_that_floats_cannot_see_gives_its_exact_ratio(factor):
     result = proved(picking(factor=factor), k=1)
     assert (result.verdict, result.worst_ratio) == ("proved", 1 / Fraction(factor))
 
 
 @pytest.mark.parametrize("floor", [5e-324, 1e-300, 10**400])
+@pytest.mark.slow_if(floor=[1e-300, 10**400])
 def test_any_positive_floor_is_refuted_even_beside_a_sentinel(floor):
     result = proved(picking(start=-1e18, floor=floor), ratio="1/2")
     assert (result.verdict, result.value, 0 < result.optimum < 3 * Fraction(floor)) == ("refuted", 0, True)
@@ -83,6 +85,7 @@ def test_numbers_too_long_to_store_are_named(digits):
 
 
 @pytest.mark.parametrize("name", ["times 1e15", "times 1e-300", "a start beyond floats"])
+@pytest.mark.slow_if(name=["times 1e-300", "a start beyond floats"])
 def test_the_adversary_still_finds_greedys_worst_case(name):
     (result,) = submodcheck.fuzz(
         picking(**HARMLESS[name]), constraint="cardinality", monotone=True, n=3, k=2, ratio="0.7", cases=100
@@ -91,6 +94,7 @@ def test_the_adversary_still_finds_greedys_worst_case(name):
 
 
 @pytest.mark.parametrize("heavy", [10**30, 10**400])
+@pytest.mark.slow_if(heavy=[10**30])
 def test_huge_weights(heavy):
     def densest(f, constraint):
         return [max(range(2), key=lambda e: Fraction(1, constraint.weights[0][e]) * f({e}))]

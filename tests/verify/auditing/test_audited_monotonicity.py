@@ -52,6 +52,7 @@ def test_a_proof_covers_both(audited, tmp_path):
 
 
 @pytest.mark.parametrize("big", [1e6, 1e12])
+@pytest.mark.slow_if(big=[1e12])
 def test_a_large_value_hides_no_fall(audited, big):
     for f in (lambda S: big + math.sqrt(len(S)) - 0.4 * len(S), lambda S: float(crowded(S)) if S else -big):
         assert audited(f, n=5, monotone=True).audit.violation.axiom == "monotone"

@@ -105,12 +105,14 @@ HIDDEN = {
 
 @pytest.mark.parametrize(("n", "big"), [(3, 1e6), (4, 1e7), (6, 1e12), (30, 1e9)])
 @pytest.mark.parametrize("name", HIDDEN)
+@pytest.mark.slow_if(n=[3, 6, 30])
 def test_a_large_value_hides_no_plain_violation(audited, name, n, big):
     result = audited(lambda S: HIDDEN[name](S, big), n=n, seconds=5)
     assert (result.verdict, result.warnings) == ("refuted", ())
 
 
 @pytest.mark.parametrize("big", [1e5, 1e6, 1e7, 1e9])
+@pytest.mark.slow_if(big=[1e5, 1e6, 1e9])
 def test_float32_beside_a_large_value_is_not_refuted(audited, big):
     for seed in range(3):
         w = np.random.default_rng(seed).random(5, F) - F(0.3)
@@ -141,6 +143,7 @@ IN_DOUBT = {
 
 
 @pytest.mark.parametrize("name", IN_DOUBT)
+@pytest.mark.slow_if(name=["one step of float32", "within float64's error"])
 def test_a_rise_in_doubt_gets_a_warning_and_no_guarantee(audited, name):
     result = audited(IN_DOUBT[name], n=4)
     assert (result.verdict, "A gain rose" in result.warnings[0]) == ("passed", True)
