@@ -23,7 +23,9 @@ import submodcheck
 from proving.baseline import Algorithm, explore
 from proving.greedy import loop_greedy, max_greedy
 from submodcheck.reference import Cardinality, ExactCardinality, theorem1
-from submodcheck.verify.results import Proof
+from submodcheck.verify.model.specification import Specification
+from submodcheck.verify.proving.prove import prove
+from submodcheck.verify.results import Guarantee, Proof, Result
 
 T = TypeVar("T")
 TARGET = 10
@@ -55,6 +57,17 @@ def proved(problem: Problem) -> Proof:
     (result,) = submodcheck.prove(
         problem.algorithm, constraint=problem.constraint, monotone=problem.monotone, seconds=PATIENCE
     ).results
+    return proof_of(problem, result)
+
+
+def proved_here(problem: Problem) -> Proof:
+    """``submodcheck.prove`` works in a child process, whose memory tracemalloc would not see."""
+    n, k = problem.constraint.n, problem.constraint.k
+    stated = Guarantee(target=problem.title, constraint="cardinality", monotone=problem.monotone, n=n, k=k)
+    return proof_of(problem, prove(problem.algorithm, Specification(stated), seconds=PATIENCE))
+
+
+def proof_of(problem: Problem, result: Result) -> Proof:
     if result.verdict != "proved" or result.proof is None:
         sys.exit(f"{problem.name}: the verdict is {result.verdict}. {result.reason}")
     return result.proof
@@ -103,7 +116,7 @@ def weigh(problems: list[Problem]) -> None:
     """Prints the peak of Python's and NumPy's memory beside the certificate's size. HiGHS's is not seen."""
     heading("problem", "paths", "peak KiB", "certificate KiB, in memory", "as JSON", "peak less certificate")
     for problem in problems:
-        proof, peak, _ = traced(partial(proved, problem))
+        proof, peak, _ = traced(partial(proved_here, problem))
         text = json.dumps(proof.certificates, separators=(",", ":"))
         _, _, held = traced(partial(json.loads, text))
         sizes = (peak, held, len(text), peak - held)
@@ -130,6 +143,7 @@ def main() -> int:
 
     warm_up = Problem("warm-up", max_greedy, Cardinality(3, 2), True)  # neither side pays for imports
     proved(warm_up)
+    proved_here(warm_up)
     explore(warm_up.algorithm, warm_up.constraint, monotone=True)
     missed = race(raced) if raced else []
     if weighed:

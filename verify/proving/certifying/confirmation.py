@@ -1,9 +1,10 @@
 """Confirms a tree by running the untraced code on functions from its own leaves."""
 
 import random
+from array import array
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from submodcheck import reference as ref
 from submodcheck.verify.model.specification import Specification
@@ -47,30 +48,31 @@ class Confirmed(NamedTuple):
 
 
 class Leaves:
-    """The leaves of each constraint's tree, numbered in preorder."""
+    """The leaves of each constraint's tree, numbered in preorder. It takes a few bytes a node."""
 
     def __init__(self, trees: Iterable[tuple[ref.Constraint, Outline]]) -> None:
-        self._leaves: list[tuple[ref.Constraint, _Way, Outcome]] = []
+        self._nodes: list[Any] = []
+        self._roots: dict[int, ref.Constraint] = {}
+        self._parents, self._choices, self._leaves = array("i"), array("i"), array("i")
         for constraint, outline in trees:
-            pending: list[_Way] = [None]
-            for node in outline:
-                way = pending.pop()
+            self._roots[len(self._nodes)], pending = constraint, [(-1, 0)]
+            for position, node in enumerate(outline, len(self._nodes)):
+                parent, choice = pending.pop()
+                self._parents.append(parent)
+                self._choices.append(choice)
                 if isinstance(node, Outcome):
-                    self._leaves.append((constraint, way, node))
+                    self._leaves.append(position)
                 elif node is not None:
-                    pending += [(way, node, i) for i in reversed(range(len(node)))]
+                    pending += [(position, i) for i in reversed(range(len(node)))]
+            self._nodes += outline
 
     def __getitem__(self, number: int) -> tuple[ref.Constraint, list[Step], Outcome]:
-        constraint, way, outcome = self._leaves[number]
+        leaf = position = self._leaves[number]
         path: list[Step] = []
-        while way:
-            way, terms, winner = way
-            path.append((tuple(terms), winner))
-        return constraint, path[::-1], outcome
-
-
-_Way = tuple["_Way", list[int], int] | None
-"""The way down to a node: that to its parent, the parent's terms, and the winner among them."""
+        while position not in self._roots:
+            choice, position = self._choices[position], self._parents[position]
+            path.append((tuple(self._nodes[position]), choice))
+        return self._roots[position], path[::-1], self._nodes[leaf]
 
 
 def confirm(
@@ -81,10 +83,10 @@ def confirm(
     before_leaf: Callable[[], None] = lambda: None,
 ) -> Confirmed:
     """``routes`` has each leaf's. They take turns, so a rare one has its share. Raises Unprovable."""
-    by_route, rng = defaultdict(list), random.Random(0)
+    by_route: dict[Hashable, array[int]] = defaultdict(lambda: array("i"))
     for number, route in enumerate(routes):
         by_route[route].append(number)
-    turns = deque(rng.sample(numbers, len(numbers)) for numbers in by_route.values())
+    turns, rng = deque(by_route.values()), random.Random(0)
     sample, partly_tied = (ARRAY_SAMPLE, PARTLY_TIED) if traced.fills_arrays else (SAMPLE, 0)
     functions, most = LeafFunctions(traced.cone, forms), len(turns) + sample
     confirmed = 0
@@ -93,7 +95,7 @@ def confirm(
             numbers, agreed = turns.popleft(), False
             while numbers and not agreed and not real.has_enough:  # a leaf may have no function
                 before_leaf()
-                constraint, path, outcome = leaves[numbers.pop()]
+                constraint, path, outcome = leaves[numbers.pop(rng.randrange(len(numbers)))]
                 for i, f in enumerate(functions.of(path, partly_tied)):
                     if not real.has_enough:
                         agreed |= real.agree(Given(f, constraint), outcome, reenacting=i == 0)

@@ -51,7 +51,7 @@ class RouteRecorder:
         outer = sys.gettrace()
         try:
             if self._is_new:
-                self._resume()
+                self._resume(None)
             return interpreter.run(runner, constraint)
         finally:
             sys.settrace(outer)
@@ -74,7 +74,7 @@ class RouteRecorder:
             self._answers[position:], self._is_new = [answer], True
             del self._before[position + 1 :]
             self._route, self._left = self._before[position]
-            self._resume()
+            self._resume(sys._getframe(1))
         return answer
 
     def _gather(self) -> None:
@@ -83,10 +83,10 @@ class RouteRecorder:
         self._left -= len(self._steps)
         self._steps.clear()
 
-    def _resume(self) -> None:
+    def _resume(self, frame: FrameType | None) -> None:
+        """``frame`` and its callers are in the middle of a run."""
         if self._left > 0:
-            frame: FrameType | None = sys._getframe()
-            while frame and frame.f_code is not RouteRecorder.run.__code__:
+            while frame and frame.f_code is not Runner.call.__code__:
                 self._enter(frame, "call", None)
                 frame = frame.f_back
             sys._getframe().f_trace_opcodes = True  # Python 3.12 reports instructions once a frame has asked
