@@ -1,0 +1,1 @@
+"""Mutation testing of the paper's algorithms against `submodcheck verify`."""
