@@ -1,6 +1,7 @@
 """Every mutant of a module, as source text. No file is changed."""
 
 import ast
+import functools
 import importlib.util
 import re
 from collections import Counter
@@ -13,57 +14,91 @@ from libcst.metadata import MetadataWrapper, PositionProvider
 from mutants.operators import OPERATORS
 from mutants.trials import Mutant
 
-NOT_RUN = {
-    "metadata": m.FunctionDef(name=m.Name("__repr__"))
-    | m.Assign(targets=[m.AssignTarget(m.Name("PUBLISHED"))]),
-    "validation of input": m.Raise()
-    | m.If(body=m.IndentedBlock([m.SimpleStatementLine([m.Raise()])]), orelse=None)
-    | m.FunctionDef(name=m.Name(m.MatchRegex("_require_.*")))
-    | m.Expr(m.Call(func=m.Name(m.MatchRegex("_?require_.*"))))
-    | m.SimpleString(),  # the name of an argument, for its error message
-}
-"""Code that is no step of an algorithm. Its mutants are counted, but not run."""
-
 NO_CODE = m.Annotation() | m.Decorator() | m.Import() | m.ImportFrom() | m.Expr(m.SimpleString())
 CONTEXT = 5
+VALIDATORS = ("as_count", "as_exact", "as_point", "as_tolerance", "require_constraint")
+"""Each returns its first argument, if that is valid."""
+
+
+class WithoutMetadata(ast.NodeTransformer):
+    def visit_Assign(self, node):
+        return None if getattr(node.targets[0], "id", "") == "PUBLISHED" else node
+
+    def visit_FunctionDef(self, node):
+        return None if node.name == "__repr__" else node
+
+
+class WithoutValidation(ast.NodeTransformer):
+    def visit_Call(self, node):
+        self.generic_visit(node)
+        return node.args[0] if getattr(node.func, "id", "") in VALIDATORS and node.args else node
+
+    def visit_Expr(self, node):
+        return None if re.match("_?require_", ast.unparse(node)) else node
+
+    def visit_FunctionDef(self, node):
+        return None if node.name.startswith("_require_") else self.generic_visit(node)
+
+    def visit_If(self, node):
+        return None if isinstance(node.body[0], ast.Raise) else self.generic_visit(node)
+
+    def visit_Raise(self, node):
+        return None
+
+    visit_Pass = visit_Raise
+
+
+NOT_RUN = {"metadata": WithoutMetadata(), "validation of input": WithoutValidation()}
+"""A mutant that differs only in what one of these removes changes no step. It is counted, but not run."""
 
 
 def mutants_of(module, only=None):
     """The distinct mutants of a module, or of its one function ``only``."""
     source = Path(importlib.util.find_spec(module).origin).read_text(encoding="utf-8")
+    original = ast.unparse(ast.parse(source))
+    seen, names = {original}, Counter()
+    for text, scope, lines in changed_sources(source, only):
+        try:
+            mutated = ast.unparse(ast.parse(text))
+        except SyntaxError:
+            continue
+        if mutated not in seen:
+            seen.add(mutated)
+            name = f"{'.'.join([module.rpartition('.')[2], *scope])}: {change(original, mutated)}"
+            names[name] += 1
+            name += f" ({names[name]})" * (names[name] > 1)
+            kinds = (kind for kind in NOT_RUN if without(kind, mutated) == without(kind, original))
+            yield Mutant(name, module, scope, lines, mutated, next(kinds, None))
+
+
+@functools.lru_cache(8)
+def without(kind, source):
+    return ast.unparse(NOT_RUN[kind].visit(ast.parse(source)))
+
+
+def changed_sources(source, only):
+    """The source after each operator at each node, with the function and the lines of the statement there."""
     wrapper = MetadataWrapper(cst.parse_module(source))
     places, lines = wrapper.resolve(PositionProvider), source.splitlines(keepends=True)
-    original, names = ast.unparse(ast.parse(source)), Counter()
-    seen = {original}
 
     def offset(position):
         return sum(map(len, lines[: position.line - 1])) + position.column
 
-    def visit(node, parent, scope, statement, kind):
+    def visit(node, parent, scope, statement):
         if m.matches(node, NO_CODE):
             return
-        kind = kind or next((name for name, pattern in NOT_RUN.items() if m.matches(node, pattern)), None)
+        start, end = places[node].start, places[node].end
         if isinstance(node, cst.FunctionDef | cst.ClassDef):
             scope = (*scope, node.name.value)
         if isinstance(node, cst.BaseStatement) and scope:
-            statement = range(places[node].start.line, places[node].end.line + 1)
+            statement = range(start.line, end.line + 1)
         for operator in OPERATORS if only is None or only in scope else ():
             for text in operator(node, parent):
-                start, end = offset(places[node].start), offset(places[node].end)
-                try:
-                    mutated = ast.unparse(ast.parse(source[:start] + text + source[end:]))
-                except SyntaxError:
-                    continue
-                if mutated not in seen:
-                    seen.add(mutated)
-                    name = f"{'.'.join([module.rpartition('.')[2], *scope])}: {change(original, mutated)}"
-                    names[name] += 1
-                    name += f" ({names[name]})" * (names[name] > 1)
-                    yield Mutant(name, module, scope, statement, mutated, kind)
+                yield source[: offset(start)] + text + source[offset(end) :], scope, statement
         for child in node.children:
-            yield from visit(child, node, scope, statement, kind)
+            yield from visit(child, node, scope, statement)
 
-    return visit(wrapper.module, None, (), range(1, len(lines) + 1), None)
+    return visit(wrapper.module, None, (), range(1, len(lines) + 1))
 
 
 def shared_start(first, second):

@@ -75,7 +75,12 @@ def skipped_statement(node, parent):
 def lookalike(node, parent):
     is_keyword = isinstance(parent, cst.Arg) and node is parent.keyword
     is_defined = isinstance(parent, cst.Param | cst.FunctionDef | cst.AssignTarget)
-    if isinstance(node, cst.Name) and node.value in LOOKALIKES and not (is_keyword or is_defined):
+    is_declared = isinstance(parent, cst.AnnAssign) and node is parent.target
+    if (
+        isinstance(node, cst.Name)
+        and node.value in LOOKALIKES
+        and not (is_keyword or is_defined or is_declared)
+    ):
         yield LOOKALIKES[node.value]
 
 

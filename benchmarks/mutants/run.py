@@ -8,6 +8,7 @@ import functools
 import gc
 import hashlib
 import json
+import re
 import sys
 import tomllib
 from collections import Counter, defaultdict
@@ -36,6 +37,7 @@ SUBJECTS = {
 }
 """Each module that is mutated, and its one function if not all of it is."""
 
+NAMES = {module.rpartition(".")[2]: module for module in SUBJECTS}
 KILLS = ("refuted", "crash", "time-out", "undecided")
 CACHE = ROOT / "build" / "mutants.json"
 
@@ -116,16 +118,14 @@ def main():
     from mutants.mutating import mutants_of
 
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("prefix", nargs="?", default="", help="only the mutants whose names start so")
+    parser.add_argument("--module", action="append", choices=NAMES, help="mutate only these")
     parser.add_argument("--claim", action="append", default=[], help="only these claims, as for verify")
     options = parser.parse_args()
     groups = tomllib.loads((HERE / "survivors.toml").read_text(encoding="utf-8"))["survivors"]
     listed = {name: group["kind"] for group in groups for name in group["mutants"]}
-    listed = {name: kind for name, kind in listed.items() if name.startswith(options.prefix)}
-    mutants = [each for subject in SUBJECTS.items() for each in mutants_of(*subject)]
-    mutants = [each for each in mutants if each.name.startswith(options.prefix)]
-    if not mutants:
-        parser.error(f"no mutant's name starts with {options.prefix!r}")
+    chosen = options.module or NAMES
+    listed = {name: kind for name, kind in listed.items() if re.match(r"\w+", name)[0] in chosen}
+    mutants = [each for name in chosen for each in mutants_of(NAMES[name], SUBJECTS[NAMES[name]])]
 
     # As in verify, claims that share a check run once.
     claims = list({claim.check: claim for claim in reversed(select(options.claim))}.values())

@@ -37,7 +37,10 @@ class Mutant:
     def install(self):
         """Changes the imported function itself, so that every module that has imported it sees the change."""
         module, mutated = sys.modules[self.module], types.ModuleType(self.module)
-        exec(self.source, vars(mutated))
+        try:
+            exec(self.source, vars(mutated))
+        except Exception as error:
+            raise Crashed from error
         if not self.scope:
             vars(module).update({name: value for name, value in vars(mutated).items() if name.isupper()})
             return
@@ -73,7 +76,7 @@ def forked(work):
 
 
 class Crashed(BaseException):
-    """`verify` would try the claim's other cases, but it can no longer pass."""
+    """The mutant raised an exception. `verify` might go on to other cases, but it can no longer pass."""
 
 
 def outcome(claim, before_case):
@@ -139,7 +142,7 @@ def trial(mutant, claims, limits):
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY, resource.getrlimit(resource.RLIMIT_AS)[1]))
         try:
             mutant.install()
-        except Exception:
+        except Crashed:
             return report("crash")
         for claim in claims:
             restart = functools.partial(signal.setitimer, signal.ITIMER_PROF, limits[claim.name])
