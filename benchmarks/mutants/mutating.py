@@ -27,6 +27,9 @@ class WithoutMetadata(ast.NodeTransformer):
     def visit_FunctionDef(self, node):
         return None if node.name == "__repr__" else node
 
+    def visit_Pass(self, node):
+        return None
+
 
 class WithoutValidation(ast.NodeTransformer):
     def visit_Call(self, node):
@@ -41,6 +44,9 @@ class WithoutValidation(ast.NodeTransformer):
 
     def visit_If(self, node):
         return None if isinstance(node.body[0], ast.Raise) else self.generic_visit(node)
+
+    def visit_keyword(self, node):
+        return None if node.arg == "strict" else self.generic_visit(node)
 
     def visit_Raise(self, node):
         return None

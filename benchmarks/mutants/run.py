@@ -14,8 +14,6 @@ import tomllib
 from collections import Counter, defaultdict
 from pathlib import Path
 
-from hypothesis import strategies as st
-
 from submodcheck.reports.files import write_text
 from submodcheck.verify.paper.registry import select
 from submodcheck.verify.running.drawing import search
@@ -39,6 +37,7 @@ SUBJECTS = {
 
 NAMES = {module.rpartition(".")[2]: module for module in SUBJECTS}
 KILLS = ("refuted", "crash", "time-out", "undecided")
+EXACT_ROUNDING = ("rounding.independent", "rounding.marginals", "rounding.correlation")
 CACHE = ROOT / "build" / "mutants.json"
 
 
@@ -72,21 +71,21 @@ def surveyed(claim, known):
 class Trials:
     """Tries the claims that reach a mutant: first those that have killed most like it, for their cost."""
 
-    def __init__(self, claims, cache):
-        self.claims, self.surveys, self.outcomes = claims, cache["surveys"], cache["outcomes"]
+    def __init__(self, cache):
+        self.surveys, self.outcomes = cache["surveys"], cache["outcomes"]
         self.limits = {name: 1 + 3 * each["slowest"] for name, each in self.surveys.items()}
         self.kills = Counter()
 
-    def outcome(self, mutant):
-        """How the mutant is killed, or "passed"."""
+    def outcome(self, mutant, claims):
+        """How one of the claims kills the mutant, or "passed"."""
         past = self.outcomes.setdefault(mutant.name, {})
         stamps = {
             claim.name: digest(mutant.source, self.surveys[claim.name]["fingerprint"])
-            for claim in self.claims
+            for claim in claims
             if any(line in mutant.lines for line in self.surveys[claim.name]["lines"][mutant.module])
         }
         known = {name: found for name, (found, stamp) in past.items() if stamps.get(name) == stamp}
-        due = [claim for claim in self.claims if claim.name in stamps.keys() - known.keys()]
+        due = [claim for claim in claims if claim.name in stamps.keys() - known.keys()]
         places = [(mutant.module, *mutant.scope, mutant.lines), (mutant.module, *mutant.scope), mutant.module]
 
         def promise(claim):
@@ -120,6 +119,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--module", action="append", choices=NAMES, help="mutate only these")
     parser.add_argument("--claim", action="append", default=[], help="only these claims, as for verify")
+    parser.add_argument("--thorough", action="store_true", help="try every claim on the listed mutants too")
     options = parser.parse_args()
     groups = tomllib.loads((HERE / "survivors.toml").read_text(encoding="utf-8"))["survivors"]
     listed = {name: group["kind"] for group in groups for name in group["mutants"]}
@@ -129,10 +129,11 @@ def main():
 
     # As in verify, claims that share a check run once.
     claims = list({claim.check: claim for claim in reversed(select(options.claim))}.values())
-    for claim in claims:
-        if claim.cases is not None:
-            claim.cases.validate()
-    search(st.integers(), bool, count=5, seed=0)  # Hypothesis's own start-up, once and not in every child
+    stating_steps = [
+        claim for claim in claims if claim.name.endswith("steps") or claim.name in EXACT_ROUNDING
+    ]
+    for claim in stating_steps:  # Hypothesis builds strategies as it draws: once, and not in every child
+        search(claim.cases, lambda case: False, count=claim.count, seed=0)
     gc.freeze()
 
     cache = json.loads(CACHE.read_text()) if CACHE.exists() else {"surveys": {}, "outcomes": {}}
@@ -140,9 +141,10 @@ def main():
     try:
         for claim in claims:
             cache["surveys"][claim.name] = surveyed(claim, cache["surveys"].get(claim.name))
-        trials = Trials(claims, cache)
+        trials = Trials(cache)
         for mutant in mutants:
-            found = outcomes[mutant.name] = "not run" if mutant.not_run else trials.outcome(mutant)
+            tried = stating_steps if mutant.name in listed and not options.thorough else claims
+            found = outcomes[mutant.name] = "not run" if mutant.not_run else trials.outcome(mutant, tried)
             rows[mutant.module.rpartition(".")[2]][found] += 1
             print(f"{len(outcomes)}/{len(mutants)} {found}: {mutant.name}", file=sys.stderr)
     finally:

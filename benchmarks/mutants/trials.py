@@ -42,6 +42,8 @@ class Mutant:
         except Exception as error:
             raise Crashed from error
         if not self.scope:
+            for name in [name for name in vars(module) if name.isupper()]:
+                delattr(module, name)
             vars(module).update({name: value for name, value in vars(mutated).items() if name.isupper()})
             return
         old, new = (_function(each, self.scope) for each in (module, mutated))

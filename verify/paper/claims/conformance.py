@@ -7,9 +7,10 @@ what the algorithm does with that stage. These claims close the gap.
 import dataclasses
 import functools
 import math
+import random
 from collections.abc import Callable
 from fractions import Fraction
-from itertools import product
+from itertools import permutations, product
 from typing import Any
 
 from hypothesis import strategies as st
@@ -55,6 +56,24 @@ def _with_options(required: st.SearchStrategy[Inputs], **options: Any) -> st.Sea
     return st.builds(lambda a, b: {**a, **b}, required, st.fixed_dictionaries({}, optional=options))
 
 
+def _functions(n: int) -> st.SearchStrategy[ref.SetFunction]:
+    """Often a dense directed cut, whose gradient turns along the way, so that the stages disagree."""
+    pairs = list(permutations(range(n), 2))
+    weights = st.tuples(*[st.sampled_from([2, 3, 1, 5, 9, 0])] * len(pairs))
+    cuts = weights.map(lambda ws: ref.DirectedCut(n, [(*pair, w) for pair, w in zip(pairs, ws, strict=True)]))
+    return cuts | cases.functions(n)
+
+
+def _knapsack(n: int) -> st.SearchStrategy[ref.Knapsacks]:
+    """Each element fits, and a vertex is seldom whole."""
+    row = st.lists(cases.fractions("3/5", "2/5", "4/5", "1/5", "1"), min_size=n, max_size=n)
+    return st.builds(lambda weights, most: ref.Knapsacks([weights], [most]), row, cases.fractions("1", "3/2"))
+
+
+def _polytopes(n: int) -> st.SearchStrategy[ref.PackingPolytope]:
+    return _knapsack(n) | cases.polytopes(n)
+
+
 def _parameters(n: int) -> st.SearchStrategy[ref.Parameters]:
     """Shallow, and with thresholds that often leave step 3 something to do."""
     return st.builds(
@@ -78,6 +97,7 @@ _EACH_CANDIDATE_WINS = (
     _cut_case([(0, 1, 1), (1, 0, 2)], [3, 1], 4, seed=0),  # y1′
     _cut_case([(0, 1, 2), (1, 0, 3)], [2, 4], 5, seed=0),  # y1max
     _cut_case([(0, 1, 3), (1, 0, 2)], [3, 1], 3, seed=0),  # y2
+    _cut_case([(0, 1, 3), (1, 0, 2)], [1, 3], 3, seed=2, steps=1),  # n² steps would end elsewhere
 )
 """Drawn cases rarely tell the later candidates from the first."""
 
@@ -91,7 +111,7 @@ _EACH_CANDIDATE_WINS = (
     r"none is left. $k$ greedy steps outside $S_1$ lead to $S_2$. The result $S$ is one of the two, and "
     r"$$f(S) = \max(f(S_1), f(S_2))$$ Just when $k > n/2$, all this is done for the complement.",
     cases=_with_options(
-        cases.sized(2, 6, f=cases.functions, constraint=lambda n: sst.exact_cardinalities(n=n)),
+        cases.sized(2, 6, f=_functions, constraint=lambda n: sst.exact_cardinalities(n=n)),
         alpha=cases.fractions("1/2", "1/10", "1"),
     ),
     count=120,
@@ -132,8 +152,8 @@ _LOOP = (
     cases=cases.sized(
         2,
         4,
-        f=lambda n: cases.functions(n) | cases.spread_functions(n),
-        P=lambda n: cases.roomy_knapsacks(n) | sst.knapsacks(n=n),
+        f=lambda n: _functions(n) | cases.spread_functions(n),
+        P=lambda n: _knapsack(n) | cases.roomy_knapsacks(n) | sst.knapsacks(n=n),
         parameters=_parameters,
         seed=cases.seeds,
     ),
@@ -164,8 +184,8 @@ def algorithm1_steps(
     cases=cases.sized(
         1,
         4,
-        f=cases.functions,
-        P=cases.polytopes,
+        f=_functions,
+        P=_polytopes,
         tolerance=lambda n: cases.fractions("1/20", "1/200", "1/2"),
     ),
     examples=({**_SECOND_SEARCH_WINS, "tolerance": Fraction(1, 20)},),
@@ -203,6 +223,8 @@ def parameters_of_theorem(k: int, eps: Fraction) -> Conditions:
         e = Fraction(used.eps)
         yield Inequality(used.depth, "==", math.ceil(1 / e**4), {"ε": e, "about": "the depth"})
         yield from among("τ and σ", (used.value_threshold, used.size_threshold), [(e**4, k * e**3)])
+    no_knapsack = ref.theorem4_stages(f, ref.FreeMatroid(1), SameCoins(0)).parameters
+    yield from among("with no knapsack", vars(no_knapsack), [vars(ref.Parameters.of_theorem(1))])
     for used in defaults:
         yield from among("the default ε is small", used.eps < Fraction(1, max(4 * k * k, 8)), [True])
 
@@ -215,35 +237,51 @@ def parameters_of_theorem(k: int, eps: Fraction) -> Conditions:
     r"There are $s_i = \lfloor u_i/\delta \rfloor$ copies of $i$. Single moves that raise a sample's mean "
     r"value lead from the empty set to $A$, where none is left. With probability $1/10$ the result is the "
     r"complement of $A$. Otherwise it has each copy in $A$ with probability $2/3$, and others with $1/3$.",
-    hypotheses=r"$f$ is non-negative and submodular, and there is some copy.",
-    method="Hypothesis draws the cases. On a coarse grid every random choice is enumerated. On the paper's "
-    "grid one sample must be near its mean: by Hoeffding's bound, a right one is not with probability "
-    "under 1e-20.",
+    hypotheses=r"$f$ is non-negative and submodular. A case counts if its grid is coarse enough to list the "
+    "draws, and there is some copy.",
     cases=_with_options(
-        cases.sized(1, 3, f=cases.functions, u=cases.cube_points, seed=cases.seeds),
+        cases.sized(1, 3, f=_functions, u=cases.cube_points, seed=cases.seeds),
         delta=cases.fractions("1/2", "1", "2/5"),
     ),
     count=60,
 )
 def fmv_y_steps(f: ref.SetFunction, u: ref.Vector, seed: int, **options: Fraction) -> Conditions:
-    F = ref.multilinear(f)
+    F, delta = ref.multilinear(f), options.get("delta")
     run, y = ref.fmv_y_stages(F, u, **options), ref.fmv_y(F, u, SameCoins(seed), **options)
-    yield from steps.smooth_search(F, u, options.get("delta"), run)
+    yield from steps.smooth_search(F, u, delta, run)
     yield from among("the result", y, [run.draw(SameCoins(seed))])
-    delta, copies = run.multiset.units[0], run.multiset.copies
-    chances = [Fraction(2 if i in run.A else 1, 3) for i in range(f.n)]
-    complement = delta * ref.Vector(0 if i in run.A else s for i, s in enumerate(copies))
-    if options:
-        draws = distribution(run.draw)
+    if delta:
+        draws, copies = distribution(run.draw), run.multiset.copies
+        chances = [Fraction(2 if i in run.A else 1, 3) for i in range(f.n)]
+        complement = tuple(0 if i in run.A else s for i, s in enumerate(copies))
         for counts in product(*(range(s + 1) for s in copies)):
             terms = zip(copies, counts, chances, strict=True)
             sampled = math.prod(math.comb(s, t) * p**t * (1 - p) ** (s - t) for s, t, p in terms)
-            z = delta * ref.Vector(counts)
-            stated = Fraction(9, 10) * sampled + Fraction(z == complement, 10)
+            z, stated = delta * ref.Vector(counts), Fraction(9 * sampled + (counts == complement), 10)
             yield Inequality(draws.get(z, 0), "==", stated, {"the chance of": z}, telling=any(copies))
-    elif y != complement:
-        for i, (s, p) in enumerate(zip(copies, chances, strict=True)):
-            yield Inequality((y[i] / delta - p * s) ** 2, "<=", 25 * s, {"y": y, "i": i, "copies": s})
+
+
+@_claim(
+    "Claim 1",
+    "§4.2",
+    "claim1.sample",
+    "A sample of many copies is near its mean, and random",
+    r"Each copy is taken with probability $p$, which is $2/3$ in $A$ and $1/3$ outside. So of $s$ copies, "
+    r"$$(|T_i| - ps)^2 \le 25 s$$ and of 200 draws, at least 100 differ in $|T_i|$.",
+    hypotheses=r"The box is the cube, and $s = 2^{40}$. The draw is not the complement of $A$.",
+    method="Too many copies to enumerate, so 200 draws are sampled. By Hoeffding's bound, right code fails a "
+    "case with probability under 1e-15.",
+    cases=cases.sized(2, 2, f=_functions, seed=cases.seeds),
+    count=3,
+)
+def large_sample(f: ref.SetFunction, seed: int) -> Conditions:
+    s, rng = 2**40, random.Random(seed)
+    run = ref.fmv_y_stages(ref.multilinear(f), ref.Vector.ones(f.n), delta=Fraction(1, s))
+    draws = {run.draw(rng) for _ in range(200)} - {ref.Vector.indicator(set(range(f.n)) - run.A, f.n)}
+    for i in range(f.n):
+        counts, mean = {y[i] * s for y in draws}, s * Fraction(2 if i in run.A else 1, 3)
+        yield Inequality(len(counts), ">=", 100, {"i": i, "about": "the draws that differ"})
+        yield Inequality(max((count - mean) ** 2 for count in counts), "<=", 25 * s, {"i": i})
 
 
 @_claim(
@@ -255,7 +293,7 @@ def fmv_y_steps(f: ref.SetFunction, u: ref.Vector, seed: int, **options: Fractio
     r"$y_2'$ are their best tails, and $y_{1max}$ is the draw of $FMV_Y$ under $y_1$. The result $y$ is one "
     r"of the five, and $$F(y) = \max(F(y_1), F(y_2), F(y_{1max}), F(y_1'), F(y_2'))$$",
     cases=_with_options(
-        cases.sized(1, 4, f=cases.functions, P=cases.polytopes, seed=cases.seeds), steps=st.integers(1, 3)
+        cases.sized(1, 4, f=_functions, P=_polytopes, seed=cases.seeds), steps=st.integers(1, 3)
     ),
     note=r"We know of no case in which $y_2'$ alone is best. So step 6 is also run with the best feasible "
     "set in its place.",
@@ -281,8 +319,8 @@ def algorithm2_steps(f: ref.SetFunction, P: ref.PackingPolytope, seed: int, **op
         cases.sized(
             2,
             4,
-            f=lambda n: cases.functions(n) | cases.spread_functions(n),
-            P=lambda n: cases.roomy_matroid_knapsacks(n) | cases.polytopes(n),
+            f=lambda n: _functions(n) | cases.spread_functions(n),
+            P=lambda n: cases.roomy_matroid_knapsacks(n) | _polytopes(n),
             parameters=_parameters,
             seed=cases.seeds,
         ),

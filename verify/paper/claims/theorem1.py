@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 
 from submodcheck import reference as ref
 from submodcheck import strategies as sst
-from submodcheck.reference.subsets import Subset, subsets_up_to
+from submodcheck.reference.subsets import subsets_up_to
 from submodcheck.verify.optima import optimum
 from submodcheck.verify.paper.checking.claim import Group
 from submodcheck.verify.paper.checking.inequality import Inequality
-from submodcheck.verify.paper.claims.support import attacks, cases
+from submodcheck.verify.paper.claims.support import attacks, cases, steps
 from submodcheck.verify.paper.worst_cases.proofs import prove_theorem1
 
 
@@ -75,13 +75,7 @@ def exit_conditions(f: ref.SetFunction, constraint: ref.ExactCardinality) -> Ite
     g, S1, rest = run.g, run.S1, frozenset(range(f.n)) - run.S1
     for out, new in product(S1, rest):
         yield Inequality(g(S1), ">=", g(S1 - {out} | {new}), {"S1": S1, "out": out, "in": new})
-
-    def reachable(S: Subset) -> bool:
-        """Whether best steps from S, with ties broken somehow, end at S2."""
-        best = max((g(S | {e}) for e in rest - S), default=None)
-        return S == run.S2 or any(g(S | {e}) == best and reachable(S | {e}) for e in run.S2 - S)
-
-    sound = len(S1) == len(run.S2) == run.k and rest >= run.S2 and reachable(frozenset())
+    sound = len(S1) == len(run.S2) == run.k and run.S2 in steps.greedy_ends(g, run.k, rest)
     yield Inequality(int(sound), "==", 1, {"S2": run.S2, "greedy can end there": sound}, telling=False)
 
 

@@ -115,7 +115,9 @@ def algorithm2(
     y1, y2 = run.first.points[-1], run.second.points[-1]
     yield from _greedy_pass("y1", F, P, count, run.first, run.y1_prime)
     yield from smooth_search(F, y1, None, run.box_search)
-    yield from _greedy_pass("y2", F, P.below(ref.Vector.ones(P.n) - y1), count, run.second, run.y2_prime)
+    P_prime = P.below(ref.Vector.ones(P.n) - y1)
+    yield from among("the upper bounds of P′", run.P_prime.upper, [P_prime.upper])
+    yield from _greedy_pass("y2", F, P_prime, count, run.second, run.y2_prime)
     y1_max = run.box_search.draw(SameCoins(seed))
     five = {"y1": y1, "y2": y2, "y1max": y1_max, "y1′": run.y1_prime, "y2′": run.y2_prime}
     yield from best_of("step 6's result", y, five, F)
