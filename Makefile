@@ -9,9 +9,11 @@ BIN = $(VENV)/bin
 REPORT = submodcheck-report.html
 RESULTS = build/results
 POWER = benchmarks/power/run.py
-BENCHMARKS = $(filter-out $(POWER),$(wildcard benchmarks/*.py benchmarks/*/run.py))
+MUTANTS = benchmarks/mutants/run.py
+BENCHMARKS = $(filter-out $(POWER) $(MUTANTS),$(wildcard benchmarks/*.py benchmarks/*/run.py))
 
-.PHONY: report test test-all test-libraries lint benchmarks power venv install install-dev install-libraries
+.PHONY: report test test-all test-libraries lint benchmarks power mutants
+.PHONY: venv install install-dev install-libraries install-mutants
 .NOTPARALLEL:
 
 # A claim that fails must still reach the report, whose exit status then fails make.
@@ -45,6 +47,9 @@ benchmarks: install
 power: install
 	$(BIN)/python $(POWER)
 
+mutants: install-mutants
+	$(BIN)/python $(MUTANTS)
+
 # An environment that this Makefile made is made again when PYTHON is another version.
 venv:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \
@@ -61,7 +66,8 @@ venv:
 install: TARGET = .
 install-dev: TARGET = .[dev]
 install-libraries: TARGET = .[apricot,submodlib,test-matroids]
-install install-dev install-libraries: venv
+install-mutants: TARGET = .[mutants]
+install install-dev install-libraries install-mutants: venv
 	@state=$$({ cat pyproject.toml; echo '$(PINS)'; \
 	  find api reference strategies verify reports -type f ! -name '*.pyc' ! -name '.*' | sort; } | cksum); \
 	if [ "$$(cat $(VENV)/$@.state 2>/dev/null)" != "$$state" ] || ! $(BIN)/python -c 'import submodcheck' 2>/dev/null; then \

@@ -6,7 +6,6 @@ import inspect
 import itertools
 import json
 import os
-import resource
 import signal
 import sys
 import time
@@ -19,8 +18,6 @@ from submodcheck.verify.expectations import TooManyOutcomes
 from submodcheck.verify.paper.checking.deciding import conclude, tally
 from submodcheck.verify.paper.verifying import PROFILES
 from submodcheck.verify.running import drawing
-
-MEMORY = 4 << 30
 
 
 @dataclasses.dataclass(frozen=True)
@@ -141,7 +138,6 @@ def trial(mutant, claims, limits):
     """
 
     def work(report):
-        resource.setrlimit(resource.RLIMIT_AS, (MEMORY, resource.getrlimit(resource.RLIMIT_AS)[1]))
         try:
             mutant.install()
         except Crashed:

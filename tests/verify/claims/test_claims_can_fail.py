@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import sys
 import zlib
 from fractions import Fraction
 
@@ -336,6 +337,90 @@ def every_copy_is_sampled(patch):
     patch(fmv_y, "binomial", lambda trials, p, rng: trials)
 
 
+# The whole algorithm misuses a stage that is right in itself.
+
+
+@breaks("theorem1.steps")
+def theorem1_returns_S1_alone(patch):
+    def first(stages, f, constraint, alpha):
+        run = stages(f, constraint, alpha=alpha)
+        return dataclasses.replace(run, solution=run.S1) if run.g is f else run
+
+    wrap(patch, theorem1, "theorem1_stages", first)
+
+
+@breaks("theorem1.steps")
+def alpha_is_ignored(patch):
+    wrap(patch, theorem1, "swap_local_search", lambda search, f, k, alpha: search(f, k, 0))
+
+
+def loop_with(patch, change):
+    def changed(loop, f, P, parameters, relax, rng, admits):
+        return loop(f, P, parameters, lambda rest: change(relax(rest)), rng, admits=admits)
+
+    for module in (algorithm1, theorem4):
+        wrap(patch, module, "enumerate_and_round", changed)
+
+
+@breaks("theorem2.steps", "theorem4.steps")
+def the_point_is_multiplied_by_zero(patch):
+    loop_with(patch, lambda x: 0 * x)
+
+
+@breaks("theorem2.steps", "theorem4.steps")
+def the_point_shrinks_a_little(patch):
+    loop_with(patch, lambda x: Fraction(99, 100) * x)
+
+
+@breaks("theorem2.steps", "theorem4.steps")
+def the_origin_is_rounded_in_its_place(patch):
+    wrap(patch, enumeration.Residual, "round", lambda round_, rest, x, rng: round_(rest, 0 * x, rng))
+
+
+def y1_alone(search, *arguments, **options):
+    run = search(*arguments, **options)
+    return dataclasses.replace(run, point=run.y1)
+
+
+@breaks("theorem2.steps")
+def algorithm1_uses_y1_alone(patch):
+    wrap(patch, algorithm1, "step3", y1_alone)
+
+
+@breaks("theorem2.search-steps")
+def the_local_search_returns_y1_alone(patch):
+    wrap(patch, fractional_local_search, "fractional_local_search_stages", y1_alone)
+
+
+@breaks("theorem3.steps", "theorem4.steps")
+def step6_leaves_out_the_second_pass(patch):
+    patch(algorithm2.Algorithm2Stages, "best", lambda run, y1_max: max(run.y1_prime, y1_max, key=run.F))
+
+
+@breaks("theorem3.steps", "theorem4.steps")
+def step6_leaves_out_the_box(patch):
+    patch(algorithm2.Algorithm2Stages, "draw", lambda run, rng: run.best(run.first.end))
+
+
+@breaks("theorem2.parameters")
+def the_enumeration_is_too_deep(patch):
+    def deeper(of_theorem, *arguments):
+        right = of_theorem(*arguments)
+        return ref.Parameters(**vars(right) | {"depth": right.depth + 1})
+
+    wrap(patch, ref.Parameters, "of_theorem", deeper)
+
+
+@breaks("claim1.steps", "claim1.sample")
+def members_are_sampled_too_often(patch):
+    patch(fmv_y, "INSIDE", Fraction(7, 10))
+
+
+@breaks("claim1.sample")
+def the_sample_is_its_mean(patch):
+    patch(fmv_y, "binomial", lambda trials, p, rng: int(trials * p))
+
+
 @breaks(*KNOWN, *(claim.name for claim in published.CLAIMS.values()))
 def nothing_is_chosen(patch):
     patch(published, "with_rng", lambda algorithm: (lambda f, constraint, rng: [], False))
@@ -348,12 +433,29 @@ def test_claim_refutes_a_broken_subject(monkeypatch, no_shrinking, name, breakag
         claim = dataclasses.replace(
             claim, cases=claim.cases.map(lambda case: {**case, "f": replace_f(case["f"])})
         )
-    result = conclude(claim, tally(claim, effort=PROFILES["thorough"], seed=0))
+    effort = PROFILES["default" if name.endswith("steps") else "thorough"]
+    result = conclude(claim, tally(claim, effort=effort, seed=0))
     assert (result.verdict, result.exit_status) == ("refuted", 1), result.reason
     case = result.counterexample
     assert not {">=": case.left >= case.right, "<=": case.left <= case.right, "==": case.left == case.right}[
         case.relation
     ]
+
+
+@pytest.mark.parametrize("name", ["theorem1.steps", "theorem2.steps", "theorem3.steps"])
+def test_ties_may_be_broken_the_other_way(monkeypatch, name):
+    def last_best(*candidates, **options):
+        return max([*(candidates if candidates[1:] else candidates[0])][::-1], **options)
+
+    for module in (
+        theorem1,
+        enumeration,
+        fractional_local_search,
+        algorithm2,
+        sys.modules[Trajectory.__module__],
+    ):
+        monkeypatch.setattr(module, "max", last_best, raising=False)
+    assert conclude(CLAIMS[name], tally(CLAIMS[name], effort=0.3, seed=0)).verdict == "passed"
 
 
 REPAIRS = {

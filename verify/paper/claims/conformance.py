@@ -90,6 +90,10 @@ def _cut_case(arcs: list[tuple[int, int, int]], weights: list[int], capacity: in
     return {"f": ref.DirectedCut(len(weights), arcs), "P": ref.Knapsacks([weights], [capacity]), **more}
 
 
+def _modular_case(values: list[int], weights: list[int], capacity: int, **more: Any) -> Inputs:
+    return {"f": ref.Modular(values), "P": ref.Knapsacks([weights], [capacity]), **more}
+
+
 _ONE_PASS = ref.Parameters(eps=0, depth=0)
 _SECOND_SEARCH_WINS = _cut_case([(0, 1, 1), (1, 2, 3), (2, 1, 3)], [3, 3, 1], 4)
 _EACH_CANDIDATE_WINS = (
@@ -157,7 +161,15 @@ _LOOP = (
         parameters=_parameters,
         seed=cases.seeds,
     ),
-    examples=({**_SECOND_SEARCH_WINS, "parameters": _ONE_PASS, "seed": 0},),
+    examples=(
+        {**_SECOND_SEARCH_WINS, "parameters": _ONE_PASS, "seed": 0},
+        # Every draw overflows, so only step 0 finds a set.
+        _modular_case([1, 2], [3, 3], 5, parameters=ref.Parameters(eps=0, depth=1, size_threshold=2), seed=1),
+        # A gain is just over a threshold that is not whole.
+        _modular_case(
+            [3, 2], [1, 1], 2, parameters=ref.Parameters(eps=0, depth=1, value_threshold=0.5), seed=0
+        ),
+    ),
     count=60,
 )
 def algorithm1_steps(
@@ -188,7 +200,17 @@ def algorithm1_steps(
         P=_polytopes,
         tolerance=lambda n: cases.fractions("1/20", "1/200", "1/2"),
     ),
-    examples=({**_SECOND_SEARCH_WINS, "tolerance": Fraction(1, 20)},),
+    examples=(
+        {**_SECOND_SEARCH_WINS, "tolerance": Fraction(1, 20)},
+        # The steepest axis is not the best, and then none gains at all.
+        _modular_case([2, 3], [1, 4], 1, tolerance=1),
+        {"f": ref.Table([3, 2]), "P": ref.Knapsacks([[1]], [1]), "tolerance": 1},
+        # A whole step overshoots.
+        *(
+            _cut_case([(u, v, 1) for u, v in permutations(range(n), 2)], [1] * n, n, tolerance=tolerance)
+            for n, tolerance in ((4, 1), (4, Fraction(1, 20)), (6, Fraction(1, 20)))
+        ),
+    ),
     count=60,
 )
 def search_steps(f: ref.SetFunction, P: ref.PackingPolytope, tolerance: Fraction) -> Conditions:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from fractions import Fraction
 
 from submodcheck import reference as ref
 from submodcheck import strategies as sst
@@ -10,6 +11,18 @@ from submodcheck.verify.paper.checking.claim import Group
 from submodcheck.verify.paper.checking.inequality import Inequality
 from submodcheck.verify.paper.claims.support import cases, roundings
 from submodcheck.verify.paper.claims.support.roundings import rounded
+
+_NESTED_TIGHT_SETS = {
+    "matroid": ref.GraphicMatroid([(0, 2), (1, 3), (2, 3), (0, 1), (0, 3), (2, 3)]),
+    "x": ref.Vector([2, 2, 1, 2, 1, 1]) * Fraction(1, 3),
+}
+"""Pipage rounding meets two elements that can trade in neither direction."""
+
+_TWO_SPANNING_TREES = {
+    "matroid": ref.GraphicMatroid([(1, 3), (0, 3), (0, 2), (0, 1), (2, 3), (1, 2)]),
+    "x": ref.Vector.ones(6) * Fraction(1, 2),
+}
+"""Swap rounding meets exchanges that suit only one of its two sets."""
 
 rounding = Group(
     "Rounding",
@@ -37,14 +50,24 @@ def value(f: ref.SetFunction, matroid: ref.Matroid, x: ref.Vector) -> Iterator[I
         yield Inequality(mean, ">=", ref.multilinear(f)(x), {"rounding": name})
 
 
-@rounding.claim("rounding.independent", "Every outcome is independent", r"Always: $$r(R) = |R|$$")
+@rounding.claim(
+    "rounding.independent",
+    "Every outcome is independent",
+    r"Always: $$r(R) = |R|$$",
+    examples=(_TWO_SPANNING_TREES,),
+)
 def independent(matroid: ref.Matroid, x: ref.Vector) -> Iterator[Inequality]:
     for name, chances in rounded(matroid, x):
         for R in chances:
             yield Inequality(matroid.rank(R), "==", len(R), {"rounding": name, "R": R})
 
 
-@rounding.claim("rounding.marginals", "Marginals are kept", r"For every $i$: $$\Pr[i \in R] = x_i$$")
+@rounding.claim(
+    "rounding.marginals",
+    "Marginals are kept",
+    r"For every $i$: $$\Pr[i \in R] = x_i$$",
+    examples=(_NESTED_TIGHT_SETS,),
+)
 def marginals(matroid: ref.Matroid, x: ref.Vector) -> Iterator[Inequality]:
     for name, chances in rounded(matroid, x):
         for i in range(matroid.n):
