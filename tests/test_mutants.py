@@ -25,7 +25,7 @@ def load(monkeypatch):
     ("changed", "outcome"),
     [
         ("min(S1, S2, key=g)", "refuted"),
-        ("None", "crash"),
+        ("1 / 0", "crash"),
         pytest.param("max(S2, S1, key=g)", "passed", marks=pytest.mark.slow),
         pytest.param("all(iter(lambda: 1, 0))", "time-out", marks=pytest.mark.slow),
     ],
@@ -33,9 +33,8 @@ def load(monkeypatch):
 def test_a_trial_tells_how_the_mutant_ended(load, changed, outcome):
     trials, source = load("trials"), SOURCE.replace("max(S1, S2, key=g)", changed)
     mutant = trials.Mutant("one", theorem1.__name__, ("theorem1_stages",), range(0), source)
-    assert trials.trial(mutant, select(["theorem1.steps"]), {"theorem1.steps": 2}) == {
-        "theorem1.steps": outcome
-    }
+    found = trials.trial(mutant, select(["theorem1.steps"]), {"theorem1.steps": 2})
+    assert found == {"theorem1.steps": outcome}
     assert ref.theorem1(ref.Modular([1, 2]), ref.ExactCardinality(2, 1)) == {1}
 
 
