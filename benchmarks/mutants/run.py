@@ -11,8 +11,11 @@ import json
 import re
 import sys
 import tomllib
+import warnings
 from collections import Counter, defaultdict
 from pathlib import Path
+
+from hypothesis.errors import HypothesisWarning
 
 from submodcheck.reports.files import write_text
 from submodcheck.verify.paper.registry import select
@@ -134,6 +137,7 @@ def main():
     ]
     for claim in stating_steps:  # Hypothesis builds strategies as it draws: once, and not in every child
         search(claim.cases, lambda case: False, count=claim.count, seed=0)
+    warnings.simplefilter("ignore", HypothesisWarning)  # about mutants that crash while a case is drawn
     gc.freeze()
 
     cache = json.loads(CACHE.read_text()) if CACHE.exists() else {"surveys": {}, "outcomes": {}}

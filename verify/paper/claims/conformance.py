@@ -118,6 +118,8 @@ _EACH_CANDIDATE_WINS = (
         cases.sized(2, 6, f=_functions, constraint=lambda n: sst.exact_cardinalities(n=n)),
         alpha=cases.fractions("1/2", "1/10", "1"),
     ),
+    # Ignoring a small gain changes the result.
+    examples=({"f": ref.Modular([2, 2, 0, 3]), "constraint": ref.ExactCardinality(4, 2), "alpha": 1},),
     count=120,
 )
 def theorem1_steps(f: ref.SetFunction, constraint: ref.ExactCardinality, **options: Fraction) -> Conditions:
