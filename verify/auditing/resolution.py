@@ -49,16 +49,18 @@ class Resolution:
         own = [b - a for a, b in pairwise(values) if _is_near(a, top, lone) and _is_near(b, top, lone)]
         step = _common_step([*survey.steps, *_small(own, top)], top * _FINEST / 32)
         on_grid = _FINEST * top <= step <= _COARSEST * top
+        scatters = len(survey.rising) > 1 and survey.signs[-1] > 0
         if lone and difference > _without_empty(rounding, scale):
             small_and_whole = step.denominator == 1 and scale < 256 * step  # on the grid by accident
-            return not on_grid or small_and_whole or _is_convex(survey)
+            like_errors = scatters and difference <= 2 * step  # four values, each off by half a step
+            return not on_grid or (small_and_whole and not like_errors) or _is_convex(survey)
         if not step or step > 4 * difference:
             return False
         if on_grid:
             return _is_convex(survey) and (self._n > 3 or difference >= 2 * step)
-        scatters = len(survey.rising) > 1 and survey.signs[-1] > 0
         has_large_element = top > 2**10 * largest([rounding.first_gain, rounding.empty or 0])
-        return not scatters or not (has_large_element or _FINEST <= difference / top <= 3 * _COARSEST)
+        # In a sum of many terms the errors partly cancel, so they can be far below one step of the total.
+        return not scatters or not (has_large_element or _FINEST / 64 <= difference / top <= 3 * _COARSEST)
 
     def stands_out(self, e: int, x: int, rise: Exact, S: Subset, values: Sequence[Exact]) -> bool:
         """Whether a faint ``rise`` in the gain of ``e``, due to ``x``, is no error of a float32 term."""

@@ -134,6 +134,18 @@ def test_float32_features_beside_a_large_row_are_not_refuted_in_a_float64_sum(au
     assert audited(lambda S: weights @ features[sorted(S)].sum(axis=0), n=8).verdict == "passed"
 
 
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow_if(seed=[2, 3, 4, 5, 6, 7])
+def test_errors_that_scatter_over_many_pairs_do_not_refute(audited, seed):
+    rng = np.random.default_rng(seed)
+    features, weights, big = rng.random((7, 12), F), rng.random(12), F(1e7)
+    for f in (
+        lambda S: weights @ (big + features[sorted(S)].sum(axis=0)),
+        lambda S: float(big * F(bool(S)) + features[sorted(S), 0].sum() - big),
+    ):
+        assert audited(f, n=7).verdict == "passed"
+
+
 IN_DOUBT = {
     "far below the gains": lambda S: 1.1 * len(S) + 1e-9 * bonus(S),
     "one step of float32": lambda S: 1e7 + len(S) + bonus(S),
