@@ -19,7 +19,7 @@ SEARCHES = {
     "density-greedy": {"constraint": "knapsack", "monotone": True, "ratio": "0.3", "cases": 600},
     "random-subset": {"constraint": "none", "ratio": "1/4", "cases": 400},  # many very short calls
 }
-ROUNDS = 3
+ROUNDS, TARGET = 3, 0.9
 ONE_THREAD = os.environ | {"OMP_NUM_THREADS": "1"}  # idle BLAS threads spin, and a fork has none
 
 
@@ -41,7 +41,8 @@ def measure(name: str, side: str) -> float:
     return result.evidence.tried / (processor_seconds() - started)
 
 
-def main() -> None:
+def main() -> int:
+    shares = []
     print(f"{'search':16}{'bare':>8}{'supervised':>12}{'share':>8}")
     for name in SEARCHES:
         rates: dict[str, list[float]] = {"bare": [], "supervised": []}
@@ -50,8 +51,12 @@ def main() -> None:
                 float(subprocess.check_output([sys.executable, __file__, name, side], env=ONE_THREAD))
             )
         bare, supervised = map(statistics.median, rates.values())
-        print(f"{name:16}{bare:8.0f}{supervised:12.0f}{supervised / bare:8.2f}", flush=True)
+        shares.append(supervised / bare)
+        print(f"{name:16}{bare:8.0f}{supervised:12.0f}{shares[-1]:8.2f}", flush=True)
+    return int(min(shares) < TARGET)
 
 
 if __name__ == "__main__":
-    print(measure(*sys.argv[1:])) if sys.argv[1:] else main()
+    if not sys.argv[1:]:
+        sys.exit(main())
+    print(measure(*sys.argv[1:]))
