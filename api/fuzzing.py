@@ -67,6 +67,7 @@ def fuzz(
     plan = Plan(jobs=jobs, scheduler=scheduler, checkpoint=checkpoint, resume=resume)
     claim = claimed(locals())
     saved = None if cache is None else Cache(cache, claim.algorithm, claim.spec.kind.name)
+    first = saved.cases() if saved else ()  # outside the fork, so that the cache's warnings are kept
 
     def check(report: Callable[[int, str], None] | None) -> Result:
         return attack(
@@ -76,7 +77,7 @@ def fuzz(
             seconds=seconds and allowed(seconds),
             cases=cases,
             seed=seed,
-            first=saved.cases() if saved else (),
+            first=first,
             database=saved.database if saved else None,
             plan=plan,
             progress=report,
