@@ -159,6 +159,7 @@ def test_a_fault_of_later_calls_alone_is_put_down_to_the_state():
     assert (result.verdict, result.fault) == ("refuted", "state")
     assert "the default value of algorithm's argument answer" in result.reason
     assert (result.worst_ratio, result.tightest, result.regression_test) == (None, None, "")
+    assert not result.evidence.observed
     assert submodcheck.replay(run, algorithm).results[0].verdict != "passed"
 
 
