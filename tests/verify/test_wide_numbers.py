@@ -50,6 +50,14 @@ def test_a_constant_that_changes_nothing_leaves_greedys_ratio(name):
     assert (result.verdict, result.worst_ratio) == ("proved", Fraction(3, 4))
 
 
+def test_a_worst_function_on_which_floats_round_is_said_to_be_one():
+    result = proved(picking(factor=1 + 1e-9))
+    assert (result.verdict, result.value > 0.8 * result.optimum > 0) == ("proved", True)
+    assert result.worst_ratio < 0.75
+    assert "round at a tie" in result.warnings[0]
+    assert not proved(picking(factor=1 + Fraction(1, 10**9))).warnings
+
+
 def test_the_worst_function_is_of_ordinary_size_beside_a_sentinel():
     assert 1e-3 < proved(picking(start=-sys.float_info.max)).optimum < 1e3
 

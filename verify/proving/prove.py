@@ -38,6 +38,10 @@ _SCALE = (
     "The code compares values with a constant, so what it does depends on the scale of f. This result covers "
     "every scale, however small or large; the worst case may be at an extreme one."
 )
+_ROUNDS = (
+    "The real code does better on the worst function than its trace did, as when its floats round at a tie. "
+    "The worst ratio is that of the code in exact arithmetic."
+)
 _FIRST_CALLS = " The proof holds for a first call, and for the later ones that were traced."
 _NEAR = Fraction(1, 10**4)
 
@@ -174,6 +178,8 @@ def _decided(result: Result, done: Attempt, code: Contenders, spec: Specificatio
         return _distrusted(result, "The real code does worse on the witness than its trace did.")
     if any(part.ledger.ratio < part.claim.high for part in done.parts):
         return replace(result, reason=f"The worst ratio, {ratio}, is too near the claim to compare them.")
+    if real.worst_ratio is not None and ratio + _NEAR < min(real.worst_ratio, Fraction(1)):
+        result = replace(result, warnings=(*result.warnings, _ROUNDS))
     return replace(result, verdict="proved", worst_ratio=ratio)
 
 
