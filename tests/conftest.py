@@ -4,6 +4,7 @@ Property tests draw the same cases on every run.
 """
 
 import gc
+import signal
 import sys
 from pathlib import Path
 
@@ -49,6 +50,14 @@ def _templates_compile_once():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(jinja2.Environment, "compile", compile_once)
         yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _ctrl_c_interrupts():
+    """A shell's `&` starts pytest with SIGINT ignored, and a test of Ctrl-C would then wait for ever."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 @pytest.fixture

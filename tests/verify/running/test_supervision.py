@@ -162,7 +162,7 @@ def test_ctrl_c_reaches_the_check_which_keeps_its_work():
             sent.append(signal.raise_signal(signal.SIGINT))
 
     sent = []
-    (result,) = submodcheck.fuzz(greedy, **FUZZ | {"cases": 10**6}, progress=progress).results
+    (result,) = submodcheck.fuzz(greedy, **FUZZ | {"cases": 5000}, progress=progress).results
     assert (result.verdict, result.evidence.interrupted) == ("inconclusive", True)
     assert result.evidence.tried >= 20
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
