@@ -53,6 +53,7 @@ def test_results_are_collected(write, mine, options):
         assert "test_poor" in Path("out.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_ctrl_c_still_writes_the_results(write):
     source = """
 from submodcheck import assert_guarantee

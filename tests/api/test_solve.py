@@ -32,6 +32,7 @@ def test_karate(shared_data):
             assert sum((u in side) != (v in side) for u, v in edges) == value
 
 
+@pytest.mark.slow
 def test_mknap1(shared_data):
     run = solve(shared_data("mknap1.txt"))
     optima = {result.group: result.optimum for result in run.results}

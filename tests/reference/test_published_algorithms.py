@@ -72,7 +72,7 @@ def test_a_tight_ratio_is_the_exact_worst_case(name, constraint, n, k, worst):
         ("partial-enumeration", ref.Knapsacks([[1, 2, 2]], [4]), None, None),
     ],
 )
-@pytest.mark.slow_if(name=["sieve-streaming", "residual-random-greedy"])
+@pytest.mark.slow_if(name=["sieve-streaming", "residual-random-greedy", "stochastic-greedy"])
 def test_the_others_can_be_proved_too(name, constraint, n, k):
     record = ATLAS[name]
     (result,) = submodcheck.prove(

@@ -122,7 +122,9 @@ def test_greedy_however_it_finds_the_best(prove, pick):
         (ref.theorem1, "exact-cardinality", {"n": 5, "k": 3}, "1/2"),
     ],
 )
-@pytest.mark.slow_if(algorithm=[lazy_greedy], stated=[{"n": 5, "monotone": True, "normalized": True}])
+@pytest.mark.slow_if(
+    algorithm=[lazy_greedy], stated=[{"n": 5, "monotone": True, "normalized": True}, {"n": 5, "k": 3}]
+)
 def test_known_worst_case(prove, algorithm, kind, stated, ratio):
     result = prove(algorithm, kind, **stated)
     assert_exact(result, algorithm, ratio)

@@ -197,6 +197,7 @@ def test_a_search_that_stops_early_claims_nothing(monkeypatch):
     assert result.solution.guarantee.startswith("no guarantee")
 
 
+@pytest.mark.slow
 def test_a_large_graph_runs_what_it_can_and_says_so():
     found = results(cycle(3001), FreeMatroid(3001), seconds=0)
     assert list(found) == ["theorem1", "algorithm1", "lazy-greedy", "double-greedy", "local-search"]
