@@ -155,12 +155,8 @@ def test_ctrl_c_leaves_no_solver_running(forks, tmp_path, monkeypatch):
     monkeypatch.setattr(highspy.Highs, "run", interrupted)
     monkeypatch.setattr(milp, "CAN_FORK", forks)
     graph, before = networkx.gnm_random_graph(80, 900, seed=0), set(threading.enumerate())
-    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            submodcheck.solve(graph, constraint="exact-cardinality", k=40, algorithm="theorem1", seconds=600)
-    finally:
-        signal.signal(signal.SIGINT, handler)
+    with pytest.raises(KeyboardInterrupt):
+        submodcheck.solve(graph, constraint="exact-cardinality", k=40, algorithm="theorem1", seconds=600)
     assert all(isinstance(each, threading.Timer) for each in set(threading.enumerate()) - before)
     if forks:
         with pytest.raises(ProcessLookupError):

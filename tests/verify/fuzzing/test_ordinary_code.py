@@ -140,12 +140,8 @@ def test_ctrl_c_that_the_algorithm_swallows_still_interrupts(fuzz):
             return best(f)
         return []
 
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        result = fuzz(variant, "cardinality", "1", n=3, k=1, monotone=True)
-        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    finally:
-        signal.signal(signal.SIGINT, before)
+    result = fuzz(variant, "cardinality", "1", n=3, k=1, monotone=True)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     assert (result.verdict, result.evidence.interrupted) == ("inconclusive", True)
 
 
